@@ -1,0 +1,105 @@
+import { Type } from '@sinclair/typebox'
+import type { ObjectOptions, TProperties, TSchema, TUnknown } from '@sinclair/typebox'
+import type { Envelope } from '../../types/envelope.js'
+import type { EnvelopeSchema } from '../../types/schemas.js'
+import { invalidArgument } from './values.js'
+
+type Status = Envelope['status']
+type AnyData = TUnknown & { '~unsafe': unknown }
+
+// Enumerable, so that it survives `{ ...SuccessSchema(Post), description }`.
+const kDescribes = Symbol.for('fastify-jsend.describes')
+
+const SHAPES = ['success:status,data', 'fail:status,data', 'error:status,message,code,data']
+
+/** The keywords of a response schema that this package reads. */
+export interface SchemaNode {
+  [kDescribes]?: Status
+  [keyword: string]: unknown
+  $ref?: string
+  anyOf?: SchemaNode[]
+  oneOf?: SchemaNode[]
+  properties?: Record<string, SchemaNode>
+  content?: Record<string, { schema: SchemaNode }>
+}
+
+export interface DescribedEnvelope {
+  status: Status
+  data: SchemaNode
+}
+
+/** The schema of `{ status: 'success', data }`. Without `data`, any value passes whole. */
+export function SuccessSchema<Data extends object = AnyData> (
+  data?: Data, options?: ObjectOptions
+): EnvelopeSchema<'success', Data> {
+  return envelopeSchema('success', { data: dataSchema(data) }, options)
+}
+
+/** The schema of `{ status: 'fail', data }`. Without `data`, any value passes whole. */
+export function FailSchema<Data extends object = AnyData> (
+  data?: Data, options?: ObjectOptions
+): EnvelopeSchema<'fail', Data> {
+  return envelopeSchema('fail', { data: dataSchema(data) }, options)
+}
+
+/** The schema of `{ status: 'error', message, code?, data? }`. */
+export function ErrorSchema<Data extends object = AnyData> (
+  data?: Data, options?: ObjectOptions
+): EnvelopeSchema<'error', Data> {
+  return envelopeSchema('error', {
+    message: Type.String(),
+    code: Type.Optional(Type.Integer()),
+    data: Type.Optional(dataSchema(data))
+  }, options)
+}
+
+/** The envelopes that a response schema describes: none if it describes the data alone. */
+export function describedEnvelopes (
+  schema: SchemaNode | undefined, getSchema: (id: string) => unknown
+): DescribedEnvelope[] {
+  const target = dereference(schema, getSchema)
+  const members = target?.anyOf ?? target?.oneOf ?? [schema]
+  return members.flatMap(member => {
+    const resolved = dereference(member, getSchema)
+    const isShared = target !== schema || resolved !== member
+    const status = resolved?.[kDescribes] ?? (isShared ? statusByShape(resolved) : undefined)
+    return status === undefined ? [] : [{ status, data: resolved!.properties!.data! }]
+  })
+}
+
+// `addSchema` stores a copy without symbols, so a shared schema is known by its exact shape.
+function statusByShape (schema: SchemaNode | undefined): Status | undefined {
+  const properties = schema?.properties ?? {}
+  const status = properties.status?.const
+  const shape = `${status}:${Object.keys(properties)}`
+  return SHAPES.includes(shape) ? status as Status : undefined
+}
+
+/** Follows a `$ref` to a whole shared schema. */
+export function dereference (
+  schema: SchemaNode | undefined, getSchema: (id: string) => unknown
+): SchemaNode | undefined {
+  if (schema?.$ref === undefined) return schema
+  return getSchema(schema.$ref.replace(/#$/, '')) as SchemaNode | undefined
+}
+
+function envelopeSchema<Kind extends Status, Data> (
+  status: Kind, properties: TProperties, options: ObjectOptions | undefined
+): EnvelopeSchema<Kind, Data> {
+  const schema: object = Type.Object(
+    { status: Type.Literal(status), ...properties },
+    { ...options, [kDescribes]: status }
+  )
+  return schema as EnvelopeSchema<Kind, Data>
+}
+
+function dataSchema (data: unknown = Type.Unknown()): TSchema {
+  if (isJsonSchema(data)) return data
+  throw invalidArgument("An envelope's data schema", 'a TypeBox or JSON schema', data)
+}
+
+/** A Zod schema is an object too, but no JSON Schema compiler can read it. */
+export function isJsonSchema (value: unknown): value is TSchema {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) &&
+    !('safeParse' in value)
+}

@@ -1,0 +1,56 @@
+import type {
+  Envelope, ErrorDetails, ErrorEnvelope, FailEnvelope, Marked, SuccessEnvelope
+} from '../../types/envelope.js'
+
+// Registered, because the ESM and the CommonJS build may both be loaded.
+const kEnvelope = Symbol.for('fastify-jsend.envelope')
+
+type OrNull<Data> = Data extends undefined ? null : Data
+
+/** Marks a value as a real envelope. The mark is hidden from JSON, copies and comparisons. */
+export function mark<Value extends Envelope> (envelope: Value): Marked<Value> {
+  return Object.defineProperty(envelope, kEnvelope, { value: true }) as Marked<Value>
+}
+
+export function isMarked (value: unknown): value is Marked<Envelope> {
+  return typeof value === 'object' && value !== null && kEnvelope in value
+}
+
+/** Builds `{ status: 'success', data }`. */
+export function success<Data = null> (data?: Data): Marked<SuccessEnvelope<OrNull<Data>>> {
+  return mark({ status: 'success', data: (data ?? null) as OrNull<Data> })
+}
+
+/** Builds `{ status: 'fail', data }`. */
+export function fail<Data = null> (data?: Data): Marked<FailEnvelope<OrNull<Data>>> {
+  return mark({ status: 'fail', data: (data ?? null) as OrNull<Data> })
+}
+
+/** Builds `{ status: 'error', message, code?, data? }`. */
+export function error<Data = never> (
+  message: string, { code, data }: ErrorDetails<Data> = {}
+): Marked<ErrorEnvelope<Data>> {
+  assertErrorFields(message, code)
+  const envelope: ErrorEnvelope<Data> = { status: 'error', message }
+  if (code !== undefined) envelope.code = code
+  if (data !== undefined) envelope.data = data
+  return mark(envelope)
+}
+
+export function assertErrorFields (message: unknown, code: unknown): void {
+  if (typeof message !== 'string') throw invalidArgument("An error's message", 'a string', message)
+  if (code !== undefined && !Number.isInteger(code)) {
+    throw invalidArgument("An error's code", 'an integer', code)
+  }
+}
+
+/** Coded like the errors in misuse.ts, but without a dependency: this also runs in browsers. */
+export function invalidArgument (name: string, expected: string, value: unknown): TypeError {
+  const got = typeof value === 'string' || typeof value === 'number'
+    ? `the ${typeof value} '${value}'`
+    : `a value of type ${typeof value}`
+  return Object.assign(new TypeError(`${name} must be ${expected}, got ${got}`), {
+    code: 'FST_JSEND_INVALID_ARGUMENT',
+    statusCode: 500
+  })
+}

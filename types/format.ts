@@ -1,0 +1,25 @@
+import type { FastifyRequest } from 'fastify'
+
+export interface FormatContext {
+  /** Absent when the bytes received were not a request at all. */
+  request: FastifyRequest | undefined
+  statusCode: number
+  /** Whether the request failed validation, in which case the data is a message per field. */
+  validation: boolean
+}
+
+/**
+ * The shape of the three envelopes. `data` may stand for text that is already serialized:
+ * put it in the result as it is, without spreading or copying it.
+ */
+export interface Format {
+  success (data: unknown, context: FormatContext): unknown
+  fail (data: unknown, context: FormatContext): unknown
+  error (error: { message: string, code?: number, data?: unknown }, context: FormatContext): unknown
+  /** The JSON Schema of each envelope, given the schema of its data. OpenAPI shows these. */
+  schemas: {
+    success (data: object): object
+    fail (data: object): object
+    error (data: object): object
+  }
+}

@@ -1,0 +1,44 @@
+import type {
+  Static, TInteger, TLiteral, TObject, TOptional, TSchema, TString
+} from '@sinclair/typebox'
+/** @ts-ignore `typebox` 1.x is optional. In this form the directive survives into the .d.ts. */
+import type { Static as Static1 } from 'typebox'
+import type { Envelope, ErrorEnvelope } from './envelope.js'
+
+type Status = Envelope['status']
+
+/** The type that a schema describes: TypeBox of either line, or a Standard Schema such as Zod. */
+export type StaticOf<Schema> =
+  Schema extends TSchema ? Static<Schema>
+    : Schema extends DescribesEnvelope<infer Kind, infer Data> ? Wire<Kind, StaticOf<Data>>
+      : Schema extends { '~kind': string } | { '~unsafe': unknown } ? Static1<Schema>
+        : Schema extends { '~standard': { types?: { output: infer Output } | undefined } } ? Output
+          : unknown
+
+/** Tells an envelope's schema from a data schema. The key exists in the type only. */
+export interface DescribesEnvelope<Kind extends Status, Data> {
+  readonly '~jsend': { status: Kind, data: Data }
+}
+
+type Wire<Kind extends Status, Data> =
+  Kind extends 'error' ? ErrorEnvelope<Data> : { status: Kind, data: Data }
+
+type Properties<Kind extends Status, Data extends TSchema> = Kind extends 'error'
+  ? { status: TLiteral<Kind>, message: TString, code: TOptional<TInteger>, data: TOptional<Data> }
+  : { status: TLiteral<Kind>, data: Data }
+
+// `typebox` 1.x infers a static type from any plain JSON Schema shape.
+interface PlainSchema<Kind extends Status, Data> {
+  type: 'object'
+  required: Kind extends 'error' ? ['status', 'message'] : ['status', 'data']
+  properties: { status: { const: Kind }, data: Data } & (
+    Kind extends 'error' ? { message: { type: 'string' }, code: { type: 'integer' } } : unknown
+  )
+}
+
+/** A schema whose static type is the wire type, under the TypeBox line that `Data` is from. */
+export type EnvelopeSchema<Kind extends Status, Data> = DescribesEnvelope<Kind, Data> & (
+  Data extends TSchema
+    ? TObject<Properties<Kind, Data>> & { '~unsafe': Wire<Kind, Static<Data>> }
+    : PlainSchema<Kind, Data>
+)
