@@ -2,7 +2,7 @@ import neostandard from 'neostandard'
 
 export default [
   ...neostandard({ ts: true, noJsx: true, ignores: ['dist', '.tap'] }),
-  { rules: { '@stylistic/max-len': ['error', { code: 100, ignoreUrls: true }] } },
+  { rules: { '@stylistic/max-len': ['error', { code: 105, ignoreUrls: true }] } },
   { files: ['**/*.ts'], rules: { '@typescript-eslint/no-explicit-any': 'error' } },
   {
     files: ['lib/**/*.ts'],

@@ -1,0 +1,60 @@
+import type { ErrorDetails } from '../../types/envelope.js'
+import { assertErrorFields, invalidArgument } from '../envelope/values.js'
+import { isErrorStatus } from '../http.js'
+
+// `instanceof` would miss an error made by the other build, ESM or CommonJS.
+const kFail = Symbol.for('fastify-jsend.JSendFail')
+const kError = Symbol.for('fastify-jsend.JSendError')
+
+// Inherits from Error without calling it: capturing a stack is most of the cost of a throw.
+function Stackless (): void {}
+Stackless.prototype = Error.prototype
+const StacklessError = Stackless as unknown as new () => Error
+
+/** Answers with a `fail`. It is an expected outcome, so it has no stack. */
+export class JSendFail<Data = unknown> extends StacklessError {
+  override name = 'JSendFail'
+  override message = 'The request was refused'
+  readonly statusCode: number
+  readonly data: Data
+
+  constructor (data?: Data, { statusCode = 400 }: { statusCode?: number } = {}) {
+    super()
+    this.statusCode = checkStatus(statusCode)
+    this.data = (data ?? null) as Data
+  }
+}
+
+/** Answers with an `error`, exactly as given. Only the log shows `cause`. */
+export class JSendError<Data = unknown> extends Error {
+  override name = 'JSendError'
+  readonly statusCode: number
+  readonly code: number | undefined
+  readonly data: Data | undefined
+
+  constructor (
+    message: string, options: ErrorDetails<Data> & { statusCode?: number, cause?: unknown } = {}
+  ) {
+    assertErrorFields(message, options.code)
+    super(message, options)
+    this.statusCode = checkStatus(options.statusCode ?? 500)
+    this.code = options.code
+    this.data = options.data
+  }
+}
+
+Object.defineProperty(JSendFail.prototype, kFail, { value: true })
+Object.defineProperty(JSendError.prototype, kError, { value: true })
+
+export function isJSendFail (value: object): value is JSendFail {
+  return kFail in value
+}
+
+export function isJSendError (value: object): value is JSendError {
+  return kError in value
+}
+
+function checkStatus (statusCode: number): number {
+  if (isErrorStatus(statusCode)) return statusCode
+  throw invalidArgument('statusCode', 'an integer from 400 to 599', statusCode)
+}

@@ -1,0 +1,25 @@
+import { STATUS_CODES } from 'node:http'
+
+export const JSON_TYPE = 'application/json; charset=utf-8'
+
+export function reasonPhrase (statusCode: number): string {
+  // A status that is not registered means what x00 means (RFC 9110, section 15).
+  return STATUS_CODES[statusCode] ?? STATUS_CODES[statusCode - statusCode % 100]!
+}
+
+export function isErrorStatus (value: unknown): value is number {
+  return Number.isInteger(value) && (value as number) >= 400 && (value as number) <= 599
+}
+
+export function allowsBody (statusCode: number): boolean {
+  return statusCode >= 200 && statusCode !== 204 && statusCode !== 205 && statusCode !== 304
+}
+
+/** Whether what is sent with this status goes into an envelope without being asked. */
+export function isWrappedStatus (statusCode: number): boolean {
+  return statusCode >= 400 || (statusCode < 300 && allowsBody(statusCode))
+}
+
+export function isJsonType (contentType: unknown): boolean {
+  return contentType === JSON_TYPE || /^application\/json\s*(?:;|$)/i.test(String(contentType))
+}

@@ -1,0 +1,11 @@
+import createError from '@fastify/error'
+
+// Mistakes of the programmer. At start-up they stop it; in a request they are a masked 500.
+
+export const UnknownOption = createError<[owner: string, option: string, known: string]>(
+  'FST_JSEND_UNKNOWN_OPTION', "%s: unknown option '%s'. The options are: %s", 500, TypeError
+)
+
+export const InvalidOption = createError<[owner: string, option: string, rule: string, got: string]>(
+  'FST_JSEND_INVALID_OPTION', "%s: option '%s' must be %s, got %s", 500, TypeError
+)

@@ -1,0 +1,42 @@
+import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
+import fp from 'fastify-plugin'
+import type { JSendOptions } from '../types/options.js'
+import { installErrorHandler, onError } from './errors/handler.js'
+import { rescueFrom } from './errors/rescue.js'
+import { decorators } from './reply/decorators.js'
+import { onSend } from './reply/on-send.js'
+import { preSerialization } from './reply/pre-serialization.js'
+import { kState } from './reply/state.js'
+import { rememberScope } from './route-scope.js'
+import { kSettings, resolveSettings, scopeSettings } from './settings.js'
+
+async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise<void> {
+  const settings = resolveSettings(options)
+  if (Object.hasOwn(fastify, kSettings)) {
+    Object.assign(scopeSettings(fastify)!, settings)
+    return
+  }
+
+  // The hooks read the nearest settings, so a child that registers again brings only its own.
+  const isInherited = fastify.hasDecorator(kSettings)
+  fastify.decorate(kSettings, settings)
+  fastify.decorateReply(kSettings, { getter: () => settings })
+  if (isInherited) return
+
+  fastify.decorate('rescueFrom', rescueFrom)
+  fastify.decorateReply(kState, null)
+  for (const [name, method] of Object.entries(decorators)) fastify.decorateReply(name, method)
+
+  // Callback hooks: an async one would let a request run on after an early reply.
+  fastify.addHook('preSerialization', preSerialization)
+  fastify.addHook('onSend', onSend)
+  fastify.addHook('onError', onError)
+  fastify.addHook('onRoute', rememberScope)
+  installErrorHandler(fastify)
+}
+
+/** Makes the routes of the scope that registers it, and of its children, answer in envelopes. */
+export const jsendPlugin: FastifyPluginAsync<JSendOptions> = fp(plugin, {
+  name: 'fastify-jsend',
+  fastify: '5.x'
+})

@@ -1,0 +1,41 @@
+import type { FastifyReply } from 'fastify'
+import type { Envelope, ErrorDetails } from '../../types/envelope.js'
+import { isObject } from '../check-options.js'
+import { error, fail, isMarked, success } from '../envelope/values.js'
+import { holdRequest } from './hold.js'
+import { sendEnvelope } from './send.js'
+
+export const decorators = {
+  success (this: FastifyReply, data?: unknown): FastifyReply {
+    return answer(this, isMarked(data) ? data : success(data))
+  },
+
+  fail (this: FastifyReply, data?: unknown): FastifyReply {
+    return answer(this, isMarked(data) && data.status !== 'success' ? data : fail(data))
+  },
+
+  error (this: FastifyReply, message: string, details?: ErrorDetails): FastifyReply {
+    return answer(this, error(message, details))
+  },
+
+  jsend (this: FastifyReply, value?: unknown): FastifyReply {
+    return answer(this, isMarked(value) ? value : fromShorthand(value))
+  }
+}
+
+function answer (reply: FastifyReply, envelope: Envelope): FastifyReply {
+  sendEnvelope(reply, envelope)
+  if (envelope.status !== 'success') holdRequest(reply)
+  return reply
+}
+
+function fromShorthand (value: unknown): Envelope {
+  if (!isObject(value)) return success(value)
+  const keys = Object.keys(value)
+  if (keys.length === 1 && keys[0] === 'success') return success(value.success)
+  if (keys.length === 1 && keys[0] === 'fail') return fail(value.fail)
+
+  const isError = keys.includes('error') && value.error != null &&
+    keys.every(key => key === 'error' || key === 'code' || key === 'data')
+  return isError ? error(value.error as string, value) : success(value)
+}

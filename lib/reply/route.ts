@@ -1,0 +1,62 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { describedEnvelopes } from '../envelope/schemas.js'
+import type { DescribedEnvelope, SchemaNode } from '../envelope/schemas.js'
+import { settingsOf } from '../settings.js'
+
+/** What is worked out once per route, on its first request. */
+export interface Route {
+  isOptedOut: boolean
+  isHidden: boolean
+  /** By the key of the response schema: `200`, `2xx` or `default`. */
+  responses: Record<string, ResponseSchema>
+  describesEnvelopes: boolean
+}
+
+export interface ResponseSchema {
+  /** Empty when the schema describes the data alone. */
+  envelopes: DescribedEnvelope[]
+  /** Filled on first use, by the status of the envelope. */
+  serializers: Record<string, Serializer>
+}
+
+export type Serializer = (data: unknown, reply: FastifyReply) => string
+
+const routes = new WeakMap<object, Route>()
+
+export function routeOf (request: FastifyRequest): Route {
+  const { config } = request.routeOptions
+  let route = routes.get(config)
+  if (route === undefined) routes.set(config, route = readRoute(request))
+  return route
+}
+
+/** The schema that Fastify picks for this status. */
+export function responseFor (route: Route, statusCode: number): ResponseSchema | undefined {
+  const { responses } = route
+  return responses[statusCode] ?? responses[`${Math.floor(statusCode / 100)}xx`] ??
+    responses.default
+}
+
+/** Whether this request's answers and errors are none of the plugin's business. */
+export function isExempt (reply: FastifyReply, route = routeOf(reply.request)): boolean {
+  const { request } = reply
+  return route.isOptedOut ||
+    (request.method === 'OPTIONS' && 'access-control-request-method' in request.headers) ||
+    Boolean(settingsOf(reply).ignores?.(request))
+}
+
+function readRoute ({ routeOptions: { config, schema }, server }: FastifyRequest): Route {
+  const declared = Object.entries((schema?.response ?? {}) as Record<string, SchemaNode>)
+  const responses = Object.fromEntries(declared.map(([key, response]) => {
+    const { content } = response
+    const json = content ? (content['application/json'] ?? content['*/*'])?.schema : response
+    const envelopes = describedEnvelopes(json, id => server.getSchema(id))
+    return [key.toLowerCase(), { envelopes, serializers: {} }]
+  }))
+  return {
+    isOptedOut: config.jsend === false,
+    isHidden: Object(schema).hide === true,
+    responses,
+    describesEnvelopes: Object.values(responses).some(({ envelopes }) => envelopes.length > 0)
+  }
+}

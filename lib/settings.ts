@@ -1,0 +1,73 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import type { JSendOptions } from '../types/options.js'
+import { aBoolean, aFunction, aPath, checkPluginOptions, oneOf } from './check-options.js'
+import type { Rules } from './check-options.js'
+import { isFormat, jsendWriter, writerFor } from './envelope/format.js'
+import type { Writer } from './envelope/format.js'
+import { isErrorStatus } from './http.js'
+
+/** One registration's options, checked and with their defaults. */
+export interface Settings {
+  clientErrors: 'error' | 'fail'
+  exposeErrors: boolean
+  validationStatusCode: number
+  validationMessage: JSendOptions['validationMessage']
+  ignores: ((request: FastifyRequest) => boolean) | undefined
+  writer: Writer
+}
+
+export const kSettings = Symbol.for('fastify-jsend.settings')
+
+interface HasSettings { [kSettings]?: Settings }
+
+const RULES: Rules<JSendOptions> = {
+  clientErrors: oneOf('error', 'fail'),
+  exposeErrors: aBoolean,
+  validationStatusCode: {
+    expected: 'an integer from 400 to 499',
+    test: value => isErrorStatus(value) && value < 500
+  },
+  validationMessage: aFunction,
+  ignore: {
+    expected: "a function, or a list of paths that start with '/'",
+    test: value => aFunction.test(value) || (Array.isArray(value) && value.every(aPath.test))
+  },
+  format: {
+    expected: 'an object with the functions success, fail and error, and the same in `schemas`',
+    test: isFormat
+  }
+}
+
+export const DEFAULT_SETTINGS = resolveSettings({})
+
+export function resolveSettings (options: JSendOptions): Settings {
+  checkPluginOptions('fastify-jsend', options, RULES)
+  const { ignore, format } = options
+  return {
+    clientErrors: options.clientErrors ?? 'error',
+    exposeErrors: options.exposeErrors ?? false,
+    validationStatusCode: options.validationStatusCode ?? 400,
+    validationMessage: options.validationMessage,
+    ignores: typeof ignore === 'object' ? isUnder(ignore) : ignore,
+    writer: format === undefined ? jsendWriter : writerFor(format)
+  }
+}
+
+/** The nearest registration's settings; `undefined` outside the plugin's scope. */
+export function scopeSettings (scope: FastifyInstance): Settings | undefined {
+  return (scope as HasSettings)[kSettings]
+}
+
+export function settingsOf (reply: FastifyReply): Settings {
+  // The reply to a bad URL is built without decorators, by the root instance.
+  return (reply as HasSettings)[kSettings] ?? scopeSettings(reply.server) ?? DEFAULT_SETTINGS
+}
+
+// Whole segments match: '/graphql' covers '/graphql/ws' but not '/graphql-docs'.
+function isUnder (prefixes: readonly string[]): (request: FastifyRequest) => boolean {
+  const roots = prefixes.map(prefix => prefix.replace(/\/$/, ''))
+  const covers = (url: string): boolean =>
+    roots.some(root => url.startsWith(root) && '/?'.includes(url.charAt(root.length)))
+  // The route's pattern also catches the other spellings that the router accepts.
+  return request => covers(request.url) || (!request.is404 && covers(request.routeOptions.url!))
+}

@@ -1,0 +1,140 @@
+import { once } from 'node:events'
+import { connect } from 'node:http2'
+import { text } from 'node:stream/consumers'
+import { gunzipSync } from 'node:zlib'
+import compress from '@fastify/compress'
+import cors from '@fastify/cors'
+import etag from '@fastify/etag'
+import jwt from '@fastify/jwt'
+import multipart from '@fastify/multipart'
+import rateLimit from '@fastify/rate-limit'
+import responseValidation from '@fastify/response-validation'
+import sensible from '@fastify/sensible'
+import serveStatic from '@fastify/static'
+import swagger from '@fastify/swagger'
+import swaggerUi from '@fastify/swagger-ui'
+import scalar from '@scalar/fastify-api-reference'
+import t from 'tap'
+import jsendPlugin, { SuccessSchema } from 'fastify-jsend'
+import {
+  answers, bareApp, buildApp, errored, ID_ONLY, listen, MASKED, objectOf, ok, ROW, throwing
+} from '../helpers.js'
+
+/** Runs a test with the plugins registered before, and then after, this one. */
+function inBothOrders (name, plugins, test) {
+  for (const isFirst of [true, false]) {
+    t.test(`${name}, registered ${isFirst ? 'after' : 'before'} the plugin`, async t => {
+      const app = bareApp(t)
+      const others = typeof plugins === 'function' ? plugins(t) : plugins
+      const order = isFirst ? [[jsendPlugin], ...others] : [...others, [jsendPlugin]]
+      for (const [plugin, options] of order) await app.register(plugin, options)
+      await test(t, app.get('/row', () => ROW))
+    })
+  }
+}
+
+inBothOrders('sensible', [[sensible]], async (t, app) => {
+  app.get('/reply', (_, reply) => reply.notFound('No such post'))
+  app.get('/thrown', throwing(app.httpErrors.badGateway('secret')))
+  answers(t, await app.inject('/reply'), 404, errored('No such post', 404))
+  answers(t, await app.inject('/thrown'), 502, errored('Bad Gateway', 502))
+})
+
+inBothOrders('cors', [[cors, { optionsSuccessStatus: 200 }]], async (t, app) => {
+  const headers = { origin: 'http://localhost', 'access-control-request-method': 'GET' }
+  const preflight = await app.inject({ method: 'OPTIONS', url: '/row', headers })
+  t.has(preflight, { statusCode: 200, body: '' })
+  const response = await app.inject({ url: '/nope', headers })
+  t.equal(response.headers['access-control-allow-origin'], '*')
+  t.equal(response.json().status, 'error')
+})
+
+inBothOrders('etag', [[etag]], async (t, app) => {
+  app.get('/decorator', (_, reply) => reply.success(ROW)).get('/text', () => 'a')
+  for (const [url, data] of [['/row', ROW], ['/decorator', ROW], ['/text', 'a']]) {
+    const first = await app.inject(url)
+    answers(t, first, 200, ok(data))
+    const second = await app.inject({ url, headers: { 'if-none-match': first.headers.etag } })
+    t.has(second, { statusCode: 304, body: '' })
+  }
+})
+
+inBothOrders('compress', [[compress, { threshold: 0 }]], async (t, app) => {
+  app.get('/error', throwing(new Error('secret')))
+  for (const [url, body] of [['/row', ok(ROW)], ['/error', MASKED]]) {
+    const { rawPayload } = await app.inject({ url, headers: { 'accept-encoding': 'gzip' } })
+    t.strictSame(JSON.parse(gunzipSync(rawPayload)), body)
+  }
+})
+
+inBothOrders('rate-limit', [[rateLimit, { max: 1 }]], async (t, app) => {
+  answers(t, await app.inject('/row'), 200, ok(ROW))
+  const response = await app.inject('/row')
+  t.matchOnly(response.json(), errored(/^Rate limit exceeded/, 429))
+  t.ok(response.headers['retry-after'])
+})
+
+inBothOrders('jwt', [[jwt, { secret: 'only for this test' }]], async (t, app) => {
+  app.get('/me', { onRequest: request => request.jwtVerify() }, request => request.user.name)
+  t.matchOnly((await app.inject('/me')).json(),
+    errored(/No Authorization/, 401, { code: 'FST_JWT_NO_AUTHORIZATION_IN_HEADER' }))
+  const headers = { authorization: `Bearer ${app.jwt.sign({ name: 'a' })}` }
+  answers(t, await app.inject({ url: '/me', headers }), 200, ok('a'))
+})
+
+const withFiles = t => [[serveStatic, { root: t.testdir({ 'a.json': '[1]', 'a.txt': 'ab' }) }]]
+inBothOrders('static', withFiles, async (t, app) => {
+  t.equal((await app.inject('/a.json')).body, '[1]')
+  t.equal((await app.inject('/a.txt')).body, 'ab')
+  t.equal((await app.inject().head('/a.json')).headers['content-length'], '3')
+  answers(t, await app.inject('/b.txt'), 404, errored('Route GET:/b.txt not found', 404))
+  t.has((await app.inject('/a%00.txt')).json(), { status: 'error' })
+})
+
+inBothOrders('multipart', [[multipart, { limits: { fileSize: 4 } }]], async (t, app) => {
+  app.post('/', async request => String(await (await request.file()).toBuffer()))
+  const upload = content => {
+    const payload = new FormData()
+    payload.set('file', new Blob([content]), 'a.txt')
+    return app.inject({ method: 'POST', url: '/', payload })
+  }
+  answers(t, await upload('abc'), 200, ok('abc'))
+  answers(t, await upload('too long'), 413,
+    errored('request file too large', 413, { code: 'FST_REQ_FILE_TOO_LARGE' }))
+})
+
+inBothOrders('response-validation', [[responseValidation]], async (t, app) => {
+  const Small = objectOf({ id: { type: 'integer', maximum: 5 } })
+  for (const [name, schema] of Object.entries({ data: Small, envelope: SuccessSchema(Small) })) {
+    app.get(`/${name}/:id`, { schema: { params: ID_ONLY, response: { 200: schema } } },
+      request => ({ id: request.params.id }))
+  }
+  for (const name of ['data', 'envelope']) {
+    answers(t, await app.inject(`/${name}/1`), 200, ok({ id: 1 }))
+    answers(t, await app.inject(`/${name}/9`), 500, MASKED)
+  }
+})
+
+const documentation = [[swagger, { openapi: {} }], [swaggerUi], [scalar]]
+inBothOrders('swagger, Swagger UI and Scalar', documentation, async (t, app) => {
+  for (const url of ['/documentation/json', '/reference/openapi.json']) {
+    t.ok((await app.inject(url)).json().paths['/row'], url)
+  }
+  t.match((await app.inject('/documentation/yaml')).body, /^openapi:/)
+  t.match((await app.inject('/documentation')).body, /<html/)
+})
+
+t.test('HTTP/2', async t => {
+  const app = await buildApp(t, {}, { http2: true })
+  app.get('/row', () => ROW).get('/broken', { onSend: throwing(new Error('secret')) }, () => ROW)
+  const session = connect(await listen(app))
+  for (const [path, statusCode, body] of [
+    ['/row', 200, ok(ROW)], ['/broken', 500, MASKED],
+    ['/nope', 404, errored('Route GET:/nope not found', 404)]
+  ]) {
+    const stream = session.request({ ':path': path })
+    const [headers] = await once(stream, 'response')
+    answers(t, { statusCode: headers[':status'], headers, body: await text(stream) }, statusCode, body)
+  }
+  session.close()
+})

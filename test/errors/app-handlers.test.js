@@ -1,0 +1,90 @@
+import t from 'tap'
+import jsendPlugin, { JSendFail } from 'fastify-jsend'
+import {
+  answers, bareApp, buildApp, circular, errored, errorWith, failed, ID_ONLY, MASKED, ROW, throwing
+} from '../helpers.js'
+
+const setUps = {
+  'before the plugin': async (app, handler, routes) => {
+    await app.setErrorHandler(handler).register(jsendPlugin)
+    routes(app)
+  },
+  'after the plugin': async (app, handler, routes) => {
+    await app.register(jsendPlugin)
+    routes(app.setErrorHandler(handler))
+  },
+  'after an unawaited register': async (app, handler, routes) => {
+    app.register(jsendPlugin)
+    routes(app.setErrorHandler(handler))
+  },
+  'in a child': async (app, handler, routes) => {
+    app.register(jsendPlugin).register(async child => { routes(child.setErrorHandler(handler)) })
+  },
+  'in a parent': async (app, handler, routes) => {
+    app.setErrorHandler(handler).register(async child => {
+      await child.register(jsendPlugin)
+      routes(child)
+    })
+  }
+}
+
+async function appWithHandler (t, setUp, serverOptions) {
+  const app = bareApp(t, serverOptions)
+  const seen = []
+  await setUp(app, (error, request, reply) => {
+    seen.push(request.url)
+    if (request.url === '/own') return reply.code(418).send({ own: error.message })
+    if (request.url === '/mapped') throw new JSendFail('mapped')
+    throw error
+  }, scope => {
+    for (const url of ['/own', '/passed', '/mapped']) scope.get(url, throwing(new Error('cause')))
+    scope.get('/invalid', { schema: { querystring: ID_ONLY } }, () => ROW)
+    scope.get('/string', throwing('secret')).get('/object', throwing({ secret: 1 }))
+    scope.get('/exempt', { config: { jsend: false } }, throwing(new Error('cause')))
+  })
+
+  answers(t, await app.inject('/own'), 418, failed({ own: 'cause' }))
+  answers(t, await app.inject('/passed'), 500, MASKED)
+  t.equal(app.errorLogs().length, 1)
+  answers(t, await app.inject('/invalid'), 400, failed({ id: 'is required' }))
+  answers(t, await app.inject('/string'), 500, MASKED)
+  answers(t, await app.inject('/object'), 500, MASKED)
+  t.equal((await app.inject('/exempt')).json().message, 'cause')
+  t.strictSame(seen, ['/own', '/passed', '/invalid', '/string', '/object', '/exempt'])
+  return app
+}
+
+for (const [name, setUp] of Object.entries(setUps)) {
+  t.test(`a handler set ${name} goes first, and the plugin answers the rest`, async t => {
+    const app = await appWithHandler(t, setUp)
+    answers(t, await app.inject('/mapped'), 400, failed('mapped'))
+  })
+}
+
+for (const name of ['before the plugin', 'in a parent']) {
+  t.test(`the same for one set ${name}, with allowErrorHandlerOverride: false`, async t => {
+    const app = await appWithHandler(t, setUps[name], { allowErrorHandlerOverride: false })
+    t.equal((await app.inject('/mapped')).json().status, 'error')
+  })
+}
+
+t.test("a route's own handler is kept, and its failure is masked", async t => {
+  const app = await buildApp(t)
+  const route = (url, errorHandler) => app.get(url, { errorHandler }, throwing(new Error('cause')))
+  route('/page', (_error, _request, reply) => reply.code(500).type('text/html').send('<p>'))
+  route('/error', (_error, _request, reply) => reply.code(502).error('Own'))
+  route('/broken', (_error, _request, reply) => reply.code(400).send(circular()))
+  t.equal((await app.inject('/page')).body, '<p>')
+  answers(t, await app.inject('/error'), 502, errored('Own'))
+  answers(t, await app.inject('/broken'), 500, MASKED)
+})
+
+t.test('routes declared before the plugin do not leak either', async t => {
+  const app = bareApp(t)
+  app.get('/500', throwing(new Error('secret')))
+  app.get('/403', throwing(errorWith('No', { statusCode: 403 })))
+  app.register(jsendPlugin)
+  answers(t, await app.inject('/500'), 500, MASKED)
+  answers(t, await app.inject('/403'), 403, errored('No', 403))
+  t.equal(app.errorLogs().length, 2)
+})

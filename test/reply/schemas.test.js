@@ -1,0 +1,94 @@
+import { Type } from '@sinclair/typebox'
+import { Value } from '@sinclair/typebox/value'
+import t from 'tap'
+import Type1 from 'typebox'
+import Value1 from 'typebox/value'
+import { z } from 'zod'
+import { error, ErrorSchema, FailSchema, JSendFail, success, SuccessSchema } from 'fastify-jsend'
+import {
+  answers, buildApp, errored, failed, ID_ONLY, MASKED, ok, respond, ROW, throwing
+} from '../helpers.js'
+
+const Id = Type.Object({ id: Type.Integer() })
+const Id1 = Type1.Object({ id: Type1.Integer() })
+const under = (t, response, handler) => respond(t, handler, { route: { schema: { response } } })
+const asContent = (schema, type = 'application/json') => ({ content: { [type]: { schema } } })
+
+t.test('either kind of schema filters the data and keeps the envelope', async t => {
+  const app = await buildApp(t)
+  app.addSchema({ $id: 'Id', ...ID_ONLY })
+  app.addSchema(SuccessSchema(Id, { $id: 'Wrapped' }))
+  const schemas = [
+    ID_ONLY, Id, Id1, { $ref: 'Id#' }, asContent(ID_ONLY), asContent(SuccessSchema(Id), '*/*'),
+    SuccessSchema(Id), SuccessSchema(Id1), SuccessSchema({ $ref: 'Id#' }), { $ref: 'Wrapped#' },
+    { ...SuccessSchema(Id), description: 'A copy' }, asContent(SuccessSchema(Id))
+  ]
+  const handlers = [() => ROW, (_, reply) => reply.success(ROW), () => success(ROW)]
+  const urls = schemas.flatMap((schema, s) => [200, '2XX', 'default'].flatMap(key =>
+    handlers.map((handler, h) => {
+      app.get(`/${s}/${key}/${h}`, { schema: { response: { [key]: schema } } }, handler)
+      return `/${s}/${key}/${h}`
+    })
+  ))
+  for (const url of urls) answers(t, await app.inject(url), 200, ok({ id: 1 }), url)
+})
+
+t.test('without a data schema any value passes whole', async t => {
+  answers(t, await under(t, { 200: SuccessSchema() }, () => ROW), 200, ok(ROW))
+  answers(t, await under(t, { 400: FailSchema() }, (_, r) => r.fail([ROW])), 400, failed([ROW]))
+  const response = await under(t, { 502: ErrorSchema() }, (_, reply) => reply.code(502).send(ROW))
+  answers(t, response, 502, errored('Bad Gateway', 502, ROW))
+})
+
+t.test('a 4xx schema filters what the handler sends, and nothing else', async t => {
+  const union = Type.Union([ErrorSchema(), FailSchema(Id)])
+  for (const schema of [Id, FailSchema(Id), ErrorSchema(Id), union]) {
+    for (const [handler, body] of [
+      [(_, reply) => reply.fail(ROW), failed({ id: 1 })],
+      [(_, reply) => reply.code(400).send(ROW), failed({ id: 1 })],
+      [(_, reply) => reply.fail(), failed(null)],
+      [(_, reply) => reply.code(400).error('x', { data: ROW }), errored('x', undefined, ROW)],
+      [(_, reply) => reply.code(400).send(error('x')), errored('x')],
+      [throwing(new JSendFail({ a: 'b' })), failed({ a: 'b' })]
+    ]) answers(t, await under(t, { '4xx': schema, 200: SuccessSchema() }, handler), 400, body)
+
+    const route = { schema: { querystring: Id, response: { 400: schema } } }
+    answers(t, await respond(t, () => ROW, { route }), 400, failed({ id: 'is required' }))
+  }
+})
+
+t.test('a status that no envelope schema covers is serialized as usual', async t => {
+  const response = { 200: SuccessSchema(), 201: Id, 203: asContent(Id, 'text/csv') }
+  answers(t, await under(t, response, (_, reply) => reply.code(202).send(ROW)), 202, ok(ROW))
+  const preSerialization = async (_, reply) => { reply.code(201) }
+  const route = { schema: { response }, preSerialization }
+  answers(t, await respond(t, () => ROW, { route }), 201, ok({ id: 1 }))
+})
+
+t.test('data that breaks its schema is a masked 500', async t => {
+  for (const schema of [Id, SuccessSchema(Id)]) {
+    const response = await under(t, { default: schema }, (_, reply) => reply.code(404).send({}))
+    answers(t, response, 500, MASKED)
+    t.match(response.logs.map(line => line.msg), [/"id" is required/])
+  }
+})
+
+t.test('the envelope schemas are real TypeBox schemas of the wire', async t => {
+  for (const [check, Data] of [[Value.Check, Id], [Value1.Check, Id1]]) {
+    t.ok(check(SuccessSchema(Data), ok({ id: 1 })))
+    t.notOk(check(SuccessSchema(Data), { id: 1 }))
+    t.notOk(check(SuccessSchema(Data), ok({ id: 'x' })))
+    t.ok(check(FailSchema(), failed('anything')))
+    t.notOk(check(FailSchema(Data), ok({ id: 1 })))
+    t.ok(check(ErrorSchema(Data), errored('x')))
+    t.notOk(check(ErrorSchema(Data), errored('x', 1.5)))
+  }
+  t.throws(() => SuccessSchema(z.string()), /must be a TypeBox or JSON schema/)
+})
+
+t.test("the app's schemas are not mutated", async t => {
+  const response = { 200: SuccessSchema(Id), 400: Id }
+  const before = JSON.stringify(response)
+  answers(t, await under(t, response, () => ROW), 200, ok({ id: 1 }))
+  t.equal(JSON.stringify(response), before)
+})

@@ -1,0 +1,44 @@
+import type { ErrorDetails } from './envelope.js'
+import type { ErrorClass, Rescuer } from './options.js'
+import type { DataArguments, ReplyData } from './type-provider.js'
+import type {
+  FastifySchema, FastifyTypeProvider, RawReplyDefaultExpression, RawRequestDefaultExpression,
+  RawServerBase, RouteGenericInterface
+} from 'fastify'
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    /** Answers errors of this class, or with this `code`, in this scope and its children. */
+    rescueFrom<Thrown> (match: ErrorClass<Thrown>, rescuer: Rescuer<Thrown>): this
+    rescueFrom<Thrown = Error & { code: string }> (match: string, rescuer: Rescuer<Thrown>): this
+  }
+
+  // Merging needs Fastify's own type parameters, in order, up to the last one used.
+  /* eslint-disable @typescript-eslint/no-unused-vars */
+  interface FastifyReply<
+    RouteGeneric extends RouteGenericInterface,
+    RawServer extends RawServerBase,
+    RawRequest extends RawRequestDefaultExpression<RawServer>,
+    RawReply extends RawReplyDefaultExpression<RawServer>,
+    ContextConfig,
+    SchemaCompiler extends FastifySchema,
+    TypeProvider extends FastifyTypeProvider
+  > {
+    /** Sends a `success`. */
+    success (
+      ...data: DataArguments<ReplyData<TypeProvider, SchemaCompiler['response'], 'success'>>
+    ): this
+    /** Sends a `fail`, with status 400 unless `reply.code()` chose 400 or above. */
+    fail (...data: DataArguments<ReplyData<TypeProvider, SchemaCompiler['response'], 'fail'>>): this
+    /** Sends an `error`, with status 500 unless `reply.code()` chose 400 or above. */
+    error (message: string, details?: ErrorDetails): this
+    /** Sends `{ success }`, `{ fail }` or `{ error, code?, data? }`. Anything else is a success. */
+    jsend (value?: unknown): this
+  }
+  /* eslint-enable @typescript-eslint/no-unused-vars */
+
+  interface FastifyContextConfig {
+    /** `false` leaves this route's answers and errors alone. */
+    jsend?: boolean
+  }
+}

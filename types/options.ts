@@ -1,0 +1,36 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { Format } from './format.js'
+
+/** One fault of a request, in the shape of an Ajv error. */
+export interface ValidationIssue {
+  /** The key that the message gets in the `fail` data. */
+  field: string
+  /** The message that is sent unless `validationMessage` returns another. */
+  message: string
+  keyword: string
+  instancePath: string
+  schemaPath: string
+  params: Record<string, unknown>
+}
+
+export interface JSendOptions {
+  /** `'fail'` turns the 4xx `error`s that the plugin makes into `fail`s. Default: `'error'`. */
+  clientErrors?: 'error' | 'fail'
+  /** Shows the real message and stack of 5xx errors. For development. Default: `false`. */
+  exposeErrors?: boolean
+  /** The status of a request that fails validation. Default: 400. */
+  validationStatusCode?: number
+  /** Rewords or translates a validation message. */
+  validationMessage?: (issue: ValidationIssue, request: FastifyRequest) => string
+  /** URL prefixes, or a test, for requests whose answers are left alone. */
+  ignore?: readonly string[] | ((request: FastifyRequest) => boolean)
+  /** The shape of the envelopes. Default: JSend. */
+  format?: Format
+}
+
+export type ErrorClass<Instance> = abstract new (...args: never[]) => Instance
+
+/** Answers an error as a handler would: by sending, returning or throwing. */
+export type Rescuer<Thrown> = (
+  error: Thrown, request: FastifyRequest, reply: FastifyReply
+) => unknown
