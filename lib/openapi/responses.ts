@@ -1,0 +1,73 @@
+import { dereference } from '../envelope/schemas.js'
+import type { SchemaNode } from '../envelope/schemas.js'
+import { isJsonType, isWrappedStatus, reasonPhrase } from '../http.js'
+import { envelopesFor } from './envelopes.js'
+import type { Context } from './envelopes.js'
+
+export type Responses = Record<string, SchemaNode>
+
+const RANGE_DESCRIPTIONS: Record<string, string> = {
+  '2xx': 'Success', '4xx': 'Client error', '5xx': 'Server error', default: 'Any other answer'
+}
+
+/** A route's `response` schemas, rewritten as envelopes and completed with its errors. */
+export function describeResponses (schema: SchemaNode, context: Context): Responses {
+  const declared: Responses = Object.fromEntries(
+    Object.entries(schema.response ?? {}).map(([key, response]) => [key.toLowerCase(), response])
+  )
+  const keys = new Set(Object.keys(declared))
+  if ([...keys].every(isRefusal)) keys.add('200')
+  if (context.validationKey !== undefined) keys.add(context.validationKey)
+  // Swagger 2.0 has no ranges.
+  for (const key of context.isSwagger2 ? ['default'] : ['4xx', '5xx']) keys.add(key)
+
+  return Object.fromEntries([...keys].map(key => {
+    const response = declared[key] ?? declared[`${key[0]}xx`] ?? declared.default
+    if (!isWrapped(key, response, schema.produces)) return [key, response ?? {}]
+    return [key, {
+      ...wrapBody(key, response, schema.produces, context),
+      description: descriptionOf(declared[key], context) ?? defaultDescription(key),
+      ...(response?.headers === undefined ? {} : { headers: response.headers })
+    }]
+  }))
+}
+
+function isRefusal (key: string): boolean {
+  return !/^[123]/.test(key)
+}
+
+function isWrapped (key: string, response: SchemaNode | undefined, produces: unknown): boolean {
+  if (isRefusal(key)) return true
+  const types = response?.content ? Object.keys(response.content) : produces
+  const isJson = !Array.isArray(types) || types.some(type => type === '*/*' || isJsonType(type))
+  // A file is sent as a stream or a Buffer.
+  return isWrappedStatus(statusOf(key)) && isJson && response?.format !== 'binary'
+}
+
+function wrapBody (
+  key: string, response: SchemaNode | undefined, produces: unknown, context: Context
+): object {
+  const { content, headers, 'x-response-description': description, ...rest } = response ?? {}
+  const json = content?.['application/json'] ?? content?.['*/*']
+  const body = content ? json?.schema : response && rest
+  const schema = envelopesFor(key, body, context)
+  if (context.isSwagger2 || (content === undefined && produces === undefined)) return schema
+
+  // Only JSON is wrapped, and an error is JSON whatever else the route produces.
+  const otherTypes = isRefusal(key) ? [] : [produces].flat()
+  const others = content ?? Object.fromEntries(otherTypes.map(type => [type, { schema: rest }]))
+  return { content: { ...others, 'application/json': { ...json, schema } } }
+}
+
+function descriptionOf (response: SchemaNode | undefined, { getSchema }: Context): unknown {
+  return response?.['x-response-description'] ?? response?.description ??
+    dereference(response, getSchema)?.description
+}
+
+function defaultDescription (key: string): string {
+  return RANGE_DESCRIPTIONS[key] ?? reasonPhrase(statusOf(key))
+}
+
+function statusOf (key: string): number {
+  return Number(key.replace('xx', '00'))
+}

@@ -1,0 +1,47 @@
+import type { FastifyRequest, FastifySchema, RouteOptions } from 'fastify'
+import type { SchemaNode } from '../envelope/schemas.js'
+import { scopeOf } from '../route-scope.js'
+import { DEFAULT_SETTINGS, scopeSettings } from '../settings.js'
+import type { Settings } from '../settings.js'
+import { describeResponses } from './responses.js'
+
+/** What @fastify/swagger passes to a `transform`. */
+export interface TransformInput {
+  schema: FastifySchema | undefined
+  url: string
+  route?: RouteOptions
+  /** Present when the document is Swagger 2.0. */
+  swaggerObject?: object
+}
+
+const VALIDATED_PARTS = ['body', 'querystring', 'query', 'params', 'headers']
+
+/** A `transform` for @fastify/swagger that shows each route's answers as they are on the wire. */
+export function jsendTransform (input: TransformInput): { schema: FastifySchema, url: string } {
+  const { schema = {}, url, route } = input
+  const scope = route && scopeOf(route)
+  const settings = route === undefined ? DEFAULT_SETTINGS : scope && scopeSettings(scope)
+  if (settings === undefined || (route && isExempt(route, settings))) return { schema, url }
+
+  const isValidated = VALIDATED_PARTS.some(part => part in schema)
+  const response = describeResponses(schema as SchemaNode, {
+    schemas: settings.writer.schemas,
+    validationKey: isValidated ? String(settings.validationStatusCode) : undefined,
+    isSwagger2: input.swaggerObject !== undefined,
+    getSchema: id => scope?.getSchema(id)
+  })
+  return { schema: { ...schema, response }, url }
+}
+
+function isExempt (route: RouteOptions, { ignores }: Settings): boolean {
+  if (route.config?.jsend === false) return true
+  const { url, config = {}, schema } = route
+  const method = [route.method].flat()[0]
+  const request = { url, method, headers: {}, routeOptions: { url, method, config, schema } }
+  try {
+    return Boolean(ignores?.(request as FastifyRequest))
+  } catch {
+    // The app's test needs more of a request than a route can tell.
+    return false
+  }
+}
