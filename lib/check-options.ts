@@ -6,6 +6,8 @@ export interface Rule {
   expected: string
   test (value: unknown): boolean
   required?: boolean
+  /** The option may be left out, but not given as `undefined`. */
+  refusesUndefined?: boolean
 }
 
 export type Rules<Options> = Record<keyof Options, Rule>
@@ -18,11 +20,10 @@ export function checkOptions (owner: string, options: unknown, rules: Record<str
       throw new UnknownOption(owner, name, Object.keys(rules).join(', '))
     }
   }
-  for (const [name, { expected, test, required }] of Object.entries(rules)) {
+  for (const [name, rule] of Object.entries(rules)) {
     const value = options[name]
-    if ((value !== undefined || required) && !test(value)) {
-      throw new InvalidOption(owner, name, expected, show(value))
-    }
+    const isDue = value !== undefined || rule.required || (rule.refusesUndefined && name in options)
+    if (isDue && !rule.test(value)) throw new InvalidOption(owner, name, rule.expected, show(value))
   }
 }
 

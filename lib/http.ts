@@ -23,3 +23,8 @@ export function isWrappedStatus (statusCode: number): boolean {
 export function isJsonType (contentType: unknown): boolean {
   return contentType === JSON_TYPE || /^application\/json\s*(?:;|$)/i.test(String(contentType))
 }
+
+export function searchParamsOf (url: string): URLSearchParams {
+  const start = url.indexOf('?')
+  return new URLSearchParams(start === -1 ? '' : url.slice(start))
+}

@@ -9,3 +9,15 @@ export const UnknownOption = createError<[owner: string, option: string, known: 
 export const InvalidOption = createError<[owner: string, option: string, rule: string, got: string]>(
   'FST_JSEND_INVALID_OPTION', "%s: option '%s' must be %s, got %s", 500, TypeError
 )
+
+export const InvalidEntity = createError<[owner: string, why: string]>(
+  'FST_JSEND_INVALID_ENTITY', '%s: %s', 500, TypeError
+)
+
+export const MissingEntity = createError<[owner: string, why: string]>(
+  'FST_JSEND_MISSING_ENTITY', '%s: %s', 500, TypeError
+)
+
+export const CannotPresent = createError<[path: string, why: string]>(
+  'FST_JSEND_CANNOT_PRESENT', 'Cannot present %s: %s', 500, TypeError
+)

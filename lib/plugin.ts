@@ -25,7 +25,7 @@ async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise
 
   fastify.decorate('rescueFrom', rescueFrom)
   fastify.decorateReply(kState, null)
-  for (const [name, method] of Object.entries(decorators)) fastify.decorateReply(name, method)
+  for (const [name, method] of Object.entries<unknown>(decorators)) fastify.decorateReply(name, method)
 
   // Callback hooks: an async one would let a request run on after an early reply.
   fastify.addHook('preSerialization', preSerialization)

@@ -1,5 +1,6 @@
 import type { ErrorDetails } from './envelope.js'
 import type { ErrorClass, Rescuer } from './options.js'
+import type { Present, Presenter, View } from './presenter.js'
 import type { DataArguments, ReplyData } from './type-provider.js'
 import type {
   FastifySchema, FastifyTypeProvider, RawReplyDefaultExpression, RawRequestDefaultExpression,
@@ -34,11 +35,15 @@ declare module 'fastify' {
     error (message: string, details?: ErrorDetails): this
     /** Sends `{ success }`, `{ fail }` or `{ error, code?, data? }`. Anything else is a success. */
     jsend (value?: unknown): this
+    /** Sends what an entity or a view makes of a model or a list. */
+    present: Present<this>
   }
   /* eslint-enable @typescript-eslint/no-unused-vars */
 
   interface FastifyContextConfig {
     /** `false` leaves this route's answers and errors alone. */
     jsend?: boolean
+    /** An entity, a `listOf` or a view, applied to the route's successful result. */
+    present?: Presenter | View
   }
 }

@@ -17,6 +17,7 @@ export interface SchemaNode {
   [kDescribes]?: Status
   [keyword: string]: unknown
   $ref?: string
+  allOf?: SchemaNode[]
   anyOf?: SchemaNode[]
   oneOf?: SchemaNode[]
   properties?: Record<string, SchemaNode>

@@ -3,6 +3,7 @@ import type { Envelope, ErrorDetails } from '../../types/envelope.js'
 import { isObject } from '../check-options.js'
 import { error, fail, isMarked, success } from '../envelope/values.js'
 import { holdRequest } from './hold.js'
+import { present } from './present.js'
 import { sendEnvelope } from './send.js'
 
 export const decorators = {
@@ -20,7 +21,9 @@ export const decorators = {
 
   jsend (this: FastifyReply, value?: unknown): FastifyReply {
     return answer(this, isMarked(value) ? value : fromShorthand(value))
-  }
+  },
+
+  present
 }
 
 function answer (reply: FastifyReply, envelope: Envelope): FastifyReply {

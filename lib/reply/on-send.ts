@@ -1,15 +1,14 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { success } from '../envelope/values.js'
 import { describeUnhandled } from '../errors/describe.js'
 import { allowsBody, isJsonType, isWrappedStatus, JSON_TYPE } from '../http.js'
 import { envelopeForData, envelopeForText } from './choose.js'
 import { unknownRoute } from './not-found.js'
 import { render } from './render.js'
 import { isExempt } from './route.js'
+import { isTextForView } from './send.js'
 import { stateOf } from './state.js'
 import type { Failure, ReplyState } from './state.js'
-
-// What Fastify gives a string that was sent without a type.
-const DEFAULT_TEXT_TYPE = 'text/plain; charset=utf-8'
 
 /** Wraps serialized data, and the strings and empty replies that skip `preSerialization`. */
 export function onSend (
@@ -25,8 +24,13 @@ export function onSend (
   if (state.failure !== undefined && isUnhandled(reply, state.failure, payload)) {
     reply.removeHeader('content-length').type(JSON_TYPE)
     body = render(reply, describeUnhandled(reply, state.failure))
+  } else if (state.stage === 'data') {
+    body = wrapData(reply, state, payload)
+  } else if (reply.statusCode < 300 && isUntyped(reply) && isTextForView(reply, payload)) {
+    reply.type(JSON_TYPE).send(success(payload))
+    return
   } else {
-    body = state.stage === 'data' ? wrapData(reply, state, payload) : wrapText(reply, payload)
+    body = wrapText(reply, payload)
   }
   done(null, body ?? payload)
 }
@@ -74,13 +78,18 @@ function wrapText (reply: FastifyReply, payload: unknown): string | undefined {
   if (payload === undefined) {
     const describesOtherBody = reply.request.method === 'HEAD' && reply.hasHeader('content-length')
     if (describesOtherBody || (type !== undefined && !isJsonType(type))) return undefined
-  } else if (type !== DEFAULT_TEXT_TYPE) {
+  } else if (!isUntyped(reply)) {
     // `callNotFound` can reach a handler above the plugin's scope, and skip `preSerialization`.
     const envelope = reply.request.is404 ? unknownRoute(reply, parse(payload)) : undefined
     return envelope && render(reply, envelope)
   }
   reply.type(JSON_TYPE)
   return render(reply, envelopeForText(reply, payload))
+}
+
+// What Fastify gives a string that was sent without a type.
+function isUntyped (reply: FastifyReply): boolean {
+  return reply.getHeader('content-type') === 'text/plain; charset=utf-8'
 }
 
 function parse (text: string): unknown {

@@ -6,6 +6,7 @@ import { isJsonType, isWrappedStatus } from '../http.js'
 import { envelopeForData, envelopeForText } from './choose.js'
 import { useDataPartOfSchema } from './envelope-schema.js'
 import { unknownRoute } from './not-found.js'
+import { presentResult, SENT } from './present.js'
 import { isExempt, routeOf } from './route.js'
 import type { Route } from './route.js'
 import { adopt, sendWhole } from './send.js'
@@ -26,6 +27,8 @@ export function preSerialization (
   // A scope that registered the plugin before its parent did has this hook twice.
   if (state.stage === 'data') return done(null, payload)
   const route = routeOf(request)
+  if (route.presenter !== undefined) payload = presentResult(reply, route, payload)
+  if (payload === SENT) return
 
   if (isMarked(payload)) {
     if (!adopt(reply, payload)) return

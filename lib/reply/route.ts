@@ -2,11 +2,14 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import { describedEnvelopes } from '../envelope/schemas.js'
 import type { DescribedEnvelope, SchemaNode } from '../envelope/schemas.js'
 import { settingsOf } from '../settings.js'
+import { asPresenter } from './presenter.js'
+import type { Presenter } from './presenter.js'
 
 /** What is worked out once per route, on its first request. */
 export interface Route {
   isOptedOut: boolean
   isHidden: boolean
+  presenter: Presenter | undefined
   /** By the key of the response schema: `200`, `2xx` or `default`. */
   responses: Record<string, ResponseSchema>
   describesEnvelopes: boolean
@@ -56,6 +59,9 @@ function readRoute ({ routeOptions: { config, schema }, server }: FastifyRequest
   return {
     isOptedOut: config.jsend === false,
     isHidden: Object(schema).hide === true,
+    presenter: 'present' in config
+      ? asPresenter(config.present, `config.present of ${config.url}`)
+      : undefined,
     responses,
     describesEnvelopes: Object.values(responses).some(({ envelopes }) => envelopes.length > 0)
   }

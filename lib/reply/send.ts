@@ -3,12 +3,14 @@ import type { Envelope } from '../../types/envelope.js'
 import { isRawJson } from '../envelope/raw-json.js'
 import { allowsBody } from '../http.js'
 import { ensureJsonType, render } from './render.js'
+import { routeOf } from './route.js'
 import { stateOf } from './state.js'
 
 /** Sends an envelope that the app asked for. Its data takes the usual way: hooks, then schema. */
 export function sendEnvelope (reply: FastifyReply, envelope: Envelope): FastifyReply {
   // Fastify logs the second send; the first answer's status and state stay as they are.
   if (reply.sent) return reply.send()
+  if (isTextForView(reply, envelope.data)) return reply.send(envelope)
   if (!adopt(reply, envelope)) return reply
   // What `send` would take for an error or a body travels in the envelope, to be unpacked.
   return reply.send(isSerializedBySend(envelope.data) ? envelope.data : envelope)
@@ -63,6 +65,12 @@ export function prepareForText (reply: FastifyReply): FastifyReply {
 /** Undoes `reply.serializer()`, which Fastify would apply even to finished text. */
 export function clearSerializer (reply: FastifyReply): FastifyReply {
   return reply.serializer(null as never)
+}
+
+/** A string skips `preSerialization`, where a route's view is applied, unless it is in an envelope. */
+export function isTextForView (reply: FastifyReply, data: unknown): data is string {
+  return typeof data === 'string' && !stateOf(reply).isPresented &&
+    routeOf(reply.request).presenter !== undefined
 }
 
 function isSerializedBySend (data: unknown): boolean {

@@ -11,6 +11,8 @@ export interface ReplyState {
   stage: 'open' | 'data' | 'final'
   /** The envelope that the app asked for. Without one, the status decides. */
   envelope: Envelope | undefined
+  /** Whether an entity or a view has been applied, so that the route's is not applied on top. */
+  isPresented: boolean
   /** Set once the request has gone wrong. */
   failure: Failure | undefined
 }
@@ -43,5 +45,5 @@ export function isAnswering (reply: FastifyReply): boolean {
 }
 
 function openState (failure: Failure | undefined): ReplyState {
-  return { stage: 'open', envelope: undefined, failure }
+  return { stage: 'open', envelope: undefined, isPresented: false, failure }
 }

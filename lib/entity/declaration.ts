@@ -1,0 +1,72 @@
+import type { TSchema } from '@sinclair/typebox'
+import type { Root } from '../../types/entity.js'
+import { show } from '../check-options.js'
+import { MissingEntity } from '../misuse.js'
+import type { Options } from '../reply/presenter.js'
+
+export type Test = (model: unknown, options: Options) => unknown
+
+/** How a value is got from a model. */
+export interface Source {
+  key: string
+  conditions: Test[]
+  value: ((model: unknown, options: Options) => unknown) | undefined
+  formatWith: ((value: unknown, options: Options) => unknown) | undefined
+  default: unknown
+  nullable: boolean
+  omitsNull: boolean
+}
+
+export interface Field extends Source {
+  /** The key in the output. */
+  name: string
+  /** For a field of a merged entity: how its model is reached, outermost first. */
+  mergedFrom: Source[]
+  /** A schema, or a function that gives the nested entity. */
+  type: TSchema | (() => Target)
+}
+
+/** An entity or a list of one, as data. */
+export interface Target {
+  declaration: Declaration
+  isList: boolean
+}
+
+export interface Declaration {
+  fields: readonly Field[]
+  root: Root
+}
+
+export const kTarget = Symbol.for('fastify-jsend.entity')
+
+export function isPresenter (spec: unknown): spec is { [kTarget]: () => Target } {
+  return kTarget in Object(spec)
+}
+
+/** Resolves an entity, a `listOf` or a function that returns one, on first use. */
+export function lazyTarget (spec: unknown, owner: string): () => Target {
+  let target: Target | undefined
+  return () => {
+    if (target !== undefined) return target
+    const resolved = typeof spec === 'function' ? spec() : spec
+    if (isPresenter(resolved)) return (target = resolved[kTarget]())
+    throw new MissingEntity(owner, `expected an entity, got ${show(resolved)}`)
+  }
+}
+
+/**
+ * Each output name with the fields that can supply it, the last declared first.
+ * The names are in the order in which an object lists them, integers first.
+ */
+export function candidatesByName ({ fields }: Declaration): Array<[string, Field[]]> {
+  const byName: Record<string, Field[]> = Object.create(null)
+  for (const field of fields) {
+    byName[field.name] = isConditional(field) ? [field, ...byName[field.name] ?? []] : [field]
+  }
+  return Object.entries(byName)
+}
+
+/** A merged field depends at least on its model being there. */
+export function isConditional (field: Field): boolean {
+  return field.conditions.length > 0 || field.mergedFrom.length > 0
+}

@@ -1,0 +1,116 @@
+import type { TSchema } from '@sinclair/typebox'
+import type { Entity, EntityList, FieldDocumentation, Root } from '../../types/entity.js'
+import { aBoolean, checkOptions, isObject, show } from '../check-options.js'
+import { InvalidEntity } from '../misuse.js'
+import { kPresenter } from '../reply/presenter.js'
+import type { Options, Presenter } from '../reply/presenter.js'
+import { isPresenter, kTarget, lazyTarget } from './declaration.js'
+import type { Declaration, Field, Target } from './declaration.js'
+import { aString, fieldsOf, SHARED_RULES } from './exposure.js'
+import type { ExposeOptions } from './exposure.js'
+import { presenterOf } from './presenter.js'
+import { documentationOf, schemaOf } from './schema.js'
+
+// The public types are in types/entity.ts. These classes only collect a declaration.
+
+class Presentable {
+  #presenter: Presenter | undefined
+  #schema: TSchema | undefined
+  readonly [kTarget]: () => Target
+
+  constructor (target: () => Target) {
+    this[kTarget] = target
+  }
+
+  get [kPresenter] (): Presenter {
+    return (this.#presenter ??= presenterOf(this[kTarget]()))
+  }
+
+  get schema (): TSchema {
+    return (this.#schema ??= schemaOf(this[kTarget]()))
+  }
+}
+
+class Declared extends Presentable {
+  readonly #declaration: Declaration
+  /** The options of the `withOptions` blocks that this entity is inside, outermost first. */
+  readonly #shared: readonly ExposeOptions[]
+
+  constructor (declaration: Declaration, shared: readonly ExposeOptions[]) {
+    super(() => ({ declaration, isList: false }))
+    this.#declaration = declaration
+    this.#shared = shared
+    Object.freeze(this)
+  }
+
+  expose (key: unknown, spec?: unknown, options: ExposeOptions = {}): Declared {
+    const { fields } = this.#declaration
+    if (typeof key === 'string') {
+      return this.#withFields([...fields, ...fieldsOf(key, spec, options, this.#shared)])
+    }
+    if (!isObject(key)) {
+      throw new InvalidEntity('expose', `expected a key or an object of keys, got ${show(key)}`)
+    }
+    const common = spec ?? {}
+    checkOptions(`expose({ ${Object.keys(key).join(', ')} })`, common, SHARED_RULES)
+    const added = Object.keys(key).flatMap(name => fieldsOf(name, key[name], common, this.#shared))
+    return this.#withFields([...fields, ...added])
+  }
+
+  unexpose (...names: string[]): Declared {
+    const { fields } = this.#declaration
+    const removed = names.flatMap(name => {
+      const named = fields.filter(field => field.name === name)
+      const found = named.length > 0
+        ? named
+        : fields.filter(field => (field.mergedFrom[0] ?? field).key === name)
+      if (found.length > 0) return found
+      throw new InvalidEntity(`unexpose(${show(name)})`, 'no such field is exposed')
+    })
+    return this.#withFields(fields.filter(field => !removed.includes(field)))
+  }
+
+  withOptions (options: ExposeOptions, declare: (entity: Declared) => unknown): Declared {
+    checkOptions('withOptions', options, SHARED_RULES)
+    const result = declare(new Declared(this.#declaration, [...this.#shared, options]))
+    if (result instanceof Declared) return this.#withFields(result.#declaration.fields)
+    throw new InvalidEntity('withOptions', `the function must return its entity, not ${show(result)}`)
+  }
+
+  root (root: Root): Declared {
+    const plural = { ...aString, required: root?.alwaysList === true }
+    checkOptions('root', root, { plural, singular: aString, alwaysList: aBoolean })
+    return new Declared({ ...this.#declaration, root: { ...root } }, this.#shared)
+  }
+
+  represent (value: unknown, options: Options = {}): unknown {
+    return this[kPresenter].toData(value, options)
+  }
+
+  get documentation (): Record<string, FieldDocumentation> {
+    return documentationOf(this.#declaration)
+  }
+
+  #withFields (fields: readonly Field[]): Declared {
+    return new Declared({ ...this.#declaration, fields }, this.#shared)
+  }
+}
+
+/** Starts the declaration of what a client sees of a `Model`. */
+export function entity<Model, Options = Record<string, unknown>> (): Entity<Model, Options, never> {
+  return new Declared({ fields: [], root: {} }, []) as never
+}
+
+/** A list of an entity, or of `() => entity` for recursion. */
+export function listOf<Item extends { '~fields': unknown } | (() => void)> (
+  item: Item
+): EntityList<Item> {
+  const itemTarget = lazyTarget(item, 'listOf')
+  const target = (): Target => {
+    if (itemTarget().isList) throw new InvalidEntity('listOf', 'expected an entity, got a list')
+    return { ...itemTarget(), isList: true }
+  }
+  // Only a function has to wait for its first use to be checked.
+  if (isPresenter(item) || typeof item !== 'function') target()
+  return Object.freeze(new Presentable(target)) as never
+}

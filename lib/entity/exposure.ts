@@ -1,0 +1,96 @@
+import { aBoolean, aFunction, checkOptions, isObject, show } from '../check-options.js'
+import type { Rule } from '../check-options.js'
+import { isJsonSchema } from '../envelope/schemas.js'
+import { InvalidEntity } from '../misuse.js'
+import { isPresenter, lazyTarget } from './declaration.js'
+import type { Field, Source, Test } from './declaration.js'
+
+type Condition = string | Record<string, unknown> | Test
+
+export interface ExposeOptions extends Partial<Pick<Source, 'value' | 'formatWith' | 'default'>> {
+  if?: Condition
+  unless?: Condition
+  as?: string
+  merge?: boolean
+  nullable?: boolean
+  exposeNull?: boolean
+}
+
+export const aString: Rule = { expected: 'a string', test: value => typeof value === 'string' }
+
+const aCondition: Rule = {
+  expected: "an option's name, an object of options or a function",
+  test: value => aString.test(value) || isObject(value) || aFunction.test(value),
+  // `if: undefined` is a slip, and would expose the field to everyone.
+  refusesUndefined: true
+}
+
+/** The options that several fields can share. */
+export const SHARED_RULES: Record<string, Rule> = {
+  if: aCondition,
+  unless: aCondition,
+  formatWith: aFunction,
+  default: { expected: 'any value', test: () => true },
+  exposeNull: aBoolean,
+  nullable: aBoolean
+}
+
+const RULES = { ...SHARED_RULES, as: aString, value: aFunction, merge: aBoolean }
+
+/** The fields that one `expose` adds: one, or with `merge` those of the nested entity. */
+export function fieldsOf (
+  key: string, spec: unknown, own: ExposeOptions, shared: readonly ExposeOptions[]
+): Field[] {
+  const owner = `expose(${show(key)})`
+  checkOptions(owner, own, RULES)
+  const layers = [...shared, own]
+  const options: ExposeOptions = Object.assign({}, ...layers)
+  const source: Source = {
+    key,
+    conditions: layers.flatMap(layer => conditionsOf(layer, owner)),
+    value: options.value,
+    formatWith: options.formatWith,
+    default: options.default,
+    nullable: options.nullable === true,
+    omitsNull: options.exposeNull === false
+  }
+
+  const type = typeOf(spec, owner)
+  if (!options.merge) return [{ ...source, name: options.as ?? key, mergedFrom: [], type }]
+
+  const target = isPresenter(spec) ? lazyTarget(spec, owner)() : undefined
+  if (target === undefined || target.isList || options.as !== undefined) {
+    throw new InvalidEntity(owner, '`merge` needs an entity, not a list or a function, and no `as`')
+  }
+  return target.declaration.fields
+    .map(field => ({ ...field, mergedFrom: [source, ...field.mergedFrom] }))
+}
+
+function typeOf (spec: unknown, owner: string): Field['type'] {
+  if (isPresenter(spec) || typeof spec === 'function') return lazyTarget(spec, owner)
+  if (isJsonSchema(spec)) return spec
+  throw new InvalidEntity(owner, `expected a TypeBox or JSON schema or an entity, got ${show(spec)}`)
+}
+
+function conditionsOf (options: ExposeOptions, owner: string): Test[] {
+  const conditions = options.if === undefined ? [] : [toTest(options.if, owner)]
+  if (options.unless === undefined) return conditions
+  const forbids = toTest(options.unless, owner)
+  return [...conditions, (model, given) => !forbids(model, given)]
+}
+
+function toTest (condition: Condition, owner: string): Test {
+  if (typeof condition === 'string') {
+    return (_model, options) => Object.hasOwn(options, condition) && options[condition]
+  }
+  if (typeof condition === 'function') {
+    return (model, options) => {
+      const result = condition(model, options)
+      // A promise is truthy, and would expose the field to everyone.
+      if (result instanceof Promise) throw new InvalidEntity(owner, 'a condition cannot be async')
+      return result
+    }
+  }
+  const pairs = Object.entries(condition)
+  return (_model, options) => pairs.every(([name, value]) => options[name] === value)
+}

@@ -1,0 +1,54 @@
+import { show } from '../check-options.js'
+import { MissingEntity } from '../misuse.js'
+
+// All that the core knows of entities, so that it need not load them.
+export const kPresenter = Symbol.for('fastify-jsend.presenter')
+
+export type Options = Record<string, unknown>
+
+export interface Presenter {
+  toData (value: unknown, options: Options): unknown
+  /** The JSON text of `toData`, made in one pass; `undefined` where that cannot be done. */
+  toText? (value: unknown, options: Options): string | undefined
+  /** One model of a mixed list, without a root. */
+  toItem? (model: unknown, options: Options): unknown
+}
+
+/** The presenter of an entity, a `listOf` or a view. `owner` names the place, for the error. */
+export function asPresenter (source: unknown, owner: string): Presenter {
+  const presenter: Presenter | undefined = Object(source)[kPresenter]
+  if (presenter !== undefined) return presenter
+  if (typeof source !== 'function') {
+    throw new MissingEntity(owner, `expected an entity, a listOf or a view, got ${show(source)}`)
+  }
+  return {
+    toData (value, options) {
+      const data = source(value, { ...options, collection: Array.isArray(value) })
+      // It would be serialized as `{}`.
+      if (data instanceof Promise) throw new MissingEntity(owner, 'a view cannot be async')
+      return data
+    }
+  }
+}
+
+/** The presenter for models whose classes have a static `Entity`. */
+export function presenterByClass (value: unknown): Presenter {
+  const models = Array.isArray(value) ? value : [value]
+  const presenters = models.map((model, index) => {
+    if (model == null) return undefined
+    const type = Object.getPrototypeOf(model)?.constructor
+    const owner = models === value ? `reply.present, item ${index}` : 'reply.present'
+    if (type?.Entity !== undefined) return asPresenter(type.Entity, `${type.name}.Entity`)
+    throw new MissingEntity(owner, `no \`with\` was given, and ${type?.name} has no static Entity`)
+  })
+
+  const first = presenters.find(Boolean)
+  if (first?.toItem && presenters.every(other => other === first || other === undefined)) return first
+  return {
+    toData (_value, options) {
+      const items = presenters.map((presenter, index) =>
+        presenter ? (presenter.toItem ?? presenter.toData)(models[index], options) : null)
+      return models === value ? items : items[0]
+    }
+  }
+}

@@ -1,0 +1,236 @@
+import type { TUnsafe } from '@sinclair/typebox'
+import type { CallerOptions, Presenter, RunOptions } from './presenter.js'
+import type { StaticOf } from './schemas.js'
+
+// An entity's fields are kept as a flat union, and its output is derived from that on demand.
+// Deriving it in each `expose` would nest one level per field, and slow the compiler down.
+
+export interface Field {
+  name: string
+  /** The key given to `expose`; for a merged field, the key that was merged. */
+  key: string
+  spec: unknown
+  presence: 'always' | 'conditional' | 'omitsNull'
+  nullable: boolean
+}
+
+/** A schema, an entity, a `listOf`, or a function that returns an entity or a `listOf`. */
+export type Spec = object
+
+export interface Root {
+  plural?: string
+  singular?: string
+  /** Presents one model as a list of one, under `plural`. */
+  alwaysList?: boolean
+}
+
+type Simplify<Type> = { [Key in keyof Type]: Type[Key] } & {}
+type NamesOf<Fields extends Field, Presence> = Extract<Fields, { presence: Presence }>['name']
+type RequiredNames<Fields extends Field> =
+  Exclude<NamesOf<Fields, 'always'>, NamesOf<Fields, 'omitsNull'>>
+
+type ValueOf<Of> =
+  Of extends { '~fields': infer Fields extends Field } ? Output<Fields>
+    : Of extends { '~item': infer Item } ? Array<ValueOf<Item>>
+      : Of extends () => infer Target ? ValueOf<Target>
+        : StaticOf<Of>
+
+type FieldValue<Fields extends Field, Name> = Fields extends { name: Name }
+  ? ValueOf<Fields['spec']> | (true extends Fields['nullable'] ? null : never)
+  : never
+
+type Output<Fields extends Field> = Simplify<
+  { [Name in RequiredNames<Fields>]: FieldValue<Fields, Name> } &
+  { [Name in Exclude<Fields['name'], RequiredNames<Fields>>]?: FieldValue<Fields, Name> }
+>
+
+type Keyed<Key, Value> = Key extends string ? { [Name in Key]: Value } : Value
+type Get<Type, Key> = Key extends keyof Type ? Type[Key] : undefined
+type ManyOutput<Item, Rooted> = Keyed<Get<Rooted, 'plural'>, Item[]>
+type OneOutput<Item, Rooted> = Rooted extends { alwaysList: true }
+  ? ManyOutput<NonNullable<Item>, Rooted>
+  : Keyed<Get<Rooted, 'singular'>, Item>
+
+type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
+type List<Model> = ReadonlyArray<Model | null | undefined> | ReadonlySet<Model>
+
+/** An option's name, pairs that must all be equal, or a test. */
+export type Condition<Model, Options> =
+  | (keyof (Options & RunOptions) & string)
+  | Partial<Options & RunOptions>
+  | ((model: Model, options: Options & RunOptions) => unknown)
+
+interface SharedOptions<Model, Options, Value, Result, Nullable, ExposeNull> {
+  if?: Condition<Model, Options>
+  unless?: Condition<Model, Options>
+  /** Formats a value that is not null. */
+  formatWith?: (value: NonNullable<Value>, options: Options & RunOptions) => Result | null | undefined
+  /** Replaces null and undefined. For a nested entity it is a model, and is presented. */
+  default?: Result
+  /** `false` leaves the field out when it is null. */
+  exposeNull?: ExposeNull
+  /** Admits null in the type and the schema. */
+  nullable?: Nullable
+}
+
+interface OwnOptions<As, Merge> {
+  /** The name in the output. */
+  as?: As
+  /** Puts a nested entity's fields in this one. */
+  merge?: Merge
+}
+
+type OptionName = keyof SharedOptions<never, never, never, never, never, never> | 'as' | 'merge' | 'value'
+// Resolving `() => entity` here would make a recursive entity `any`.
+type ResultOf<Of> = Of extends { '~root': unknown } | { '~isList': true } | (() => void)
+  ? unknown
+  : NoInfer<StaticOf<Of>>
+
+/** What the options given so far mean for a field. */
+type Flag = 'conditional' | 'nullable' | 'omitsNull'
+type FlagsOf<Given, Nullable, ExposeNull, Inherited extends Flag> =
+  | Extract<Inherited, 'conditional'>
+  | (Given extends 'if' | 'unless' ? 'conditional' : never)
+  | ('nullable' extends Given ? (true extends Nullable ? 'nullable' : never) : Inherited & 'nullable')
+  | ('exposeNull' extends Given
+    ? (false extends ExposeNull ? 'omitsNull' : never)
+    : Inherited & 'omitsNull')
+
+type NewField<Name, Key, Of, Flags> = Name extends string ? {
+  name: Name
+  key: Key & string
+  spec: Of
+  presence: 'omitsNull' extends Flags ? 'omitsNull' : 'conditional' extends Flags ? 'conditional' : 'always'
+  nullable: 'omitsNull' extends Flags ? false : 'nullable' extends Flags ? true : false
+} : never
+
+type Merged<Inner, Key, Flags> = Inner extends Field ? {
+  name: Inner['name']
+  key: Key & string
+  spec: Inner['spec']
+  presence: [Flags] extends [never] ? Inner['presence']
+    : Inner['presence'] extends 'always' ? 'conditional' : Inner['presence']
+  nullable: Inner['nullable']
+} : never
+
+/** A field without a condition replaces the earlier ones of its name. */
+type Add<Fields extends Field, Added extends Field, Flags> =
+  | ('conditional' extends Flags ? Fields : Exclude<Fields, { name: Added['name'] }>)
+  | Added
+
+type Expose<Fields extends Field, Key, Of, As, Merge, Flags> = [Merge] extends [true]
+  ? Fields | Merged<Get<Of, '~fields'>, Key, Flags>
+  : Add<Fields, NewField<[As] extends [never] ? Key : As, Key, Of, Flags>, Flags>
+
+type EachField<Specs, Flags> = { [Key in keyof Specs]-?: NewField<Key, Key, Specs[Key], Flags> }[keyof Specs]
+
+type Without<Fields extends Field, Names> =
+  Exclude<Fields, { name: Names } | { key: Exclude<Names, Fields['name']> }>
+
+/** An immutable declaration of what leaves of a model. Each method returns a new entity. */
+export interface Entity<
+  Model, Options, Fields extends Field, Rooted = unknown, Shared extends Flag = never
+> extends Presenter<Model | List<Model>, Options> {
+  readonly '~fields': Fields
+  readonly '~root': Rooted
+
+  /** Exposes a computed value. */
+  expose<
+    Key extends string, Of extends Spec, Value,
+    Given extends OptionName = never, As extends string = never, Merge extends boolean = false,
+    Nullable extends boolean = never, ExposeNull extends boolean = never
+  >(
+    key: Key,
+    spec: Of,
+    options: { value: (model: Model, options: Options & RunOptions) => Value } &
+      Record<Given, unknown> & OwnOptions<As, Merge> &
+      SharedOptions<Model, Options, Value, ResultOf<Of>, Nullable, ExposeNull>
+  ): Entity<Model, Options, Expose<
+    Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, Shared>
+  >, Rooted, Shared>
+
+  /** Exposes a key of the model. */
+  expose<
+    Key extends keyof Model & string, Of extends Spec,
+    Given extends Exclude<OptionName, 'value'> = never, As extends string = never,
+    Merge extends boolean = false, Nullable extends boolean = never,
+    ExposeNull extends boolean = never
+  >(
+    key: Key,
+    spec: Of,
+    options?: Record<Given, unknown> & OwnOptions<As, Merge> &
+      SharedOptions<Model, Options, Model[Key], ResultOf<Of>, Nullable, ExposeNull>
+  ): Entity<Model, Options, Expose<
+    Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, Shared>
+  >, Rooted, Shared>
+
+  /** Exposes several keys of the model, each with its schema or entity. */
+  expose<
+    Specs extends { [Key in keyof Model]?: Spec },
+    Given extends OptionName = never, Nullable extends boolean = never,
+    ExposeNull extends boolean = never
+  >(
+    fields: Specs & Record<Exclude<keyof Specs, keyof Model>, never>,
+    options?: Record<Given, unknown> &
+      SharedOptions<Model, Options, Model[keyof Specs & keyof Model], unknown, Nullable, ExposeNull>
+  ): Entity<Model, Options, Add<
+    Fields,
+    Extract<EachField<Specs, FlagsOf<Given, Nullable, ExposeNull, Shared>>, Field>,
+    FlagsOf<Given, Nullable, ExposeNull, Shared>
+  >, Rooted, Shared>
+
+  /** Removes fields by their output name or, failing that, by the key they were exposed from. */
+  unexpose<Names extends Fields['name'] | Fields['key']>(
+    ...names: Names[]
+  ): Entity<Model, Options, Without<Fields, Names>, Rooted, Shared>
+
+  /** Gives these options to each field that `declare` exposes. Conditions add up. */
+  withOptions<
+    Declared extends Field, Value = never, Given extends OptionName = never,
+    Nullable extends boolean = never, ExposeNull extends boolean = never
+  >(
+    options: Record<Given, unknown> &
+      SharedOptions<Model, Options, Value, unknown, Nullable, ExposeNull>,
+    declare: (
+      entity: Entity<Model, Options, Fields, Rooted, FlagsOf<Given, Nullable, ExposeNull, Shared>>
+    ) => { '~fields': Declared }
+  ): Entity<Model, Options, Declared, Rooted, Shared>
+
+  /** Puts the result under a key. A nested entity has none. */
+  root<const Keys extends Root>(
+    keys: Keys & Record<Exclude<keyof Keys, keyof Root>, never>
+  ): Entity<Model, Options, Fields, Keys, Shared>
+
+  /** The plain data of a model or a list. */
+  represent (models: readonly Model[] | ReadonlySet<Model>, options?: CallerOptions<Options>):
+  ManyOutput<Output<Fields>, Rooted>
+  represent (models: List<Model>, options?: CallerOptions<Options>):
+  ManyOutput<Output<Fields> | null, Rooted>
+  represent (model: Model, options?: CallerOptions<Options>): OneOutput<Output<Fields>, Rooted>
+  represent (model: Model | null | undefined, options?: CallerOptions<Options>):
+  OneOutput<Output<Fields> | null, Rooted>
+
+  /** The TypeBox schema of one presented model. */
+  readonly schema: SchemaOf<OneOutput<Output<Fields>, Rooted>>
+  readonly documentation: Record<Fields['name'], FieldDocumentation>
+}
+
+export interface FieldDocumentation {
+  /** The JSON Schema type, such as `string`; several are joined with ` | `. */
+  type: string
+  description?: string
+}
+
+type Resolved<Item> = Item extends () => infer Target ? Target : Item
+type ModelOf<Item> = Resolved<Item> extends Presenter<infer Input> ? Extract<Input, List<unknown>> : never
+type OptionsOf<Item> = Resolved<Item> extends Presenter<unknown, infer Options> ? Options : never
+type RootOf<Item> = Get<Resolved<Item>, '~root'>
+
+/** A list of an entity. */
+export interface EntityList<Item> {
+  readonly '~presents': { input: ModelOf<Item>, options: OptionsOf<Item> }
+  readonly '~isList': true
+  readonly '~item': Item
+  /** The TypeBox schema of the presented list. */
+  readonly schema: SchemaOf<ManyOutput<ValueOf<Item>, RootOf<Item>>>
+}

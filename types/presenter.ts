@@ -1,0 +1,38 @@
+import type { FastifyRequest } from 'fastify'
+
+/** What an entity's functions and a view are told, beside the caller's own options. */
+export interface RunOptions {
+  /** Whether the model is presented as part of a list. */
+  collection: boolean
+  request?: FastifyRequest
+  version?: string
+  locale?: string
+}
+
+/** Dotted output names, such as `author.name`. They narrow the output and never widen it. */
+export interface SelectOptions {
+  only?: readonly string[] | undefined
+  except?: readonly string[] | undefined
+}
+
+export type CallerOptions<Options> =
+  Options & SelectOptions & Partial<Omit<RunOptions, 'collection'>>
+
+/** An entity or a `listOf`. The `~presents` key exists in the type only. */
+export interface Presenter<Input = unknown, Options = unknown> {
+  readonly '~presents': { input: Input, options: Options }
+  readonly schema: object
+}
+
+/** Turns a route's result into its data. */
+export type View<Value = never, Options = Record<string, unknown>> =
+  (value: Value, options: Options & RunOptions) => unknown
+
+export interface Present<Reply> {
+  <With extends Presenter>(
+    value: With['~presents']['input'] | null | undefined,
+    options: { with: With } & CallerOptions<With['~presents']['options']>
+  ): Reply
+  <Value>(value: Value, options: { with: View<Value> } & Record<string, unknown>): Reply
+  (value: unknown, options?: { with?: undefined } & Record<string, unknown>): Reply
+}
