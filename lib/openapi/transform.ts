@@ -1,9 +1,9 @@
 import type { FastifyRequest, FastifySchema, RouteOptions } from 'fastify'
-import type { SchemaNode } from '../envelope/schemas.js'
 import { scopeOf } from '../route-scope.js'
 import { DEFAULT_SETTINGS, scopeSettings } from '../settings.js'
 import type { Settings } from '../settings.js'
 import { describeResponses } from './responses.js'
+import { withRouteConfig } from './route-config.js'
 
 /** What @fastify/swagger passes to a `transform`. */
 export interface TransformInput {
@@ -18,13 +18,16 @@ const VALIDATED_PARTS = ['body', 'querystring', 'query', 'params', 'headers']
 
 /** A `transform` for @fastify/swagger that shows each route's answers as they are on the wire. */
 export function jsendTransform (input: TransformInput): { schema: FastifySchema, url: string } {
-  const { schema = {}, url, route } = input
+  const { url, route } = input
+  const schema = withRouteConfig({ ...input.schema }, route)
   const scope = route && scopeOf(route)
   const settings = route === undefined ? DEFAULT_SETTINGS : scope && scopeSettings(scope)
-  if (settings === undefined || (route && isExempt(route, settings))) return { schema, url }
+  if (settings === undefined || (route && isExempt(route, settings))) {
+    return { schema: schema as FastifySchema, url }
+  }
 
   const isValidated = VALIDATED_PARTS.some(part => part in schema)
-  const response = describeResponses(schema as SchemaNode, {
+  const response = describeResponses(schema, {
     schemas: settings.writer.schemas,
     validationKey: isValidated ? String(settings.validationStatusCode) : undefined,
     isSwagger2: input.swaggerObject !== undefined,

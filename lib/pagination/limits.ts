@@ -1,0 +1,32 @@
+import type { PaginationOptions } from '../../types/pagination.js'
+import { checkOptions } from '../check-options.js'
+import type { Rule, Rules } from '../check-options.js'
+import { InvalidOption } from '../misuse.js'
+
+export type Limits = Required<PaginationOptions>
+
+export const DEFAULT_LIMITS: Limits = { perPage: 10, maxPerPage: 100 }
+
+const aCount: Rule = {
+  expected: 'a positive integer',
+  test: value => Number.isSafeInteger(value) && (value as number) > 0
+}
+
+export const LIMIT_RULES: Rules<PaginationOptions> = { perPage: aCount, maxPerPage: aCount }
+
+export function resolveLimits (owner: string, options: PaginationOptions, base: Limits): Limits {
+  const maxPerPage = options.maxPerPage ?? base.maxPerPage
+  const perPage = options.perPage ?? Math.min(base.perPage, maxPerPage)
+  if (perPage <= maxPerPage) return { perPage, maxPerPage }
+  throw new InvalidOption(owner, 'perPage', `at most maxPerPage, ${maxPerPage}`, String(perPage))
+}
+
+export function routeLimits (
+  { url, config }: { url: string | undefined, config?: { pagination?: PaginationOptions } },
+  base: Limits
+): Limits {
+  if (config?.pagination === undefined) return base
+  const owner = `config.pagination of ${url}`
+  checkOptions(owner, config.pagination, LIMIT_RULES)
+  return resolveLimits(owner, config.pagination, base)
+}

@@ -1,0 +1,69 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { ValidationIssue } from '../../types/options.js'
+import { searchParamsOf } from '../http.js'
+import type { Limits } from './limits.js'
+import { isPaged } from './schema.js'
+import type { Parameter } from './schema.js'
+
+export interface PageRequest {
+  page: number
+  perPage: number
+  offset: number
+}
+
+type Fault = Pick<ValidationIssue, 'keyword' | 'params' | 'message'>
+
+const PARAMETERS: Parameter[] = ['page', 'per_page', 'offset']
+
+/**
+ * Reads the paging parameters from the URL itself: a route's schema may have coerced `1.5` to 1,
+ * or removed them. Faults are thrown as Fastify's validation errors are, and answered alike.
+ */
+export function readPageQuery (url: string, limits: Limits): PageRequest {
+  const search = searchParamsOf(url)
+  const validation: object[] = []
+
+  function read (name: Parameter, fallback: number, minimum: number, maximum: number): number {
+    const [text = '', ...repeats] = search.getAll(name).map(value => value.trim())
+    if (text === '' && repeats.length === 0) return fallback
+    const value = repeats.length === 0 && /^[+-]?\d+$/.test(text) ? Number(text) : NaN
+    const fault = faultOf(value, minimum, maximum)
+    if (fault === undefined) return value
+    validation.push({ instancePath: `/${name}`, ...fault })
+    return fallback
+  }
+
+  // The maximums keep the number of rows to skip a safe integer.
+  const perPage = read('per_page', limits.perPage, 1, limits.maxPerPage)
+  const offset = read('offset', 0, 0, Number.MAX_SAFE_INTEGER - perPage)
+  const page = read('page', 1, 1, Math.floor((Number.MAX_SAFE_INTEGER - offset) / perPage))
+  if (validation.length === 0) return { page, perPage, offset }
+
+  throw Object.assign(new Error('querystring has invalid paging parameters'), {
+    code: 'FST_ERR_VALIDATION', statusCode: 400, validation, validationContext: 'querystring'
+  })
+}
+
+// In Ajv's shape and words, so that `validationMessage` can translate these too.
+function faultOf (value: number, minimum: number, maximum: number): Fault | undefined {
+  const beyond = (keyword: string, comparison: string, limit: number): Fault =>
+    ({ keyword, params: { comparison, limit }, message: `must be ${comparison} ${limit}` })
+  if (Number.isNaN(value)) {
+    return { keyword: 'type', params: { type: 'integer' }, message: 'must be integer' }
+  }
+  if (value < minimum) return beyond('minimum', '>=', minimum)
+  return value > maximum ? beyond('maximum', '<=', maximum) : undefined
+}
+
+/** A `preValidation` hook. A form sends `?page=` for the default, which a schema would refuse. */
+export function dropBlankParameters (
+  request: FastifyRequest, _reply: FastifyReply, done: () => void
+): void {
+  const query: Record<string, unknown> = Object(request.query)
+  for (const name of PARAMETERS) {
+    const value = query[name]
+    const isBlank = typeof value === 'string' && value.trim() === ''
+    if (isBlank && isPaged(request.routeOptions)) delete query[name]
+  }
+  done()
+}

@@ -1,0 +1,42 @@
+import { Type } from '@sinclair/typebox'
+import type { TInteger, TOptional, TObject } from '@sinclair/typebox'
+import type { SchemaNode } from '../envelope/schemas.js'
+
+// On each parameter, so that it survives when PageQuery is combined with other parameters.
+const kPaging = Symbol.for('fastify-jsend.paging')
+
+export type Parameter = 'page' | 'per_page' | 'offset'
+
+function parameter (minimum: number, description: string): TOptional<TInteger> {
+  return Type.Optional(Type.Integer({ minimum, description, [kPaging]: true }))
+}
+
+/** The querystring schema of a paged route. It documents; `reply.paginate` checks without it. */
+export const PageQuery = Type.Object({
+  page: parameter(1, 'The page to get. The first is 1.'),
+  per_page: parameter(1, 'Rows on a page.'),
+  offset: parameter(0, 'Rows to skip before the first page.')
+}) as TObject<Record<Parameter, TOptional<TInteger>>> & {
+  '~unsafe': Partial<Record<Parameter, number>>
+}
+
+export const PAGE_HEADERS = {
+  'X-Total': { type: 'integer', description: 'Rows in the whole collection, if they are counted.' },
+  'X-Total-Pages': { type: 'integer', description: 'Pages in the whole collection, if counted.' },
+  'X-Page': { type: 'integer', description: 'This page.' },
+  'X-Per-Page': { type: 'integer', description: 'Rows on a page.' },
+  'X-Next-Page': { type: 'string', description: 'The next page; empty if there is none.' },
+  'X-Prev-Page': { type: 'string', description: 'The previous page; empty if there is none.' },
+  'X-Offset': { type: 'integer', description: 'Rows skipped before the first page.' },
+  Link: { type: 'string', description: 'Links to the first, prev, next and last page.' }
+}
+
+/** Whether a route says that it is paged, by `config.pagination` or with PageQuery. */
+export function isPaged ({ schema, config }: { schema?: object, config?: object }): boolean {
+  const { querystring, query } = Object(schema)
+  return Object(config).pagination !== undefined || hasPageQuery(querystring ?? query)
+}
+
+function hasPageQuery (schema: SchemaNode | undefined): boolean {
+  return kPaging in Object(schema?.properties?.page) || schema?.allOf?.some(hasPageQuery) === true
+}
