@@ -40,6 +40,7 @@ export function isObject (value: unknown): value is Record<string, unknown> {
 }
 
 export const aBoolean: Rule = { expected: 'a boolean', test: value => typeof value === 'boolean' }
+export const aString: Rule = { expected: 'a string', test: value => typeof value === 'string' }
 export const aFunction: Rule = { expected: 'a function', test: value => typeof value === 'function' }
 
 export const aPath: Rule = {

@@ -21,3 +21,12 @@ export const MissingEntity = createError<[owner: string, why: string]>(
 export const CannotPresent = createError<[path: string, why: string]>(
   'FST_JSEND_CANNOT_PRESENT', 'Cannot present %s: %s', 500, TypeError
 )
+
+export const NeedsEnvelopes = createError<[owner: string]>(
+  'FST_JSEND_NEEDS_ENVELOPES',
+  '%s needs a route that answers in envelopes: register jsendPlugin, and do not opt the route out'
+)
+
+export const MissingPeer = createError<[owner: string, name: string, name: string]>(
+  'FST_JSEND_MISSING_PEER', '%s: cannot load %s. Install it with: npm install %s'
+)

@@ -1,4 +1,4 @@
-import { aBoolean, aFunction, checkOptions, isObject, show } from '../check-options.js'
+import { aBoolean, aFunction, aString, checkOptions, isObject, show } from '../check-options.js'
 import type { Rule } from '../check-options.js'
 import { isJsonSchema } from '../envelope/schemas.js'
 import { InvalidEntity } from '../misuse.js'
@@ -15,8 +15,6 @@ export interface ExposeOptions extends Partial<Pick<Source, 'value' | 'formatWit
   nullable?: boolean
   exposeNull?: boolean
 }
-
-export const aString: Rule = { expected: 'a string', test: value => typeof value === 'string' }
 
 const aCondition: Rule = {
   expected: "an option's name, an object of options or a function",

@@ -1,0 +1,59 @@
+import type { FastifyInstance, FastifyPluginAsync, RouteOptions } from 'fastify'
+import type { DocsOptions } from '../../types/versioning.js'
+import { MissingPeer } from '../misuse.js'
+import { rememberScope } from '../route-scope.js'
+import { versionTransform } from './docs-transform.js'
+import type { Routing } from './docs-transform.js'
+
+type Plugin = FastifyPluginAsync<Record<string, unknown>>
+
+/** Gives each version its own OpenAPI document and Swagger UI. */
+export async function addDocs (
+  scope: FastifyInstance, docs: DocsOptions, routing: Routing
+): Promise<void> {
+  const swagger = await loadPeer('@fastify/swagger', () => import('@fastify/swagger'))
+  const swaggerUi = await loadPeer('@fastify/swagger-ui', () => import('@fastify/swagger-ui'))
+
+  const routes: RouteOptions[] = []
+  scope.addHook('onRoute', rememberScope)
+  scope.addHook('onRoute', route => { routes.push(route) })
+
+  for (const version of routing.versions.all) {
+    const accept = routing.strategy.acceptFor?.(version)
+    const decorator = `swagger ${version.name}`
+    const { title = 'API', description, ...info } = docs.openapi?.info ?? {}
+    const notes = [description, accept && `Send \`Accept: ${accept}\` to reach this version.`]
+
+    await scope.register(swagger, {
+      decorator,
+      openapi: {
+        ...structuredClone(docs.openapi),
+        info: { ...info, title, description: notes.filter(Boolean).join('\n\n'), version: version.name }
+      },
+      transform: versionTransform(version, routes, routing, docs.transform)
+    })
+    scope.register(async ui => {
+      // Swagger UI reads the document from `swagger()`.
+      ui.decorate('swagger', Reflect.get(scope, decorator))
+      ui.register(swaggerUi, {
+        routePrefix: `${docs.routePrefix.replace(/\/$/, '')}/${version.name}`,
+        uiConfig: accept === undefined ? {} : { requestInterceptor: sendingAccept(accept) }
+      })
+    })
+  }
+}
+
+// Swagger UI copies the function's source into its page, so it cannot close over the value.
+function sendingAccept (accept: string): unknown {
+  const body = `if (!request.loadSpec) request.headers.accept = ${JSON.stringify(accept)}; return request`
+  // eslint-disable-next-line no-new-func
+  return new Function('request', body)
+}
+
+async function loadPeer (name: string, load: () => Promise<{ default: unknown }>): Promise<Plugin> {
+  try {
+    return (await load()).default as Plugin
+  } catch (cause) {
+    throw Object.assign(new MissingPeer('versioningPlugin, docs', name, name), { cause })
+  }
+}

@@ -1,0 +1,34 @@
+import type { FastifyInstance } from 'fastify'
+import { extendVary } from '../negotiation.js'
+import { httpError } from '../reply/choose.js'
+import { sendWhole } from '../reply/send.js'
+import { settingsOf } from '../settings.js'
+import type { Strategy } from './strategies/strategy.js'
+import type { Versions } from './versions.js'
+
+/** Refuses or labels each request to a versioned route, before the version's own hooks run. */
+export function addVersionHooks (api: FastifyInstance, { all }: Versions, strategy: Strategy): void {
+  const { refusalStatus, pathParameter, vary } = strategy
+  const versions = all.map(({ name }) => name)
+  const message = `The request must name one of these API versions: ${versions.join(', ')}`
+
+  api.decorateRequest('apiVersion', undefined)
+  api.addHook('onRequest', (request, reply, done) => {
+    const version = strategy.select(request.raw)
+    if (version === undefined) {
+      const refusal = httpError(settingsOf(reply), refusalStatus, message, { versions })
+      return sendWhole(reply.code(refusalStatus), refusal)
+    }
+    request.apiVersion = version.name
+    if (pathParameter) delete (request.params as Record<string, string>)[pathParameter]
+    if (version.headers) reply.headers(version.headers)
+    done()
+  })
+
+  if (vary === undefined) return
+  // Late, since a handler that sets Vary replaces what was there.
+  api.addHook('onSend', (_request, reply, _payload, done) => {
+    extendVary(reply, vary)
+    done()
+  })
+}

@@ -1,0 +1,57 @@
+import type { DocsOptions, VersioningOptions, VersionOptions } from '../../types/versioning.js'
+import {
+  aBoolean, aFunction, aPath, aString, checkOptions, checkPluginOptions, isObject, oneOf, show
+} from '../check-options.js'
+import type { Rule, Rules } from '../check-options.js'
+import { STRATEGIES } from './strategies/index.js'
+
+export const OWNER = 'versioningPlugin'
+
+// Safe as it is in a path, a query, a header and a media type.
+const aName: Rule = {
+  expected: "a name of letters, digits, '.', '-' and '_'",
+  test: value => typeof value === 'string' && /^[a-z\d][\w.-]{0,63}$/i.test(value)
+}
+
+const aDate: Rule = {
+  expected: 'a Date or an ISO 8601 date',
+  test: value => (value instanceof Date || (typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value))) &&
+    !Number.isNaN(new Date(value).getTime())
+}
+
+const anObject: Rule = { expected: 'an object', test: isObject }
+
+const VERSION_RULES: Rules<VersionOptions> = {
+  name: { ...aName, required: true },
+  extends: aString,
+  routes: { ...aFunction, expected: 'a Fastify plugin', required: true },
+  deprecated: aDate,
+  sunset: aDate
+}
+
+const DOCS_RULES: Rules<DocsOptions> = {
+  routePrefix: { ...aPath, required: true },
+  openapi: anObject,
+  transform: aFunction
+}
+
+export function checkVersioningOptions (options: VersioningOptions): void {
+  const rules: Rules<VersioningOptions> = {
+    using: oneOf(...Object.keys(STRATEGIES)),
+    vendor: { ...aName, required: options.using === 'header' },
+    prefix: aString,
+    versions: {
+      expected: 'a list of at least one version',
+      test: value => Array.isArray(value) && value.length > 0,
+      required: true
+    },
+    default: aString,
+    strict: aBoolean,
+    docs: anObject
+  }
+  checkPluginOptions(OWNER, options, rules)
+  for (const version of options.versions) {
+    checkOptions(`${OWNER}, version ${show(Object(version).name)}`, version, VERSION_RULES)
+  }
+  if (options.docs !== undefined) checkOptions(`${OWNER}, docs`, options.docs, DOCS_RULES)
+}

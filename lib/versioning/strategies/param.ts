@@ -1,0 +1,12 @@
+import { searchParamsOf } from '../../http.js'
+import type { StrategyFactory } from './strategy.js'
+
+/** `?apiver=v2` */
+export const param: StrategyFactory = ({ all, fallback }) => ({
+  select (request) {
+    const asked = searchParamsOf(request.url!).getAll('apiver').join()
+    return asked === '' ? fallback : all.find(({ name }) => name === asked)
+  },
+  refusalStatus: 404,
+  documentedAs: { part: 'querystring', name: 'apiver' }
+})

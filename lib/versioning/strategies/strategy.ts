@@ -1,0 +1,20 @@
+import type { IncomingMessage } from 'node:http'
+import type { Version, Versions } from '../versions.js'
+
+/** One way for a client to name a version. */
+export interface Strategy {
+  /** The version that a request gets, or `undefined` if it is to be refused. */
+  select (request: IncomingMessage): Version | undefined
+  refusalStatus: number
+  /** The request header that the answer depends on. */
+  vary?: string
+  /** A route parameter that stands for the version, ahead of each route's own path. */
+  pathParameter?: string
+  /** The parameter that OpenAPI shows for the version. */
+  documentedAs?: { part: 'headers' | 'querystring', name: string }
+  /** The Accept header that reaches a version. OpenAPI has no way to declare one. */
+  acceptFor? (version: Version): string
+}
+
+export type StrategyFactory =
+  (versions: Versions, options: { vendor: string | undefined, prefix: string }) => Strategy

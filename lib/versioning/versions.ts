@@ -1,0 +1,73 @@
+import type { VersioningOptions, VersionOptions } from '../../types/versioning.js'
+import { oneOf, show } from '../check-options.js'
+import { InvalidOption } from '../misuse.js'
+import { OWNER } from './options.js'
+
+export interface Version {
+  name: string
+  routes: VersionOptions['routes']
+  /** Its own name, then its parent's, and so on. */
+  lineage: string[]
+  /** Deprecation and Sunset, where it has them. */
+  headers: Record<string, string> | undefined
+}
+
+export interface Versions {
+  all: Version[]
+  /** For a request that names none; `undefined` under `strict`. */
+  fallback: Version | undefined
+}
+
+export function resolveVersions (options: VersioningOptions): Versions {
+  const listed = options.versions
+  const names = listed.map(({ name }) => name)
+  // Headers are matched in any case.
+  const folded = names.map(name => name.toLowerCase())
+  const duplicate = names.find((name, index) => folded.indexOf(name.toLowerCase()) < index)
+  if (duplicate !== undefined) {
+    throw new InvalidOption(OWNER, 'versions', 'without duplicate names', `${show(duplicate)} twice`)
+  }
+
+  const all = listed.map(version => ({
+    name: version.name,
+    routes: version.routes,
+    lineage: lineageOf(version, listed),
+    headers: lifecycleHeaders(version)
+  }))
+  const fallback = all.find(({ name }) => name === (options.default ?? names.at(-1)))
+  if (fallback === undefined) {
+    throw new InvalidOption(OWNER, 'default', oneOf(...names).expected, show(options.default))
+  }
+  return { all, fallback: options.strict ? undefined : fallback }
+}
+
+function lineageOf (version: VersionOptions, listed: readonly VersionOptions[]): string[] {
+  const lineage = [version.name]
+  for (let child = version; child.extends !== undefined;) {
+    const owner = `${OWNER}, version ${show(child.name)}`
+    const parent = listed.find(({ name }) => name === child.extends)
+    if (parent === undefined) {
+      throw new InvalidOption(owner, 'extends', 'a listed version', `the unknown ${show(child.extends)}`)
+    }
+    if (lineage.includes(parent.name)) {
+      throw new InvalidOption(owner, 'extends', 'without a cycle', [...lineage, parent.name].join(' > '))
+    }
+    lineage.push(parent.name)
+    child = parent
+  }
+  return lineage
+}
+
+function lifecycleHeaders ({ name, deprecated, sunset }: VersionOptions): Version['headers'] {
+  const from = deprecated && new Date(deprecated)
+  const until = sunset && new Date(sunset)
+  if (from && until && until < from) {
+    const owner = `${OWNER}, version ${show(name)}`
+    throw new InvalidOption(owner, 'sunset', 'no earlier than `deprecated`', show(sunset))
+  }
+  if (!from && !until) return undefined
+  return {
+    ...(from && { deprecation: `@${Math.floor(from.getTime() / 1000)}` }),
+    ...(until && { sunset: until.toUTCString() })
+  }
+}
