@@ -18,6 +18,7 @@ export function render (reply: FastifyReply, envelope: Envelope, dataText?: stri
   const context = { request, statusCode, validation: failure?.isValidation === true }
   const body = settingsOf(reply).writer.write(envelope, dataText, context)
   state.stage = 'final'
+  state.onRender?.(envelope, dataText)
 
   if (responses.hasSubscribers) {
     const event = { request, reply, status: envelope.status }

@@ -15,6 +15,8 @@ export interface ReplyState {
   isPresented: boolean
   /** Set once the request has gone wrong. */
   failure: Failure | undefined
+  /** Told of the envelope as it is written. The cache records the data here. */
+  onRender: ((envelope: Envelope, dataText: string | undefined) => void) | undefined
 }
 
 export interface Failure {
@@ -45,5 +47,5 @@ export function isAnswering (reply: FastifyReply): boolean {
 }
 
 function openState (failure: Failure | undefined): ReplyState {
-  return { stage: 'open', envelope: undefined, isPresented: false, failure }
+  return { stage: 'open', envelope: undefined, isPresented: false, failure, onRender: undefined }
 }

@@ -1,0 +1,44 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { existsSync } from 'node:fs'
+import { createServer } from 'node:net'
+import { delimiter, join } from 'node:path'
+
+// The test runner's loaders and coverage have no business in a child.
+const { NODE_V8_COVERAGE, ...inherited } = process.env
+export const cleanEnv = { ...inherited, NODE_OPTIONS: '' }
+
+export function findOnPath (name) {
+  return process.env.PATH.split(delimiter).map(folder => join(folder, name)).find(existsSync)
+}
+
+export async function freePort () {
+  const server = createServer().listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  const { port } = server.address()
+  await once(server.close(), 'close')
+  return port
+}
+
+/** Starts a process that ends with the test. `printed(pattern)` waits for its output to match. */
+export function start (t, command, args, options) {
+  const child = spawn(command, args, { ...options, env: { ...cleanEnv, ...options?.env } })
+  t.teardown(() => { child.kill('SIGKILL') })
+  let output = ''
+  const checks = new Set()
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on('data', chunk => {
+      output += chunk
+      for (const check of checks) check()
+    })
+  }
+  child.printed = pattern => new Promise((resolve, reject) => {
+    const check = () => { if (pattern.test(output)) resolve(output.match(pattern)) }
+    checks.add(check)
+    child.once('close', () => reject(new Error(`${command} ended before ${pattern}:\n${output}`)))
+    check()
+  })
+  return child
+}
+
+export const ADDRESS = /http:\/\/127\.0\.0\.1:\d+(?=\D)/
