@@ -39,7 +39,9 @@ export function describeUnhandled (reply: FastifyReply, failure: Failure): Envel
 }
 
 function statusFor (reply: FastifyReply, thrown: Thrown): number {
-  return ownStatus(thrown) ?? (reply.statusCode >= 400 ? reply.statusCode : 500)
+  // An error that is not for the client's eyes is not the client's fault either.
+  const isInherited = reply.statusCode >= (thrown.expose === false ? 500 : 400)
+  return ownStatus(thrown) ?? (isInherited ? reply.statusCode : 500)
 }
 
 function describeOther (settings: Settings, statusCode: number, value: unknown): Envelope {

@@ -1,0 +1,6 @@
+export { InvalidEnvelopeError, JSendResponseError } from './errors.js'
+export { isEnvelope, parseEnvelope } from './parse.js'
+export { unwrap } from './unwrap.js'
+export type {
+  Envelope, ErrorEnvelope, FailEnvelope, Marked, SuccessEnvelope
+} from '../../types/envelope.js'
