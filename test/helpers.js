@@ -89,3 +89,6 @@ export const metaFormat = {
     error: () => objectOf({ message: { type: 'string' }, meta: { type: 'object' } })
   }
 }
+
+/** For the few things that Fastify itself did differently in its first release. */
+export const isOldestFastify = Fastify().version === '5.0.0'

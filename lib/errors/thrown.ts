@@ -22,6 +22,8 @@ export function isValidationError (error: Thrown): boolean {
 }
 
 export function isRefusedBody (error: Thrown): boolean {
+  // Early releases of Fastify 5, and parsers of the app's own, pass on what JSON.parse throws.
+  if (error instanceof SyntaxError) return ownStatus(error as Thrown) === 400
   return typeof error.code === 'string' && error.code.startsWith('FST_ERR_CTP_') &&
     isClientError(error)
 }

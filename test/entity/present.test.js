@@ -32,6 +32,13 @@ t.test('reply.present', async t => {
   t.equal((await at(204)).body, '')
 })
 
+t.test('values are written as JSON.stringify writes them', async t => {
+  const Any = entity().expose('value', Type.Unknown())
+  const rows = [true, false, NaN, -0, 1e21, '\ud800', 'é"', new Date(0), new Date(NaN), [undefined], () => {}]
+    .map(value => ({ value }))
+  answers(t, await respond(t, presenting(rows, { with: Any })), 200, ok(rows))
+})
+
 t.test('an entity is told the request', async t => {
   const Url = entity().expose('url', Type.String(), { value: (_, { request }) => request.url })
   answers(t, await respond(t, presenting({}, { with: Url })), 200, ok({ url: '/' }))

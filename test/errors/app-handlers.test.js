@@ -1,7 +1,8 @@
 import t from 'tap'
 import jsendPlugin, { JSendFail } from 'fastify-jsend'
 import {
-  answers, bareApp, buildApp, circular, errored, errorWith, failed, ID_ONLY, MASKED, ROW, throwing
+  answers, bareApp, buildApp, circular, errored, errorWith, failed, ID_ONLY, isOldestFastify,
+  MASKED, ROW, throwing
 } from '../helpers.js'
 
 const setUps = {
@@ -61,8 +62,9 @@ for (const [name, setUp] of Object.entries(setUps)) {
   })
 }
 
+const skip = isOldestFastify && 'Fastify 5.0 has no allowErrorHandlerOverride'
 for (const name of ['before the plugin', 'in a parent']) {
-  t.test(`the same for one set ${name}, with allowErrorHandlerOverride: false`, async t => {
+  t.test(`the same for one set ${name}, with allowErrorHandlerOverride: false`, { skip }, async t => {
     const app = await appWithHandler(t, setUps[name], { allowErrorHandlerOverride: false })
     t.equal((await app.inject('/mapped')).json().status, 'error')
   })
@@ -81,10 +83,15 @@ t.test("a route's own handler is kept, and its failure is masked", async t => {
 
 t.test('routes declared before the plugin do not leak either', async t => {
   const app = bareApp(t)
+  app.get('/503', (_, reply) => { reply.code(503); throw errorWith('secret', { statusCode: 'x' }) })
+  app.get('/replaced', { errorHandler: throwing(errorWith('secret', { statusCode: 502 })) },
+    throwing(errorWith('No', { statusCode: 403 })))
   app.get('/500', throwing(new Error('secret')))
   app.get('/403', throwing(errorWith('No', { statusCode: 403 })))
   app.register(jsendPlugin)
   answers(t, await app.inject('/500'), 500, MASKED)
   answers(t, await app.inject('/403'), 403, errored('No', 403))
-  t.equal(app.errorLogs().length, 2)
+  answers(t, await app.inject('/503'), 503, errored('Service Unavailable', 503))
+  answers(t, await app.inject('/replaced'), 502, errored('Bad Gateway', 502))
+  t.equal(app.errorLogs().length, 4)
 })

@@ -1,7 +1,7 @@
 import t from 'tap'
 import { jsendServerOptions } from 'fastify-jsend'
 import {
-  answers, bareApp, buildApp, errored, failed, listen, metaFormat, ROW, sendRaw
+  answers, bareApp, buildApp, errored, failed, isOldestFastify, listen, metaFormat, ROW, sendRaw
 } from '../helpers.js'
 
 const get = (target, header = '') =>
@@ -19,13 +19,13 @@ t.test('errors from before routing are envelopes, and are logged', async t => {
   answers(t, await sendRaw(app, get('/%zz')), 400,
     errored("'/%zz' is not a valid url component", 400, { code: 'FST_ERR_BAD_URL' }))
   const long = await sendRaw(app, get(`/${'a'.repeat(200)}`))
-  t.equal(long.statusCode, 414)
-  t.has(JSON.parse(long.body), { status: 'error', code: 414 })
+  const code = isOldestFastify ? 404 : 414
+  t.has([long.statusCode, JSON.parse(long.body)], [code, { status: 'error', code }])
   answers(t, await sendRaw(app, 'nonsense\r\n\r\n'), 400, errored('Bad Request', 400))
   answers(t, await sendRaw(app, get('/1', `X: ${'a'.repeat(20_000)}\r\n`)), 431,
     errored('Request Header Fields Too Large', 431))
   answers(t, await sendRaw(app, 'GET /1 HTTP/1.1\r\n'), 408, errored('Request Timeout', 408))
-  t.equal(app.errorLogs().length, 5)
+  t.equal(app.errorLogs().length, isOldestFastify ? 4 : 5)
 })
 
 t.test("they follow the root registration's options", async t => {
@@ -38,7 +38,7 @@ t.test("they follow the root registration's options", async t => {
 
 t.test('with no root registration they use the defaults', async t => {
   const app = bareApp(t, jsendServerOptions)
-  await listen(app)
+  await listen(app.get('/:id', () => ROW))
   t.equal((await app.inject('/%zz')).json().status, 'error')
   answers(t, await sendRaw(app, 'nonsense\r\n\r\n'), 400, errored('Bad Request', 400))
 })

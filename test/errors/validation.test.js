@@ -96,8 +96,8 @@ t.test('a body that Fastify refuses', async t => {
   const app = await buildApp(t, { validationStatusCode: 422 }, { bodyLimit: 30 })
   app.post('/', () => ROW)
   for (const [payload, type, statusCode, why] of [
-    ['{"a":', 'application/json', 400, /not valid JSON/],
-    ['{"__proto__":{}}', 'application/json', 400, /not valid JSON/],
+    ['{"a":', 'application/json', 400, /JSON/],
+    ['{"__proto__":{}}', 'application/json', 400, /not valid JSON|forbidden prototype/],
     ['', 'application/json', 400, /cannot be empty/],
     [JSON.stringify('x'.repeat(40)), 'application/json', 413, /too large/],
     ['<a/>', 'text/xml', 415, /Unsupported Media Type/]
@@ -107,6 +107,15 @@ t.test('a body that Fastify refuses', async t => {
     t.equal(response.statusCode, statusCode)
     t.matchOnly(response.json(), failed({ body: why }))
   }
+})
+
+t.test("a body that the app's own parser refuses", async t => {
+  const error = Object.assign(new SyntaxError('Unexpected token'), { statusCode: 400 })
+  const app = await buildApp(t)
+  app.addContentTypeParser('text/csv', async () => { throw error }).post('/', () => ROW)
+  const headers = { 'content-type': 'text/csv' }
+  const response = await app.inject({ method: 'POST', url: '/', headers, payload: 'a' })
+  answers(t, response, 400, failed({ body: 'Unexpected token' }))
 })
 
 t.test('validationStatusCode and validationMessage', async t => {

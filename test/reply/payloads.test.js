@@ -84,7 +84,7 @@ t.test('bodies that are not data are untouched', async t => {
     [typed('application/problem+json', { a: 1 }), '{"a":1}'],
     [typed('application/json-seq', { a: 1 }), '{"a":1}']
   ]) t.equal((await respond(t, handler)).body, body)
-  t.equal((await respond(t, typed('Application/JSON', [1]))).body, JSON.stringify(ok([1])))
+  t.equal((await respond(t, typed('application/json;v=1', [1]))).body, JSON.stringify(ok([1])))
 })
 
 t.test('an explicit "text/plain; charset=utf-8" cannot be told from no type', async t => {

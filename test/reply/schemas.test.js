@@ -33,6 +33,16 @@ t.test('either kind of schema filters the data and keeps the envelope', async t 
   for (const url of urls) answers(t, await app.inject(url), 200, ok({ id: 1 }), url)
 })
 
+t.test('a schema of data that only looks like an envelope stays one of data', async t => {
+  const Payment = Type.Object({ status: Type.Literal('success'), data: Id })
+  answers(t, await under(t, { 200: Payment }, () => ok(ROW)), 200, ok(ok({ id: 1 })))
+
+  const app = await buildApp(t)
+  app.addSchema({ $id: 'Ids', type: 'array', items: ID_ONLY })
+  app.get('/', { schema: { response: { 200: { $ref: 'Ids#' } } } }, () => [ROW])
+  answers(t, await app.inject('/'), 200, ok([{ id: 1 }]))
+})
+
 t.test('without a data schema any value passes whole', async t => {
   answers(t, await under(t, { 200: SuccessSchema() }, () => ROW), 200, ok(ROW))
   answers(t, await under(t, { 400: FailSchema() }, (_, r) => r.fail([ROW])), 400, failed([ROW]))

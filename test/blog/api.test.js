@@ -1,0 +1,132 @@
+import { execFile } from 'node:child_process'
+import { writeFileSync } from 'node:fs'
+import { promisify } from 'node:util'
+import { Validator } from '@seriousme/openapi-schema-validator'
+import Ajv from 'ajv'
+import addFormats from 'ajv-formats'
+import openapiTS, { astToString } from 'openapi-typescript'
+import t from 'tap'
+import { unwrap } from 'fastify-jsend/client'
+import { errored, failed, ok } from '../helpers.js'
+import { cleanEnv } from '../processes.js'
+import { startBlog } from './blog.js'
+
+const { address, server } = await startBlog(t)
+const ajv = addFormats(new Ajv({ strict: false }))
+const documentOf = version => fetch(`${address}/docs/${version}/json`).then(response => response.json())
+const documents = { v1: await documentOf('v1'), v2: await documentOf('v2') }
+
+/** Makes a request, and checks the answer against the schema that the document gives for it. */
+async function call (t, method, url, { body, version = 'v2', headers } = {}) {
+  const response = await fetch(address + url, {
+    method,
+    body: typeof body === 'object' ? JSON.stringify(body) : body,
+    headers: {
+      accept: `application/vnd.blog-${version}+json`,
+      ...(body === undefined ? {} : { 'content-type': 'application/json' }),
+      ...headers
+    }
+  })
+  const { status } = response
+  const envelope = await response.json()
+  const path = url.split('?')[0].replace(/^\/posts\/.+/, '/posts/{id}')
+  const { responses } = (documents[version] ?? documents.v2).paths[path][method.toLowerCase()]
+  const { schema } = (responses[status] ?? responses[`${String(status)[0]}XX`]).content['application/json']
+  t.ok(ajv.validate(schema, envelope), `${method} ${url}: ${status} is as documented`, ajv.errors ?? {})
+  t.notOk(ajv.validate(schema, { data: envelope.data }), 'and the schema can refuse')
+  return { status, envelope, headers: response.headers }
+}
+
+async function expectAnswer (t, pending, status, envelope) {
+  const answer = await pending
+  t.strictSame([answer.status, answer.envelope], [status, envelope])
+}
+
+t.test('the documents are valid, and show entities and paging', async t => {
+  for (const document of Object.values(documents)) {
+    t.strictSame(await new Validator().validate(structuredClone(document)), { valid: true })
+    const { parameters, responses: { 200: page } } = document.paths['/posts'].get
+    t.strictSame(parameters.map(({ name }) => name), ['page', 'per_page', 'offset'])
+    t.ok(page.headers['X-Total'])
+    const { title } = page.content['application/json'].schema.properties.data.items.properties
+    t.equal(title.description, 'Shown in lists.')
+  }
+})
+
+t.test('lists are paged, and differ by version', async t => {
+  const { envelope, headers } = await call(t, 'GET', '/posts?page=3&offset=10')
+  t.strictSame(envelope.data.map(({ id }) => id), [31, 32, 33, 34, 35, 36, 37, 38, 39, 40])
+  t.equal(headers.get('x-total'), '42')
+  t.has(envelope.data[0], { words: 5, body: undefined })
+  const old = await call(t, 'GET', '/posts', { version: 'v1' })
+  t.has(old.envelope.data[0], { words: undefined, body: 'The text of post 1.' })
+  await expectAnswer(t, call(t, 'GET', '/posts?page=900719925474099'), 200, ok([]))
+})
+
+t.test('a post has its author, and one more field for an admin', async t => {
+  const { data } = (await call(t, 'GET', '/posts/1')).envelope
+  t.strictSame(Object.keys(data), ['id', 'slug', 'title', 'body', 'author', 'updated_at'])
+  t.strictSame(data.author, { id: 1, name: 'Editor' })
+  const headers = { authorization: 'Bearer admin' }
+  await expectAnswer(t, call(t, 'GET', '/posts/1', { headers }), 200, ok({ ...data, views: 7 }))
+})
+
+t.test('create, update and delete', async t => {
+  const draft = { slug: 'hello', title: "It's \"here\"", body: 'Text' }
+  const created = await call(t, 'POST', '/posts', { body: draft })
+  t.has(created, { status: 201, envelope: ok(draft) })
+  const { id } = created.envelope.data
+  t.has(await call(t, 'PATCH', `/posts/${id}`, { body: { title: 'New' } }),
+    { status: 200, envelope: ok({ ...draft, title: 'New' }) })
+  await expectAnswer(t, call(t, 'DELETE', `/posts/${id}`), 200, ok(null))
+  for (const method of ['GET', 'DELETE']) {
+    await expectAnswer(t, call(t, method, `/posts/${id}`), 404, errored(`There is no post ${id}`, 404))
+  }
+})
+
+t.test('refusals', async t => {
+  const post = (body, headers) => call(t, 'POST', '/posts', { body, headers })
+  const taken = failed({ slug: 'is already taken' })
+  await expectAnswer(t, post({ slug: 'post-1', title: 'a', body: '' }), 409, taken)
+  await expectAnswer(t, call(t, 'PATCH', '/posts/2', { body: { slug: 'post-1' } }), 409, taken)
+  await expectAnswer(t, post({ slug: 'a' }), 400, failed({ title: 'is required' }))
+  await expectAnswer(t, call(t, 'GET', '/posts/x'), 400, failed({ id: 'must be integer' }))
+  await expectAnswer(t, call(t, 'GET', '/posts?per_page=101'), 400, failed({ per_page: 'must be <= 100' }))
+  for (const [pending, status] of [
+    [post('{'), 400], [post({ slug: 'a', title: '\0', body: '' }), 400],
+    [post('<a/>', { 'content-type': 'text/xml' }), 415], [call(t, 'GET', '/posts/%zz'), 400],
+    [call(t, 'GET', '/posts/9999999999'), 400], [call(t, 'GET', '/posts', { version: 'v9' }), 406]
+  ]) t.equal((await pending).status, status)
+})
+
+t.test('the client works against it, and it prints requests to try', async t => {
+  t.equal((await unwrap(fetch(`${address}/posts/1`))).slug, 'post-1')
+  await t.rejects(unwrap(fetch(`${address}/posts/999`)), { name: 'JSendResponseError' })
+  await t.resolves(server.printed(/curl -X DELETE/))
+})
+
+t.test('a client generated by openapi-typescript compiles and narrows on status', async t => {
+  const folder = t.testdir()
+  writeFileSync(`${folder}/api.ts`, astToString(await openapiTS(documents.v2)))
+  writeFileSync(`${folder}/client.ts`, `
+    import createClient from 'openapi-fetch'
+    import type { paths } from './api.js'
+
+    const body = { slug: 'a', title: 'b', body: 'c' }
+    const { data, error } = await createClient<paths>().POST('/posts', { body })
+    const answer = data ?? error
+    if (answer.status === 'success') {
+      answer.data.author.name satisfies string
+      // @ts-expect-error
+      answer.data.author.email
+    }
+    if (answer.status === 'error') answer.message satisfies string
+    // @ts-expect-error
+    if (answer.status === 'fail') answer.message
+  `)
+  const flags = '--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext'.split(' ')
+  const args = ['node_modules/typescript/bin/tsc', ...flags, `${folder}/client.ts`]
+  const { stdout } = await promisify(execFile)(process.execPath, args, { env: cleanEnv })
+    .catch(failure => failure)
+  t.equal(stdout, '')
+})
