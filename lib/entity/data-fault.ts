@@ -20,6 +20,13 @@ export class DataFault extends Error {
   }
 }
 
+/** The value of a `listOf`. */
+export function asArray (value: unknown): unknown[] | null | undefined {
+  if (Array.isArray(value) || value == null) return value
+  if (value instanceof Set) return [...value]
+  throw new DataFault('notList')
+}
+
 export function within (error: unknown, key: string | number, value: unknown): unknown {
   if (error instanceof DataFault) error.steps.unshift({ key, value })
   return error

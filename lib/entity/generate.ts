@@ -1,142 +1,136 @@
 import type { Options } from '../reply/presenter.js'
-import { DataFault, MAX_DEPTH } from './data-fault.js'
+import { asArray, DataFault, MAX_DEPTH, within } from './data-fault.js'
 import { candidatesByName, isConditional } from './declaration.js'
 import type { Declaration, Field, Source, Target } from './declaration.js'
-import { toJsonText } from './json-text.js'
+import type { JsonWriter } from './json-writer.js'
+import { objectOutput, textOutput } from './output.js'
+import type { Member, Refer } from './output.js'
 import type { Selection } from './selection.js'
 
 /** What is made: an object, an object under `only` and `except`, or JSON text. */
 export type Mode = 'object' | 'selected' | 'text'
 
-/** The options of one call, as a single model and as an item of a list see them. */
+/** What one call hands down to every level. */
 export interface Run {
+  /** The options as a single model sees them. */
   one: Options
+  /** The options as an item of a list sees them. */
   many: Options
+  writer: JsonWriter | undefined
 }
 
-export type PresentModel =
-  (model: unknown, options: Options, run: Run, depth: number, selection?: Selection) => unknown
-export type PresentNested =
-  (value: unknown, run: Run, depth: number, selection?: Selection) => unknown
+/** Presents a model or an array of them. */
+export type Present = (value: unknown, run: Run, depth: number, selection?: Selection) => unknown
+
+const literal = JSON.stringify
 
 /**
- * Writes the function that presents one model: straight-line code, as one would by hand.
- * Each output name gets a variable, `undefined` for a field that is left out.
- *
- * Of the declaration, only names enter the code, and only as JSON string literals.
+ * Writes the function that presents an entity: straight-line code, as one would by hand.
+ * Of the declaration only names enter the code, and only as JSON string literals.
  * Functions and defaults are passed in as arguments.
  */
 export function generate (
-  declaration: Declaration, mode: Mode, nest: (name: string, target: Target) => PresentNested
-): PresentModel {
+  declaration: Declaration, mode: Mode, compiled: (nested: Declaration) => { present: Present }
+): Present {
+  const output = mode === 'text' ? textOutput : objectOutput
   const references: unknown[] = []
-  const refer = (value: unknown): string => `r${references.push(value) - 1}`
-  const literal = JSON.stringify
-  const NULL = mode === 'text' ? "'null'" : 'null'
-  const mergedModels = new Map<string, Map<Source, string>>()
+  const refer: Refer = value => `r${references.push(value) - 1}`
+  const mergedModels = new Map<string, Source[]>()
   const lines: string[] = []
-
-  function holds (source: Source, model: string): string {
-    const tests = source.conditions.map(test => `${refer(test)}(${model}, options)`)
-    return [...(model === 'model' ? [] : [`${model} !== null`]), ...tests].join(' && ') || 'true'
-  }
-
-  function read (source: Source, model: string, into: string): string {
-    const { key, value, formatWith } = source
-    let code = `${into} = ${model}[${literal(key)}]\n`
-    if (key in Object.prototype) code = `${into} = ${refer(readShadowed)}(${model}, ${literal(key)})\n`
-    if (value) code = `${into} = ${refer(value)}(${model}, options)\n`
-    if (formatWith) code += `if (${into} != null) ${into} = ${refer(formatWith)}(${into}, options)\n`
-    const fallback = source.default == null ? 'null' : `${refer(defaultOf(source))}()`
-    return `${code}${into} ??= ${fallback}\n`
-  }
 
   /** The variable for a field's model. A merged one is read once, ahead of all its fields. */
   function modelOf (field: Field): string {
     return field.mergedFrom.reduce((parent, source) => {
-      const children = mergedModels.get(parent) ?? new Map<Source, string>()
-      mergedModels.set(parent, children)
-      if (!children.has(source)) {
-        const model = `${parent}_${children.size}`
-        children.set(source, model)
-        lines.push(`let ${model} = null`, `if (${holds(source, parent)}) {`, read(source, parent, model), '}')
-      }
-      return children.get(source)!
+      const known = mergedModels.get(parent) ?? []
+      if (known.includes(source)) return `${parent}_${known.indexOf(source)}`
+      mergedModels.set(parent, [...known, source])
+      const model = `${parent}_${known.length}`
+      lines.push(`let ${model} = null`)
+      lines.push(`if (${holds(source, parent, refer)}) { ${read(source, parent, model, refer)} }`)
+      return model
     }, 'model')
   }
 
-  function branch (field: Field, into: string): string {
+  function nest ({ declaration, isList }: Target, member: Member): string {
+    const { variable } = member
+    const name = literal(member.name)
+    const value = isList ? `${refer(asArray)}(${variable})` : variable
+    const selection = mode === 'selected' ? `selection.child(${name})` : 'undefined'
+    const call = `${refer(compiled(declaration))}.present(${value}, run, depth + 1, ${selection})`
+    return `try { ${output.nested(member, call, refer)} }
+      catch (error) { throw ${refer(within)}(error, ${name}, ${variable}) }`
+  }
+
+  function branch (field: Field, member: Member): string {
+    const { variable } = member
     const model = modelOf(field)
-    const { name, type } = field
-    let output = mode === 'text' ? `${refer(toJsonText)}(${into})` : into
-    if (typeof type === 'function') {
-      const selection = mode === 'selected' ? `, selection.child(${literal(name)})` : ''
-      output = `${refer(nest(name, type()))}(${into}, run, depth + 1${selection})`
-    }
-    const ifNull = field.omitsNull ? 'undefined' : NULL
-    return `if (${holds(field, model)}) {
-      ${read(field, model, into)}
-      ${into} = ${into} === null ? ${ifNull} : ${output}
+    const { type } = field
+    return `if (${holds(field, model, refer)}) {
+      ${read(field, model, variable, refer)}
+      if (${field.omitsNull} && ${variable} === null) ${variable} = undefined
+      else { ${typeof type === 'function' ? nest(type(), member) : output.plain(member, refer)} }
     }`
   }
 
   const members = candidatesByName(declaration).map(([name, fields], index) => {
-    const variable = `v${index}`
-    const branches = fields.map(field => branch(field, variable))
-    if (mode === 'selected') branches.unshift(`if (selection.child(${literal(name)}) === undefined) {}`)
-    lines.push(`let ${variable}`, branches.join(' else '))
-    const isCertain = mode === 'object' && !fields.every(isConditional) &&
+    const isCertain = mode !== 'selected' && !fields.every(isConditional) &&
       !fields.some(field => field.omitsNull)
-    return { name, variable, isCertain }
+    const member = { name, variable: `v${index}`, isCertain }
+    const branches = fields.map(field => branch(field, member))
+    if (mode === 'selected') branches.unshift(`if (!selection.child(${literal(name)})) {}`)
+    lines.push(`let ${member.variable}`, branches.join(' else '))
+    return member
   })
 
-  const body = `return function (model, options, run, depth, selection) {
-    if (model == null) return ${NULL}
-    if (depth > ${MAX_DEPTH}) throw new ${refer(DataFault)}('tooDeep')
-    ${lines.join('\n')}
-    ${mode === 'text' ? returnText(members) : returnObject(members)}
-  }`
+  const body = `'use strict'
+    function presentModel (model, options, run, depth, selection) {
+      if (model == null) ${output.none}
+      if (depth > ${MAX_DEPTH}) throw new ${refer(DataFault)}('tooDeep')
+      ${output.start}
+      ${lines.join('\n')}
+      ${output.end(members)}
+    }
+    return function present (value, run, depth, selection) {
+      if (!Array.isArray(value)) return presentModel(value, run.one, run, depth, selection)
+      ${output.list.start}
+      for (let index = 0; index < value.length; index++) {
+        try { ${output.list.item('presentModel(value[index], run.many, run, depth, selection)')} }
+        catch (error) { throw ${refer(within)}(error, index, value[index]) }
+      }
+      ${output.list.end}
+    }`
   // eslint-disable-next-line no-new-func
-  return new Function(...references.map((_, index) => `r${index}`), `'use strict'\n${body}`)(...references)
+  return new Function(...references.map((_, index) => `r${index}`), body)(...references)
 }
 
-interface Member {
-  name: string
-  variable: string
-  isCertain: boolean
+/** Code for whether a source applies to a model. */
+function holds ({ conditions }: Source, model: string, refer: Refer): string {
+  const tests = conditions.map(test => `${refer(test)}(${model}, options)`)
+  return [`${model} !== null`, ...tests].join(' && ')
 }
 
-function returnText (members: Member[]): string {
-  const appends = members.map(({ name, variable }) => {
-    const after = (mark: string): string => JSON.stringify(`${mark}${JSON.stringify(name)}:`)
-    return `if (${variable} !== undefined) text += (text ? ${after(',')} : ${after('{')}) + ${variable}`
-  })
-  return `let text = ''\n${appends.join('\n')}\nreturn text ? text + '}' : '{}'`
-}
-
-// A literal is the quickest way to an object, so it takes the members up to the first uncertain one.
-function returnObject (members: Member[]): string {
-  const firstUncertain = members.findIndex(({ name, isCertain }) => !isCertain || name === '__proto__')
-  const certain = firstUncertain === -1 ? members : members.slice(0, firstUncertain)
-  const assignments = members.slice(certain.length).map(({ name, variable }) => {
-    // Assigning to `__proto__` would set the prototype.
-    const assignment = name === '__proto__'
-      ? `object = { ...object, ['__proto__']: ${variable} }`
-      : `object[${JSON.stringify(name)}] = ${variable}`
-    return `if (${variable} !== undefined) ${assignment}`
-  })
-  const pairs = certain.map(({ name, variable }) => `${JSON.stringify(name)}: ${variable}`)
-  return `let object = { ${pairs.join(', ')} }\n${assignments.join('\n')}\nreturn object`
+/** Code that sets a variable to a source's value: read or computed, formatted, never undefined. */
+function read (source: Source, model: string, into: string, refer: Refer): string {
+  const { key, formatWith } = source
+  const getter = source.value ?? (key in Object.prototype ? shadowedGetter(key) : undefined)
+  return [
+    `${into} = ${getter ? `${refer(getter)}(${model}, options)` : `${model}[${literal(key)}]`}`,
+    formatWith ? `if (${into} != null) ${into} = ${refer(formatWith)}(${into}, options)` : '',
+    `${into} ??= ${source.default == null ? 'null' : `${refer(copier(source.default))}()`}`
+  ].join('\n')
 }
 
 /** Reads a key such as `constructor`, which every object has without the model having it. */
-function readShadowed (model: Record<string, unknown>, key: string): unknown {
-  const isInherited = !Object.hasOwn(model, key) && (key === '__proto__' || typeof model[key] === 'function')
-  return isInherited ? undefined : model[key]
+function shadowedGetter (key: string): (model: Record<string, unknown>) => unknown {
+  return model => {
+    const isBuiltIn = key === '__proto__' || typeof model[key] === 'function'
+    return isBuiltIn && !Object.hasOwn(model, key) ? undefined : model[key]
+  }
 }
 
 /** Each result gets its own copy of a default such as `[]`, so changing one changes no other. */
-function defaultOf ({ default: value }: Source): () => unknown {
+function copier (value: unknown): () => unknown {
   if (Array.isArray(value)) return () => [...value]
-  return Object.getPrototypeOf(value) === Object.prototype ? () => ({ ...value as object }) : () => value
+  const isPlainObject = Object.getPrototypeOf(value) === Object.prototype
+  return isPlainObject ? () => ({ ...value as object }) : () => value
 }

@@ -1,104 +1,71 @@
 import type { Options, Presenter } from '../reply/presenter.js'
-import { DataFault, explain, within } from './data-fault.js'
+import { asArray, explain } from './data-fault.js'
 import type { Declaration, Target } from './declaration.js'
 import { generate } from './generate.js'
-import type { Mode, PresentModel, PresentNested, Run } from './generate.js'
+import type { Mode, Present, Run } from './generate.js'
+import { JsonWriter } from './json-writer.js'
 import { selectionOf } from './selection.js'
-import type { Selection } from './selection.js'
 
 /** Presents whole values, lists and roots included, with the functions from generate.ts. */
-export function presenterOf (target: Target): Presenter {
-  const { plural, singular, alwaysList } = target.declaration.root
-  const modes = {
-    object: valuePresenter(target, 'object'),
-    selected: valuePresenter(target, 'selected'),
-    text: valuePresenter(target, 'text')
-  }
+export function presenterOf ({ declaration, isList }: Target): Presenter {
+  const { plural, singular, alwaysList } = declaration.root
 
-  function present (value: unknown, options: Options, mode: Mode, isItem = false): unknown {
-    const many = { ...options, collection: true }
-    const run = { one: isItem ? many : { ...options, collection: false }, many }
-    const selection = selectionOf(options)
+  function present (value: unknown, run: Run): unknown {
+    const selection = selectionOf(run.one)
+    const mode = run.writer ? 'text' : selection ? 'selected' : 'object'
     try {
-      return modes[selection ? 'selected' : mode](value, run, 0, selection)
+      const models = isList || value instanceof Set ? asArray(value) : value
+      return compiled(declaration, mode).present(models, run, 0, selection)
     } catch (error) {
       throw explain(error, value)
     }
   }
 
   function rooted (value: unknown): [key: string | undefined, value: unknown] {
-    if (isList(value)) return [plural, value]
+    if (Array.isArray(value) || value instanceof Set) return [plural, value]
     if (alwaysList) return [plural, value == null ? [] : [value]]
-    return [target.isList ? plural : singular, value]
+    return [isList ? plural : singular, value]
   }
 
   return {
-    toItem: (model, options) => present(model, options, 'object', true),
+    toItem (model, options) {
+      const run = runOf(options)
+      return present(model, { ...run, one: run.many })
+    },
 
     toData (given, options) {
       const [key, value] = rooted(given)
-      const data = present(value, options, 'object')
+      const data = present(value, runOf(options))
       return key === undefined ? data : { [key]: data }
     },
 
     toText (given, options) {
       if (selectionOf(options) !== undefined) return undefined
       const [key, value] = rooted(given)
-      const text = present(value, options, 'text') as string
+      const text = JsonWriter.textOf(writer => present(value, runOf(options, writer)))
       return key === undefined ? text : `{${JSON.stringify(key)}:${text}}`
     }
   }
 }
 
-function isList (value: unknown): value is unknown[] | Set<unknown> {
-  return Array.isArray(value) || value instanceof Set
+function runOf (options: Options, writer?: JsonWriter): Run {
+  // A spread with a further key is many times slower.
+  const withCollection = (collection: boolean): Options => Object.assign({}, options, { collection })
+  return { one: withCollection(false), many: withCollection(true), writer }
 }
 
-/** Presents a model or a list. It compiles on first use, which lets an entity contain itself. */
-function valuePresenter (target: Target, mode: Mode): PresentNested {
-  let present: PresentModel | undefined
-  const presentList = mode === 'text' ? listText : listData
-  return (value, run, depth, selection) => {
-    present ??= compiled(target.declaration, mode)
-    if (Array.isArray(value)) return presentList(present, value, run, depth, selection)
-    if (value instanceof Set) return presentList(present, [...value], run, depth, selection)
-    if (target.isList && value != null) throw new DataFault('notList')
-    return present(value, run.one, run, depth, selection)
-  }
-}
+interface Compiled { present: Present }
 
-const compiledByDeclaration = new WeakMap<Declaration, Partial<Record<Mode, PresentModel>>>()
+const compiledByDeclaration = new WeakMap<Declaration, Partial<Record<Mode, Compiled>>>()
 
-function compiled (declaration: Declaration, mode: Mode): PresentModel {
-  const functions = compiledByDeclaration.get(declaration) ?? {}
-  compiledByDeclaration.set(declaration, functions)
-  return (functions[mode] ??= generate(declaration, mode, (name, target) => {
-    const present = valuePresenter(target, mode)
-    return (value, run, depth, selection) => {
-      try {
-        return present(value, run, depth, selection)
-      } catch (error) {
-        throw within(error, name, value)
-      }
+/** `present` replaces itself with generated code on first use, so an entity can contain itself. */
+function compiled (declaration: Declaration, mode: Mode): Compiled {
+  const byMode = compiledByDeclaration.get(declaration) ?? {}
+  compiledByDeclaration.set(declaration, byMode)
+  return (byMode[mode] ??= {
+    present (...args) {
+      this.present = generate(declaration, mode, nested => compiled(nested, mode))
+      return this.present(...args)
     }
-  }))
-}
-
-function listData (
-  present: PresentModel, models: unknown[], run: Run, depth: number, selection?: Selection
-): unknown[] {
-  const items = new Array(models.length)
-  let index = 0
-  try {
-    for (; index < models.length; index++) {
-      items[index] = present(models[index], run.many, run, depth, selection)
-    }
-  } catch (error) {
-    throw within(error, index, models[index])
-  }
-  return items
-}
-
-function listText (present: PresentModel, models: unknown[], run: Run, depth: number): string {
-  return '[' + listData(present, models, run, depth).join(',') + ']'
+  })
 }

@@ -39,6 +39,32 @@ t.test('values are written as JSON.stringify writes them', async t => {
   answers(t, await respond(t, presenting(rows, { with: Any })), 200, ok(rows))
 })
 
+t.test('long keys, long values and long lists are written whole', async t => {
+  const key = 'é'.repeat(1100)
+  const Wide = entity().expose({ [key]: Type.String(), tail: Type.Unknown(), '€': Type.Unknown() })
+  const rows = Array.from({ length: 700 }, (_, index) =>
+    ({ [key]: ['a', '€', '😀'][index % 3].repeat(index * 2), tail: 'ÿ'.repeat(index * 2), '€': 1 }))
+  t.ok((await respond(t, presenting(rows, { with: Wide }))).body === JSON.stringify(ok(rows)))
+  const many = Array.from({ length: 20_000 }, (_, id) => ({ id, name: 'é'.repeat(id % 9) }))
+  t.ok((await respond(t, presenting(many, { with: Author }))).body === JSON.stringify(ok(many)))
+})
+
+t.test('a presentation inside another, or one that failed, leaves no trace in the next', async t => {
+  const app = await buildApp(t)
+  let inner
+  const Outer = entity().expose('id', Type.Integer()).expose('name', Type.String(), {
+    value: ({ name }) => { inner.present({ id: 2, name: 'b' }, { with: Author }); return name }
+  })
+  const parked = new Promise(resolve => app.get('/inner', (_, reply) => { inner = reply; resolve() }))
+  app.get('/outer', presenting(USER, { with: Outer }))
+  app.get('/broken', presenting({ id: 3, name: 1n }, { with: Author }))
+  const waiting = app.inject('/inner').then(response => response)
+  await parked
+  answers(t, await app.inject('/broken'), 500, MASKED)
+  answers(t, await app.inject('/outer'), 200, ok(AUTHOR))
+  answers(t, await waiting, 200, ok({ id: 2, name: 'b' }))
+})
+
 t.test('an entity is told the request', async t => {
   const Url = entity().expose('url', Type.String(), { value: (_, { request }) => request.url })
   answers(t, await respond(t, presenting({}, { with: Url })), 200, ok({ url: '/' }))

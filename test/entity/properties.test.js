@@ -8,8 +8,8 @@ import { buildApp } from '../helpers.js'
 const RUNS = { seed: 20261220, numRuns: 400 }
 const HIDDEN = 'never-exposed'
 
-const codeUnit = fc.oneof(fc.integer({ min: 0, max: 0x7f }), fc.integer({ min: 0xd7f0, max: 0xe010 }))
-const text = fc.array(codeUnit, { maxLength: 40, size: 'max' }).map(units => String.fromCharCode(...units))
+const codeUnit = fc.oneof(fc.integer({ min: 0, max: 0x110 }), fc.integer({ min: 0xd7f0, max: 0xe010 }))
+const text = fc.array(codeUnit, { maxLength: 6 }).map(units => String.fromCharCode(...units))
 const name = fc.oneof(
   fc.constantFrom('a', 'b', '0', '10', '', '__proto__', 'constructor', '`${x}`', '"]\n//', '\\'), // eslint-disable-line no-template-curly-in-string
   text
