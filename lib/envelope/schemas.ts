@@ -1,11 +1,15 @@
-import { Type } from '@sinclair/typebox'
-import type { ObjectOptions, TProperties, TSchema, TUnknown } from '@sinclair/typebox'
+import type { ObjectOptions, TSchema, TUnknown } from '@sinclair/typebox'
 import type { Envelope } from '../../types/envelope.js'
 import type { EnvelopeSchema } from '../../types/schemas.js'
 import { invalidArgument } from './values.js'
 
 type Status = Envelope['status']
 type AnyData = TUnknown & { '~unsafe': unknown }
+
+// TypeBox's own marks. The three schemas are written out with them, and tested against its
+// builders, because loading TypeBox would cost every app a tenth of a second at start-up.
+const kKind = Symbol.for('TypeBox.Kind')
+const kOptional = Symbol.for('TypeBox.Optional')
 
 // Enumerable, so that it survives `{ ...SuccessSchema(Post), description }`.
 const kDescribes = Symbol.for('fastify-jsend.describes')
@@ -48,9 +52,9 @@ export function ErrorSchema<Data extends object = AnyData> (
   data?: Data, options?: ObjectOptions
 ): EnvelopeSchema<'error', Data> {
   return envelopeSchema('error', {
-    message: Type.String(),
-    code: Type.Optional(Type.Integer()),
-    data: Type.Optional(dataSchema(data))
+    message: { [kKind]: 'String', type: 'string' },
+    code: { [kKind]: 'Integer', [kOptional]: 'Optional', type: 'integer' },
+    data: { ...dataSchema(data), [kOptional]: 'Optional' }
   }, options)
 }
 
@@ -85,16 +89,20 @@ export function dereference (
 }
 
 function envelopeSchema<Kind extends Status, Data> (
-  status: Kind, properties: TProperties, options: ObjectOptions | undefined
+  status: Kind, properties: object, options: ObjectOptions | undefined
 ): EnvelopeSchema<Kind, Data> {
-  const schema: object = Type.Object(
-    { status: Type.Literal(status), ...properties },
-    { ...options, [kDescribes]: status }
-  )
+  const schema: object = {
+    ...options,
+    [kDescribes]: status,
+    [kKind]: 'Object',
+    type: 'object',
+    required: ['status', status === 'error' ? 'message' : 'data'],
+    properties: { status: { [kKind]: 'Literal', const: status, type: 'string' }, ...properties }
+  }
   return schema as EnvelopeSchema<Kind, Data>
 }
 
-function dataSchema (data: unknown = Type.Unknown()): TSchema {
+function dataSchema (data: unknown = { [kKind]: 'Unknown' }): TSchema {
   if (isJsonSchema(data)) return data
   throw invalidArgument("An envelope's data schema", 'a TypeBox or JSON schema', data)
 }

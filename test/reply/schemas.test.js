@@ -1,3 +1,4 @@
+import { deepStrictEqual } from 'node:assert'
 import { Type } from '@sinclair/typebox'
 import { Value } from '@sinclair/typebox/value'
 import t from 'tap'
@@ -94,6 +95,16 @@ t.test('the envelope schemas are real TypeBox schemas of the wire', async t => {
     t.notOk(check(ErrorSchema(Data), errored('x', 1.5)))
   }
   t.throws(() => SuccessSchema(z.string()), /must be a TypeBox or JSON schema/)
+})
+
+t.test("they are what TypeBox's builders make", async t => {
+  const withoutMark = ({ [Symbol.for('fastify-jsend.describes')]: mark, ...schema }) => schema
+  const [status, code] = [Type.Literal('error'), Type.Optional(Type.Integer())]
+  for (const [ours, theirs] of [
+    [SuccessSchema(), Type.Object({ status: Type.Literal('success'), data: Type.Unknown() })],
+    [FailSchema(Id, { $id: 'A' }), Type.Object({ status: Type.Literal('fail'), data: Id }, { $id: 'A' })],
+    [ErrorSchema(Id), Type.Object({ status, message: Type.String(), code, data: Type.Optional(Id) })]
+  ]) t.doesNotThrow(() => deepStrictEqual(withoutMark(ours), theirs))
 })
 
 t.test("the app's schemas are not mutated", async t => {
