@@ -6,7 +6,8 @@ import { delimiter, join } from 'node:path'
 
 // The test runner's loaders and coverage have no business in a child.
 const { NODE_V8_COVERAGE, ...inherited } = process.env
-export const cleanEnv = { ...inherited, NODE_OPTIONS: '' }
+const preloads = process.execArgv.filter(flag => flag.includes('oldest-fastify'))
+export const cleanEnv = { ...inherited, NODE_OPTIONS: preloads.join(' ') }
 
 export function findOnPath (name) {
   return process.env.PATH.split(delimiter).map(folder => join(folder, name)).find(existsSync)

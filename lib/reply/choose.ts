@@ -1,13 +1,19 @@
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 import { error, fail, success } from '../envelope/values.js'
-import { reasonPhrase } from '../http.js'
+import { isJsonType, isWrappedStatus, reasonPhrase } from '../http.js'
 import { settingsOf } from '../settings.js'
 import type { Settings } from '../settings.js'
 
 // Shared, since their data travels beside them as text.
 const SUCCESS = success()
 const FAIL = fail()
+
+/** Whether data sent with this reply's status and type goes into an envelope. */
+export function isWrapped (reply: FastifyReply): boolean {
+  const type = reply.getHeader('content-type')
+  return isWrappedStatus(reply.statusCode) && (type === undefined || isJsonType(type))
+}
 
 /** The envelope around data that was sent with this status. */
 export function envelopeForData (statusCode: number): Envelope {

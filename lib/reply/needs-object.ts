@@ -1,14 +1,12 @@
 import type { FastifyInstance, FastifyReply, HTTPMethods } from 'fastify'
-import { isJsonType, isWrappedStatus } from '../http.js'
+import { isWrapped } from './choose.js'
 import { isExempt, responseFor } from './route.js'
 import type { Route } from './route.js'
 
 /** Whether anything between the handler and the wire wants the data as an object, not as text. */
 export function needsObject (reply: FastifyReply, route: Route): boolean {
   const { statusCode, request } = reply
-  const type = reply.getHeader('content-type')
-  return statusCode >= 300 || !isWrappedStatus(statusCode) || request.is404 ||
-    (type !== undefined && !isJsonType(type)) ||
+  return statusCode >= 300 || !isWrapped(reply) || request.is404 ||
     responseFor(route, statusCode) !== undefined ||
     isExempt(reply, route) ||
     hasAppHooks(request.server, request.method) ||

@@ -1,16 +1,17 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { Envelope } from '../../types/envelope.js'
 import { isRawJson } from '../envelope/raw-json.js'
 import { isMarked } from '../envelope/values.js'
 import { describeUnhandled } from '../errors/describe.js'
-import { isJsonType, isWrappedStatus } from '../http.js'
-import { envelopeForData, envelopeForText } from './choose.js'
+import { envelopeForData, envelopeForText, isWrapped } from './choose.js'
 import { useDataPartOfSchema } from './envelope-schema.js'
 import { unknownRoute } from './not-found.js'
+import { outlineOf } from './plain-scopes.js'
 import { presentResult, SENT } from './present.js'
-import { isExempt, routeOf } from './route.js'
-import type { Route } from './route.js'
+import { isExempt } from './route.js'
 import { adopt, sendWhole } from './send.js'
 import { stateOf } from './state.js'
+import type { ReplyState } from './state.js'
 
 /**
  * Decides whether a payload is wrapped. The data goes on as it is, to the app's hooks and the
@@ -26,7 +27,7 @@ export function preSerialization (
   const state = stateOf(reply)
   // A scope that registered the plugin before its parent did has this hook twice.
   if (state.stage === 'data') return done(null, payload)
-  const route = routeOf(request)
+  const route = outlineOf(request)
   if (route.presenter !== undefined) payload = presentResult(reply, route, payload)
   if (payload === SENT) return
 
@@ -34,23 +35,18 @@ export function preSerialization (
     if (!adopt(reply, payload)) return
     payload = payload.data
   } else if (state.envelope === undefined) {
-    if (!isWrapped(reply, route, payload)) return done(null, payload)
-    if (isRawJson(payload)) return sendWhole(reply, envelopeForData(reply.statusCode), payload.text)
-    if (state.failure !== undefined && payload === state.failure.error) {
-      return sendWhole(reply, describeUnhandled(reply, state.failure))
+    if (isExempt(reply, route) || (route.isHidden && isOpenApiDocument(payload))) {
+      return done(null, payload)
     }
-    if (reply.statusCode >= 400 && sendRefusal(reply, payload)) return
+    // `onSend` checks the status and the type in any case, so ordinary data skips that here.
+    const isOrdinary = reply.statusCode < 400 && state.failure === undefined &&
+      !route.describesEnvelopes && !isRawJson(payload)
+    if (!isOrdinary && !isWrapped(reply)) return done(null, payload)
+    if (!isOrdinary && sendIfNoData(reply, state, payload)) return
   }
 
   state.stage = 'data'
   done(null, route.describesEnvelopes ? useDataPartOfSchema(reply, route, payload) : payload)
-}
-
-function isWrapped (reply: FastifyReply, route: Route, payload: unknown): boolean {
-  // Fastify has set the type by now, unless the reply has a serializer of its own.
-  const type = reply.getHeader('content-type')
-  return isWrappedStatus(reply.statusCode) && (type === undefined || isJsonType(type)) &&
-    !isExempt(reply, route) && !(route.isHidden && isOpenApiDocument(payload))
 }
 
 // Documentation plugins serve it from a hidden route, and their pages need it bare.
@@ -59,11 +55,16 @@ function isOpenApiDocument (payload: unknown): boolean {
   return typeof (openapi ?? swagger) === 'string' && typeof info === 'object'
 }
 
-/** Sends those 4xx and 5xx payloads that are not the handler's data. Returns whether it did. */
-function sendRefusal (reply: FastifyReply, payload: unknown): boolean {
-  let envelope = payload === null ? envelopeForText(reply) : unknownRoute(reply, payload)
-  if (stateOf(reply).failure?.isRescued) {
-    envelope ??= { ...envelopeForData(reply.statusCode), data: payload }
+/** Sends a payload that is not data for the route's serializer. Returns whether it did. */
+function sendIfNoData (reply: FastifyReply, { failure }: ReplyState, payload: unknown): boolean {
+  const { statusCode } = reply
+  let envelope: Envelope | undefined
+  if (failure !== undefined && payload === failure.error) {
+    envelope = describeUnhandled(reply, failure)
+  } else if (isRawJson(payload) || (failure?.isRescued && statusCode >= 400 && payload !== null)) {
+    envelope = { ...envelopeForData(statusCode), data: payload }
+  } else if (statusCode >= 400) {
+    envelope = payload === null ? envelopeForText(reply) : unknownRoute(reply, payload)
   }
   if (envelope !== undefined) sendWhole(reply, envelope)
   return envelope !== undefined

@@ -1,4 +1,6 @@
-import type { FastifyReply, FastifyRequest } from 'fastify'
+import type {
+  FastifyContextConfig, FastifyInstance, FastifyReply, FastifyRequest, FastifySchema
+} from 'fastify'
 import { describedEnvelopes } from '../envelope/schemas.js'
 import type { DescribedEnvelope, SchemaNode } from '../envelope/schemas.js'
 import { settingsOf } from '../settings.js'
@@ -24,12 +26,18 @@ export interface ResponseSchema {
 
 export type Serializer = (data: unknown, reply: FastifyReply) => string
 
+interface Declared {
+  url: string | undefined
+  config?: FastifyContextConfig
+  schema?: FastifySchema
+}
+
 const routes = new WeakMap<object, Route>()
 
 export function routeOf (request: FastifyRequest): Route {
   const { config } = request.routeOptions
   let route = routes.get(config)
-  if (route === undefined) routes.set(config, route = readRoute(request))
+  if (route === undefined) routes.set(config, route = readRoute(request.routeOptions, request.server))
   return route
 }
 
@@ -48,7 +56,7 @@ export function isExempt (reply: FastifyReply, route = routeOf(reply.request)): 
     Boolean(settingsOf(reply).ignores?.(request))
 }
 
-function readRoute ({ routeOptions: { config, schema }, server }: FastifyRequest): Route {
+export function readRoute ({ url, config = {}, schema }: Declared, server: FastifyInstance): Route {
   const declared = Object.entries((schema?.response ?? {}) as Record<string, SchemaNode>)
   const responses = Object.fromEntries(declared.map(([key, response]) => {
     const { content } = response
@@ -60,7 +68,7 @@ function readRoute ({ routeOptions: { config, schema }, server }: FastifyRequest
     isOptedOut: config.jsend === false,
     isHidden: Object(schema).hide === true,
     presenter: 'present' in config
-      ? asPresenter(config.present, `config.present of ${config.url}`)
+      ? asPresenter(config.present, `config.present of ${url}`)
       : undefined,
     responses,
     describesEnvelopes: Object.values(responses).some(({ envelopes }) => envelopes.length > 0)

@@ -138,3 +138,28 @@ t.test('routes declared right after an unawaited register', async t => {
   answers(t, await app.inject('/envelope'), 200, ok({ id: 1 }))
   answers(t, await app.inject('/error'), 500, MASKED)
 })
+
+t.test('a route can be opted out wherever and whenever it is declared', async t => {
+  const off = { config: { jsend: false } }
+  const declare = app => app.get('/on', () => ROW).get('/off', off, () => ROW)
+  for (const setUp of [
+    app => { declare(app.register(jsendPlugin)) },
+    app => { declare(app).register(jsendPlugin) },
+    app => { app.register(async child => { declare(child) }).register(jsendPlugin) },
+    app => { app.register(jsendPlugin).register(async child => { declare(child) }) },
+    async app => {
+      await app.register(jsendPlugin)
+      app.addHook('onRoute', route => { if (route.url === '/off') Object.assign(route, off) })
+      app.get('/on', () => ROW).get('/off', () => ROW)
+    },
+    async app => {
+      await app.register(jsendPlugin)
+      app.get('/on', () => ROW).setNotFoundHandler(off, () => ROW)
+    }
+  ]) {
+    const app = bareApp(t)
+    await setUp(app)
+    answers(t, await app.inject('/on'), 200, ok(ROW))
+    answers(t, await app.inject('/off'), 200, ROW)
+  }
+})
