@@ -1,0 +1,101 @@
+import sensible from '@fastify/sensible'
+import { Type } from '@sinclair/typebox'
+import jsend from 'jsend'
+import { JSendFail, SuccessSchema } from 'fastify-jsend'
+import { versioningPlugin } from 'fastify-jsend/versioning'
+import { jsendApp, mapPost, plainApp, Post, postRows, Row, schemaApps, wrappedByHand } from '../fixtures.js'
+import { compareRequests } from '../measure.js'
+
+const rows = postRows(100)
+const one = schemaApps(rows[0], Row)
+const hundred = schemaApps(rows, Type.Array(Row))
+const answering = schema => ({ schema: { response: { 200: schema } } })
+
+const reparsing = (data, schema) => () => plainApp(app => app
+  .addHook('onSend', (_request, _reply, payload, done) =>
+    done(null, JSON.stringify({ status: 'success', data: JSON.parse(payload) })))
+  .get('/', answering(schema), async () => data))
+
+const presenting = posts => compareRequests(
+  () => plainApp(app => app.get('/', async () => ({ status: 'success', data: posts.map(mapPost) }))),
+  () => jsendApp(app => app.get('/', async (_, reply) => reply.present(posts, { with: Post })))
+)
+
+const oneRow = async app => { app.get('/', answering(Row), async () => rows[0]) }
+
+export default {
+  'one-row': {
+    title: 'One row with a schema / wrapping by hand',
+    atMost: 1.15,
+    run: () => compareRequests(one.byHand, one.plugin)
+  },
+
+  'hundred-rows': {
+    title: '100 rows / wrapping by hand',
+    atMost: 1.05,
+    run: () => compareRequests(hundred.byHand, hundred.plugin)
+  },
+
+  fail: {
+    title: "throw new JSendFail / throwing sensible's badRequest",
+    atMost: 0.33,
+    run: () => compareRequests(
+      () => plainApp(app => app.register(sensible).get('/', async () => {
+        throw app.httpErrors.badRequest('title is required')
+      })),
+      () => jsendApp(app => app.get('/', async () => { throw new JSendFail({ title: 'is required' }) })),
+      { isEqual: false }
+    )
+  },
+
+  present: {
+    title: 'reply.present, 100 nested rows / map, no schema',
+    atMost: 0.67,
+    run: () => presenting(rows)
+  },
+
+  versions: {
+    title: 'Inherited route chosen by Accept / no versions',
+    atMost: 1.25,
+    run: () => compareRequests(
+      () => jsendApp(oneRow),
+      () => jsendApp(app => app.register(versioningPlugin, {
+        using: 'header',
+        vendor: 'acme',
+        versions: [
+          { name: 'v1', routes: oneRow },
+          { name: 'v2', extends: 'v1', routes: async () => {} },
+          { name: 'v3', extends: 'v2', routes: async () => {} }
+        ]
+      })),
+      { headers: { accept: 'application/vnd.acme-v3+json' } }
+    )
+  },
+
+  'present-wide': {
+    title: 'reply.present, the same rows with a Japanese title in each / map, no schema',
+    run: () => presenting(rows.map(row => ({ ...row, title: `投稿${row.id}のタイトルです` })))
+  },
+
+  'envelope-schema': {
+    title: 'One row with SuccessSchema / wrapping by hand',
+    run: () => compareRequests(one.byHand, () =>
+      jsendApp(app => app.get('/', answering(SuccessSchema(Row)), async () => rows[0])))
+  },
+
+  'jsend-package': {
+    title: 'The jsend package in the handler, one row / wrapping by hand',
+    run: () => compareRequests(one.byHand, () =>
+      plainApp(app => app.get('/', answering(wrappedByHand(Row)), async () => jsend.success(rows[0]))))
+  },
+
+  'reparse-one': {
+    title: 'An onSend hook that parses again, one row / wrapping by hand',
+    run: () => compareRequests(one.byHand, reparsing(rows[0], Row))
+  },
+
+  'reparse-hundred': {
+    title: 'An onSend hook that parses again, 100 rows / wrapping by hand',
+    run: () => compareRequests(hundred.byHand, reparsing(rows, Type.Array(Row)))
+  }
+}

@@ -1,0 +1,4 @@
+import { postRows, Row, schemaApps } from '../fixtures.js'
+import { serve } from '../processes.js'
+
+await serve(await schemaApps(postRows(1)[0], Row)[process.argv[2]]())

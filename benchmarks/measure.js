@@ -1,0 +1,80 @@
+import assert from 'node:assert/strict'
+import { IncomingMessage, ServerResponse } from 'node:http'
+
+const SOCKET = { destroyed: false, remoteAddress: '127.0.0.1' }
+const ROUND_MS = 20
+const ROUNDS = 45
+
+export function median (values) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1]
+}
+
+/**
+ * Takes the figures of `baseline`, `candidate` and a second, separate `control` baseline in
+ * alternating rounds. Each ratio is the median of the ratios within a round.
+ */
+export async function compare ({ baseline, candidate, control }, rounds = ROUNDS) {
+  const sides = [baseline, candidate, control]
+  const results = []
+  for (let round = 0; round < rounds; round++) {
+    const figures = []
+    for (const turn of sides.keys()) {
+      const side = (turn + round) % sides.length
+      figures[side] = await sides[side]()
+    }
+    results.push(figures)
+  }
+  const [base, own] = [0, 1].map(side => median(results.map(figures => figures[side])))
+  const [ratio, noise] = [1, 2].map(side => median(results.map(figures => figures[side] / figures[0])))
+  return { baseline: base, candidate: own, ratio, noise }
+}
+
+/** Compares the microseconds that `work` functions take. Each is made by its own factory call. */
+export async function compareTimes (makeBaseline, makeCandidate, { isEqual = true } = {}) {
+  const works = [await makeBaseline(), await makeCandidate(), await makeBaseline()]
+  if (isEqual) assert.equal(JSON.stringify(await works[1]()), JSON.stringify(await works[0]()))
+
+  async function time (work, count) {
+    const start = performance.now()
+    for (let done = 0; done < count; done++) await work()
+    return (performance.now() - start) * 1000 / count
+  }
+  const sides = []
+  for (const work of works) {
+    // Warms it up, and finds how many calls fill a round.
+    let count = 1
+    for (let pass = 0; pass < 20; pass++) count = Math.ceil(ROUND_MS * 1000 / await time(work, count))
+    sides.push(() => time(work, count))
+  }
+  const [baseline, candidate, control] = sides
+  return { unit: 'µs', ...await compare({ baseline, candidate, control }) }
+}
+
+class Response extends ServerResponse {
+  end (body) {
+    super.end(body)
+    this.resolve(body)
+  }
+}
+
+/**
+ * A function that makes one request and gives the body: Node's own request and response objects
+ * with no socket. `inject` costs many times what a route does, and would hide any difference.
+ */
+export function requester (app, headers = {}) {
+  return () => new Promise(resolve => {
+    const request = new IncomingMessage(SOCKET)
+    request.method = 'GET'
+    request.url = '/'
+    request.httpVersionMajor = request.httpVersionMinor = 1
+    request.headers = headers
+    const response = new Response(request)
+    response.resolve = resolve
+    app.routing(request, response)
+  })
+}
+
+export function compareRequests (makeBaseline, makeCandidate, { headers, ...options } = {}) {
+  const through = makeApp => async () => requester(await makeApp(), headers)
+  return compareTimes(through(makeBaseline), through(makeCandidate), options)
+}
