@@ -2,10 +2,6 @@ import type { ErrorDetails } from './envelope.js'
 import type { ErrorClass, Rescuer } from './options.js'
 import type { Present, Presenter, View } from './presenter.js'
 import type { DataArguments, ReplyData } from './type-provider.js'
-import type {
-  FastifySchema, FastifyTypeProvider, RawReplyDefaultExpression, RawRequestDefaultExpression,
-  RawServerBase, RouteGenericInterface
-} from 'fastify'
 
 declare module 'fastify' {
   interface FastifyInstance {
@@ -15,15 +11,10 @@ declare module 'fastify' {
   }
 
   // Merging needs Fastify's own type parameters, in order, up to the last one used.
+  // Their constraints come with them.
   /* eslint-disable @typescript-eslint/no-unused-vars */
   interface FastifyReply<
-    RouteGeneric extends RouteGenericInterface,
-    RawServer extends RawServerBase,
-    RawRequest extends RawRequestDefaultExpression<RawServer>,
-    RawReply extends RawReplyDefaultExpression<RawServer>,
-    ContextConfig,
-    SchemaCompiler extends FastifySchema,
-    TypeProvider extends FastifyTypeProvider
+    RouteGeneric, RawServer, RawRequest, RawReply, ContextConfig, SchemaCompiler, TypeProvider
   > {
     /** Sends a `success`. */
     success (
