@@ -6,6 +6,7 @@ import type { DescribedEnvelope, SchemaNode } from '../envelope/schemas.js'
 import { settingsOf } from '../settings.js'
 import { asPresenter } from './presenter.js'
 import type { Presenter } from './presenter.js'
+import { stateOf } from './state.js'
 
 /** What is worked out once per route, on its first request. */
 export interface Route {
@@ -50,10 +51,14 @@ export function responseFor (route: Route, statusCode: number): ResponseSchema |
 
 /** Whether this request's answers and errors are none of the plugin's business. */
 export function isExempt (reply: FastifyReply, route = routeOf(reply.request)): boolean {
+  return route.isOptedOut || isPreflight(reply) || Boolean(settingsOf(reply).ignores?.(reply.request))
+}
+
+// Any client can send this header, so it must not take an error past the masking.
+function isPreflight (reply: FastifyReply): boolean {
   const { request } = reply
-  return route.isOptedOut ||
-    (request.method === 'OPTIONS' && 'access-control-request-method' in request.headers) ||
-    Boolean(settingsOf(reply).ignores?.(request))
+  return request.method === 'OPTIONS' && 'access-control-request-method' in request.headers &&
+    stateOf(reply).failure === undefined
 }
 
 export function readRoute ({ url, config = {}, schema }: Declared, server: FastifyInstance): Route {

@@ -54,6 +54,7 @@ t.test('a CORS preflight is untouched, and another OPTIONS is not', async t => {
   const request = { method: 'OPTIONS', headers: { 'access-control-request-method': 'PUT' } }
   t.equal((await respond(t, sending(200), { request })).body, '')
   answers(t, await respond(t, sending(200), { request: { method: 'OPTIONS' } }), 200, ok(null))
+  answers(t, await respond(t, throwing(new Error('secret')), { request }), 500, MASKED)
 })
 
 t.test("HEAD has GET's Content-Length", async t => {
@@ -82,6 +83,7 @@ t.test('bodies that are not data are untouched', async t => {
     [typed('text/html', '<p>'), '<p>'],
     [typed('text/html'), ''],
     [typed('application/problem+json', { a: 1 }), '{"a":1}'],
+    [(_, reply) => reply.code(404).type('application/problem+json').send(null), 'null'],
     [typed('application/json-seq', { a: 1 }), '{"a":1}']
   ]) t.equal((await respond(t, handler)).body, body)
   t.equal((await respond(t, typed('application/json;v=1', [1]))).body, JSON.stringify(ok([1])))
