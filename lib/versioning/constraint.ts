@@ -11,22 +11,40 @@ import type { Versions } from './versions.js'
 export function addVersionConstraint (
   fastify: FastifyInstance, versions: Versions, strategy: Strategy
 ): string {
+  const { inPath } = strategy
   const everyVersion = versions.all.map(({ name }) => name)
+
+  let name = 'jsendVersion'
+  while (fastify.hasConstraintStrategy(name)) name += '_'
 
   function lineageFor (request: IncomingMessage): string[] {
     const version = strategy.select(request)
     if (version !== undefined) return version.lineage
     // Any version's route will do to carry a refusal. But a path segment that is no version
     // may be meant for a route outside the versions.
-    return strategy.pathParameter && hasOtherRoute(fastify, request) ? [] : everyVersion
+    return inPath && findRoute(fastify, request) ? [] : everyVersion
   }
 
-  let name = 'jsendVersion'
-  while (fastify.hasConstraintStrategy(name)) name += '_'
+  /** Rewrites a path with no version as `rewriteUrl` would, if a versioned route is what it means. */
+  function completePath (request: IncomingMessage & { originalUrl?: string }): void {
+    if (!inPath || strategy.select(request) !== undefined) return
+    // Under `strict` it gets a segment that is no version, and is refused for that.
+    const segment = versions.fallback?.name ?? '-'
+    const url = inPath.insert(request.url!, segment)
+    const completed = { method: request.method, url, headers: request.headers }
+    const found = findRoute(fastify, completed, { [name]: completed })
+    if (found?.params[inPath.parameter] !== segment || findRoute(fastify, request)) return
+    request.originalUrl ??= request.url
+    request.url = url
+  }
+
   fastify.addConstraintStrategy({
     name,
-    // The request itself: it is read only if its path leads to a versioned route.
-    deriveConstraint: (request: unknown) => request,
+    // The request itself: its headers are read only if its path leads to a versioned route.
+    deriveConstraint (request: unknown) {
+      completePath(request as IncomingMessage)
+      return request
+    },
     storage () {
       const byVersion = new Map()
       return {
@@ -45,7 +63,13 @@ export function addVersionConstraint (
   return name
 }
 
-function hasOtherRoute (fastify: FastifyInstance, { method, url, headers }: IncomingMessage): boolean {
-  const constraints = { host: headers.host }
-  return fastify.findRoute({ method: method as HTTPMethods, url: url!, constraints }) !== null
+/** Without `constraints`, only a route outside the versions can be found. */
+function findRoute (
+  fastify: FastifyInstance,
+  { method, url, headers }: Pick<IncomingMessage, 'method' | 'url' | 'headers'>,
+  constraints?: object
+): { params: Record<string, unknown> } | null {
+  return fastify.findRoute({
+    method: method as HTTPMethods, url: url!, constraints: { host: headers.host, ...constraints }
+  })
 }

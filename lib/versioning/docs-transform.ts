@@ -21,14 +21,14 @@ interface Input {
 export function versionTransform (
   version: Version, routes: RouteOptions[], routing: Routing, transform: DocsOptions['transform']
 ): (input: Input) => { schema: object, url: string } {
-  const { pathParameter, documentedAs } = routing.strategy
+  const { inPath, documentedAs } = routing.strategy
   let answering: Set<RouteOptions> | undefined
 
   return input => {
     answering ??= answeringRoutes(version, routes, routing.constraint)
     if (!answering.has(input.route)) return { schema: { hide: true }, url: input.url }
 
-    const ownUrl = pathParameter ? input.url.replace(`:${pathParameter}`, version.name) : input.url
+    const ownUrl = inPath ? input.url.replace(`:${inPath.parameter}`, version.name) : input.url
     const own = { ...input, url: ownUrl, route: { ...input.route, url: ownUrl } }
     const { schema, url } = jsendTransform({ ...own, ...transform?.(own) })
     const result: SchemaNode = { ...schema }

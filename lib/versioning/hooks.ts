@@ -8,7 +8,7 @@ import type { Versions } from './versions.js'
 
 /** Refuses or labels each request to a versioned route, before the version's own hooks run. */
 export function addVersionHooks (api: FastifyInstance, { all }: Versions, strategy: Strategy): void {
-  const { refusalStatus, pathParameter, vary } = strategy
+  const { refusalStatus, inPath, vary } = strategy
   const versions = all.map(({ name }) => name)
   const message = `The request must name one of these API versions: ${versions.join(', ')}`
 
@@ -20,7 +20,7 @@ export function addVersionHooks (api: FastifyInstance, { all }: Versions, strate
       return sendWhole(reply.code(refusalStatus), refusal)
     }
     request.apiVersion = version.name
-    if (pathParameter) delete (request.params as Record<string, string>)[pathParameter]
+    if (inPath) delete (request.params as Record<string, string>)[inPath.parameter]
     if (version.headers) reply.headers(version.headers)
     done()
   })

@@ -16,7 +16,7 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
   const versions = resolveVersions(options)
   const strategy = STRATEGIES[using](versions, { vendor, prefix: `${fastify.prefix}/${prefix}` })
   const constraint = addVersionConstraint(fastify, versions, strategy)
-  const { pathParameter } = strategy
+  const { inPath } = strategy
 
   async function api (scope: FastifyInstance): Promise<void> {
     addVersionHooks(scope, versions, strategy)
@@ -35,7 +35,7 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
   fastify.register(async scope => {
     if (docs !== undefined) await addDocs(scope, docs, { versions, strategy, constraint })
     scope.register(api, {
-      prefix: pathParameter ? `${prefix.replace(/\/$/, '')}/:${pathParameter}` : prefix
+      prefix: inPath ? `${prefix.replace(/\/$/, '')}/:${inPath.parameter}` : prefix
     })
   })
 }

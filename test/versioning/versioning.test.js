@@ -9,6 +9,7 @@ import { answers, buildApp, errored, failed, listen, ok, sendRaw } from '../help
 
 const NAMES = ['v1', 'v2', 'v3', 'admin.v1']
 const REFUSAL = `The request must name one of these API versions: ${NAMES.join(', ')}`
+const REFUSAL_STATUS = { path: 404, header: 406, 'accept-version': 406, param: 404 }
 const refusal = code => errored(REFUSAL, code, { versions: NAMES })
 
 /** How a client asks for a version under each strategy. */
@@ -80,7 +81,7 @@ for (const [using, ask] of Object.entries(ASK)) {
     answers(t, await app.inject(ask('v3', '/secret')), 401, failed('no token'))
     answers(t, await app.inject(ask('v2', '/items/x')), 400, failed({ id: 'must be integer' }))
     answers(t, await app.inject(ask('v3', '/gone')), 404, errored('Not Found', 404))
-    const status = using === 'path' || using === 'param' ? 404 : 406
+    const status = REFUSAL_STATUS[using]
     answers(t, await app.inject(ask('v9', '/ping')), status, refusal(status))
     t.strictSame(app.runs, ['v1 plugin'])
   })
@@ -123,16 +124,17 @@ for (const [using, ask] of Object.entries(ASK)) {
   })
 }
 
-for (const using of ['header', 'accept-version', 'param']) {
+for (const using of Object.keys(ASK)) {
   t.test(`${using}: no version means the default, else the last, unless strict`, async t => {
     const app = await versionedApp(t, { using })
     answers(t, await app.inject('/api/'), 200, ok('v2 root as v2'))
     answers(t, await app.inject('/api/ping'), 200, ok('v1 ping as v2'))
+    answers(t, await app.inject('/api/secret'), 401, failed('no token'))
     const last = await versionedApp(t, { using, default: undefined })
     answers(t, await last.inject('/api'), 200, ok('admin root as admin.v1'))
 
     const strict = await versionedApp(t, { using, strict: true }, { clientErrors: 'fail' })
-    answers(t, await strict.inject('/api/ping'), using === 'param' ? 404 : 406,
+    answers(t, await strict.inject('/api/ping'), REFUSAL_STATUS[using],
       failed({ message: REFUSAL, versions: NAMES }))
     answers(t, await strict.inject(ASK[using]('v1', '/')), 200, ok('v1 root as v1'))
   })
@@ -161,7 +163,11 @@ t.test('Accept is negotiated', async t => {
 
 t.test('a version in the path leaves other paths to the app', async t => {
   const app = await versionedApp(t, { prefix: undefined })
-  await listen(app.get('/:page', request => request.params))
+  app.get('/:page', request => request.params).get('/:a/:b/:c/:d', request => request.params)
+  await listen(app)
+  answers(t, await app.inject('/ping'), 200, ok({ page: 'ping' }))
+  answers(t, await app.inject('/items/7?a=1'), 200, ok({ id: 7, owner: 'v1' }))
+  answers(t, await app.inject('/secret/b/c'), 404, errored('Route GET:/secret/b/c not found', 404))
   answers(t, await app.inject('/about'), 200, ok({ page: 'about' }))
   answers(t, await app.inject('/v2'), 200, ok('v2 root as v2'))
   answers(t, await app.inject('/v9/ping'), 404, refusal(404))

@@ -5,10 +5,14 @@ export const path: StrategyFactory = ({ all }, { prefix }) => {
   const byName = new Map(all.map(version => [version.name, version]))
   const depth = prefix.split('/').filter(Boolean).length
   // A proxy may send the whole URL, scheme and host included.
-  const segment = new RegExp(`^(?:\\w+://[^/]*)?(?:/+[^/?]+){${depth}}/+([^/?#;]*)`)
+  const upToVersion = new RegExp(`^(?:\\w+://[^/]*)?(?:/+[^/?]+){${depth}}`)
+  const segment = new RegExp(`${upToVersion.source}/+([^/?#;]*)`)
   return {
     select: request => byName.get(segment.exec(request.url!)?.[1] as string),
     refusalStatus: 404,
-    pathParameter: 'apiVersion'
+    inPath: {
+      parameter: 'apiVersion',
+      insert: (url, name) => url.replace(upToVersion, prefix => `${prefix}/${name}`)
+    }
   }
 }

@@ -8,8 +8,12 @@ export interface Strategy {
   refusalStatus: number
   /** The request header that the answer depends on. */
   vary?: string
-  /** A route parameter that stands for the version, ahead of each route's own path. */
-  pathParameter?: string
+  inPath?: {
+    /** The route parameter that stands for the version, ahead of each route's own path. */
+    parameter: string
+    /** Puts a version into a URL that has none. */
+    insert (url: string, name: string): string
+  }
   /** The parameter that OpenAPI shows for the version. */
   documentedAs?: { part: 'headers' | 'querystring', name: string }
   /** The Accept header that reaches a version. OpenAPI has no way to declare one. */
