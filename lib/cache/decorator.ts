@@ -20,7 +20,10 @@ const isKey = (value: unknown): boolean => typeof value === 'string' || Number.i
 
 const RULES: Rules<CacheEntryOptions> = {
   key: { expected: 'a string or a number', test: isKey, required: true },
-  etag: { expected: 'a string, a number or a Date', test: value => isKey(value) || value instanceof Date },
+  etag: {
+    expected: 'a string, a number or a Date',
+    test: value => isKey(value) || value instanceof Date
+  },
   ttl: {
     expected: 'a positive number of seconds',
     test: value => Number.isFinite(value) && (value as number) > 0

@@ -12,7 +12,8 @@ const RULES: Rules<CacheOptions> = {
   store: {
     expected: 'a Keyv',
     // A Map has both methods, but would keep every entry for ever.
-    test: value => !(value instanceof Map) && [Object(value).get, Object(value).set].every(aFunction.test)
+    test: value => !(value instanceof Map) &&
+      [Object(value).get, Object(value).set].every(aFunction.test)
   }
 }
 

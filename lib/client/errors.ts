@@ -15,6 +15,8 @@ export class JSendResponseError<FailData = unknown> extends Error {
   readonly expose = false
 
   constructor (readonly envelope: FailEnvelope<FailData> | ErrorEnvelope, readonly response: Response) {
-    super(envelope.status === 'error' ? envelope.message : `The request failed (HTTP ${response.status})`)
+    super(envelope.status === 'error'
+      ? envelope.message
+      : `The request failed (HTTP ${response.status})`)
   }
 }

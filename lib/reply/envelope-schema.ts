@@ -2,50 +2,65 @@ import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 import { isMarked, mark } from '../envelope/values.js'
 import { envelopeForData } from './choose.js'
-import { responseFor, routeOf } from './route.js'
+import { responseFor } from './route.js'
 import type { ResponseSchema, Route, Serializer } from './route.js'
 import { clearSerializer } from './send.js'
 import { stateOf } from './state.js'
 
 /**
  * A schema that describes the envelope cannot serialize plain data, and plain data is what the
- * app's later hooks must see. So the `data` part of the schema takes over, after those hooks.
+ * app's later hooks must see. So the data is put in an envelope after those hooks.
  * Returns the payload to pass on.
  */
-export function useDataPartOfSchema (reply: FastifyReply, route: Route, data: unknown): unknown {
-  if (!responseFor(route, reply.statusCode)?.envelopes.length) return data
-  reply.serializer(serializeData)
+export function deferEnvelopeSchema (reply: FastifyReply, route: Route, data: unknown): unknown {
+  if (!responseFor(route, reply.statusCode)?.statuses.length) return data
+  reply.serializer(route.serializeData ??= dataSerializer(route))
   // That plugin's hook checks the payload against the schema as declared.
-  const isValidated = reply.server.hasPlugin('@fastify/response-validation')
-  return isValidated ? mark({ ...envelopeOf(reply), data }) : data
+  return route.validatesResponses ? mark({ ...envelopeOf(reply), data }) : data
 }
 
-function serializeData (this: FastifyReply, payload: unknown): string {
-  clearSerializer(this)
-  const data = isMarked(payload) ? payload.data : payload
-  // Looked up again, since a hook may have changed the status.
-  const response = responseFor(routeOf(this.request), this.statusCode)
-  if (!response?.envelopes.length) return serializeAsUsual(data, this)
+function dataSerializer (route: Route): (payload: unknown) => string {
+  return function (this: FastifyReply, payload) {
+    clearSerializer(this)
+    const data = isMarked(payload) ? payload.data : payload
+    // Looked up again, since a hook may have changed the status.
+    const response = responseFor(route, this.statusCode)
+    if (!response?.statuses.length) return serializeAsUsual(data, this)
 
-  const { status } = envelopeOf(this)
-  const serialize = response.serializers[status] ??= compile(this, response, status)
-  return serialize(data, this)
+    const { status } = envelopeOf(this)
+    const serialize = response.serializers[status] ??= serializerFor(this, response, status)
+    return serialize(data, this)
+  }
 }
 
 function envelopeOf (reply: FastifyReply): Envelope {
   return stateOf(reply).envelope ?? envelopeForData(reply.statusCode)
 }
 
-function compile (reply: FastifyReply, { envelopes }: ResponseSchema, status: string): Serializer {
+function serializerFor (reply: FastifyReply, response: ResponseSchema, wanted: string): Serializer {
+  if (isSchemaBypassed(reply)) return serializeAsUsual
+
+  // The data goes through the schema inside an empty envelope, whose text is then cut off.
+  const { key, mediaType, statuses } = response
+  const serialize = reply.getSerializationFunction(key, mediaType)!
+  const status = statuses.find(described => described === wanted) ?? statuses[0]
+  const message = status === 'error' ? '' : undefined
+  const head = JSON.stringify({ status, message, data: 0 }).slice(0, -'0}'.length)
+  return data => {
+    const text = serialize(message === undefined ? { status, data } : { status, message, data })
+    const isAsExpected = text.slice(0, head.length) === head
+    return isAsExpected ? text.slice(head.length, -1) : JSON.stringify(JSON.parse(text).data)
+  }
+}
+
+/** A serializer set with `setReplySerializer` takes the place of schemas, as anywhere in Fastify. */
+function isSchemaBypassed (reply: FastifyReply): boolean {
   try {
-    // Every envelope's schema refuses this. A serializer that does not is the app's own, set
-    // with `setReplySerializer`, and takes the place of schemas as it does anywhere in Fastify.
+    // Every envelope's schema refuses this.
     reply.serialize({})
-    return serializeAsUsual
+    return true
   } catch {
-    const { data } = envelopes.find(envelope => envelope.status === status) ?? envelopes[0]!
-    const serialize = reply.compileSerializationSchema(data, String(reply.statusCode))
-    return value => serialize(value as Record<string, unknown>)
+    return false
   }
 }
 

@@ -2,11 +2,16 @@ import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify'
 import { readRoute, routeOf } from './route.js'
 import type { Route } from './route.js'
 
-// `request.routeOptions` builds an object on each read, which is half of what the plugin would
-// add to a request. A scope whose routes are all known to be plain has no need of it.
+// `request.routeOptions` builds an object on each read, which would be the plugin's largest cost
+// in a request. A scope whose routes are all known to be plain has no need of it.
 
 const PLAIN: Route = {
-  isOptedOut: false, isHidden: false, presenter: undefined, responses: {}, describesEnvelopes: false
+  isOptedOut: false,
+  isHidden: false,
+  presenter: undefined,
+  responses: {},
+  describesEnvelopes: false,
+  validatesResponses: false
 }
 
 const plainScopes = new WeakSet<FastifyInstance>()

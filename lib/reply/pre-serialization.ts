@@ -4,7 +4,7 @@ import { isRawJson } from '../envelope/raw-json.js'
 import { isMarked } from '../envelope/values.js'
 import { describeUnhandled } from '../errors/describe.js'
 import { envelopeForData, envelopeForText, isWrapped } from './choose.js'
-import { useDataPartOfSchema } from './envelope-schema.js'
+import { deferEnvelopeSchema } from './envelope-schema.js'
 import { unknownRoute } from './not-found.js'
 import { outlineOf } from './plain-scopes.js'
 import { presentResult, SENT } from './present.js'
@@ -46,7 +46,7 @@ export function preSerialization (
   }
 
   state.stage = 'data'
-  done(null, route.describesEnvelopes ? useDataPartOfSchema(reply, route, payload) : payload)
+  done(null, route.describesEnvelopes ? deferEnvelopeSchema(reply, route, payload) : payload)
 }
 
 // Documentation plugins serve it from a hidden route, and their pages need it bare.

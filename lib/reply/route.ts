@@ -2,7 +2,7 @@ import type {
   FastifyContextConfig, FastifyInstance, FastifyReply, FastifyRequest, FastifySchema
 } from 'fastify'
 import { describedEnvelopes } from '../envelope/schemas.js'
-import type { DescribedEnvelope, SchemaNode } from '../envelope/schemas.js'
+import type { SchemaNode } from '../envelope/schemas.js'
 import { settingsOf } from '../settings.js'
 import { asPresenter } from './presenter.js'
 import type { Presenter } from './presenter.js'
@@ -16,11 +16,16 @@ export interface Route {
   /** By the key of the response schema: `200`, `2xx` or `default`. */
   responses: Record<string, ResponseSchema>
   describesEnvelopes: boolean
+  validatesResponses: boolean
+  /** Made on first use, for a route whose schemas describe envelopes. */
+  serializeData?: (payload: unknown) => string
 }
 
 export interface ResponseSchema {
-  /** Empty when the schema describes the data alone. */
-  envelopes: DescribedEnvelope[]
+  key: string
+  mediaType: string | undefined
+  /** Of the envelopes that the schema describes. Empty when it describes the data alone. */
+  statuses: string[]
   /** Filled on first use, by the status of the envelope. */
   serializers: Record<string, Serializer>
 }
@@ -63,11 +68,13 @@ function isPreflight (reply: FastifyReply): boolean {
 
 export function readRoute ({ url, config = {}, schema }: Declared, server: FastifyInstance): Route {
   const declared = Object.entries((schema?.response ?? {}) as Record<string, SchemaNode>)
-  const responses = Object.fromEntries(declared.map(([key, response]) => {
+  const responses = Object.fromEntries(declared.map(([declaredKey, response]) => {
+    const key = declaredKey.toLowerCase()
     const { content } = response
-    const json = content ? (content['application/json'] ?? content['*/*'])?.schema : response
-    const envelopes = describedEnvelopes(json, id => server.getSchema(id))
-    return [key.toLowerCase(), { envelopes, serializers: {} }]
+    const mediaType = content && (content['application/json'] ? 'application/json' : '*/*')
+    const json = content ? content[mediaType!]?.schema : response
+    const statuses = describedEnvelopes(json, id => server.getSchema(id)).map(({ status }) => status)
+    return [key, { key, mediaType, statuses, serializers: {} }]
   }))
   return {
     isOptedOut: config.jsend === false,
@@ -76,6 +83,7 @@ export function readRoute ({ url, config = {}, schema }: Declared, server: Fasti
       ? asPresenter(config.present, `config.present of ${url}`)
       : undefined,
     responses,
-    describesEnvelopes: Object.values(responses).some(({ envelopes }) => envelopes.length > 0)
+    describesEnvelopes: Object.values(responses).some(({ statuses }) => statuses.length > 0),
+    validatesResponses: server.hasPlugin('@fastify/response-validation')
   }
 }

@@ -45,7 +45,8 @@ export async function addDocs (
 
 // Swagger UI copies the function's source into its page, so it cannot close over the value.
 function sendingAccept (accept: string): unknown {
-  const body = `if (!request.loadSpec) request.headers.accept = ${JSON.stringify(accept)}; return request`
+  const body = `if (!request.loadSpec) request.headers.accept = ${JSON.stringify(accept)}
+    return request`
   // eslint-disable-next-line no-new-func
   return new Function('request', body)
 }

@@ -44,6 +44,28 @@ t.test('a schema of data that only looks like an envelope stays one of data', as
   answers(t, await app.inject('/'), 200, ok([{ id: 1 }]))
 })
 
+t.test('references in an envelope schema resolve as they did at start-up', async t => {
+  const Shared = { $id: 'Shared', ...ID_ONLY }
+  const app = await buildApp(t)
+  app.addSchema(Shared)
+  const schemas = [
+    SuccessSchema({ $ref: 'Shared#' }),
+    SuccessSchema({ $ref: '#/definitions/id' }, { definitions: { id: ID_ONLY } }),
+    // Compiling this one makes Fastify's serializer forget the shared schema.
+    Shared
+  ]
+  for (const [index, schema] of schemas.entries()) {
+    app.get(`/${index}`, { schema: { response: { 200: schema } } }, () => ROW)
+  }
+  for (const index of schemas.keys()) answers(t, await app.inject(`/${index}`), 200, ok({ id: 1 }))
+})
+
+t.test("an envelope schema works with a compiler of the app's own", async t => {
+  const serializerCompiler = ({ schema }) => value => JSON.stringify(Value.Parse(schema, value), null, 2)
+  const route = { schema: { response: { 200: SuccessSchema(Id) } }, serializerCompiler }
+  answers(t, await respond(t, () => ROW, { route }), 200, ok({ id: 1 }))
+})
+
 t.test('without a data schema any value passes whole', async t => {
   answers(t, await under(t, { 200: SuccessSchema() }, () => ROW), 200, ok(ROW))
   answers(t, await under(t, { 400: FailSchema() }, (_, r) => r.fail([ROW])), 400, failed([ROW]))
@@ -102,7 +124,9 @@ t.test("they are what TypeBox's builders make", async t => {
   const [status, code] = [Type.Literal('error'), Type.Optional(Type.Integer())]
   for (const [ours, theirs] of [
     [SuccessSchema(), Type.Object({ status: Type.Literal('success'), data: Type.Unknown() })],
-    [FailSchema(Id, { $id: 'A' }), Type.Object({ status: Type.Literal('fail'), data: Id }, { $id: 'A' })],
+    [
+      FailSchema(Id, { $id: 'A' }), Type.Object({ status: Type.Literal('fail'), data: Id }, { $id: 'A' })
+    ],
     [ErrorSchema(Id), Type.Object({ status, message: Type.String(), code, data: Type.Optional(Id) })]
   ]) t.doesNotThrow(() => deepStrictEqual(withoutMark(ours), theirs))
 })
