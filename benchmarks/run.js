@@ -24,7 +24,8 @@ if (args[0] === '--here') {
   const unknown = args.find(name => !Object.hasOwn(CASES, name))
   if (unknown) throw new Error(`No case '${unknown}'. The cases are: ${Object.keys(CASES).join(', ')}`)
 
-  console.log(`Node ${process.version}, Fastify ${Fastify().version}, ${cpus().length} × ${cpus()[0].model}\n`)
+  const machine = `${cpus().length} × ${cpus()[0].model}`
+  console.log(`Node ${process.version}, Fastify ${Fastify().version}, ${machine}\n`)
   console.log('| Work / against | Figures | Ratio | Aim | Baseline / itself |\n|---|---|---|---|---|')
   for (const name of args.length > 0 ? args : Object.keys(CASES)) {
     // Fresh processes, so that no case trains the compiler for the next, and its luck evens out.

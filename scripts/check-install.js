@@ -28,14 +28,17 @@ app.get('/', route, async (_request, reply) => reply.present({ id: 1, secret: 'x
 // @ts-expect-error
 app.get('/wrong', route, async () => ({ id: 'x' }))
 
-app.listen({ host: '127.0.0.1' }).then(async address => {
+app.listen({ host: '127.0.0.1', port: 0 }).then(async address => {
   console.log(JSON.stringify(await unwrap(fetch(address))))
   await app.close()
 })
 `
 
 const LOADED_BY_ROOT = "require('fastify-jsend'); console.log(Object.keys(require.cache).join('\\n'))"
-const OPT_IN = /\/lib\/(entity|pagination|versioning|locale|cache|openapi|client|rpc)|typebox|lru-cache|negotiator/
+const OPT_IN = new RegExp([
+  'fastify-jsend/dist/cjs/lib/(entity|pagination|versioning|locale|cache|openapi|client|rpc)',
+  'node_modules/(@sinclair|lru-cache|negotiator|fresh|vary)/'
+].join('|'))
 
 function check (label, source, fastify) {
   const project = mkdtempSync(join(scratch, 'project-'))
@@ -46,8 +49,10 @@ function check (label, source, fastify) {
 
   for (const file of ['app.mts', 'app.cts']) writeFileSync(join(project, file), APP)
   // Libraries are checked too, so the declarations must stand without the optional peers.
-  execFileSync('npx', ['tsc', '--strict', '--module', 'nodenext', '--types', 'node', 'app.mts', 'app.cts'],
-    { cwd: project, stdio: 'inherit' })
+  execFileSync('npx', [
+    'tsc', '--strict', '--module', 'nodenext', '--types', 'node', 'app.mts', 'app.cts'
+  ],
+  { cwd: project, stdio: 'inherit' })
   for (const file of ['app.mjs', 'app.cjs']) assert.equal(run(project, 'node', file), '{"id":1}\n')
   assert.doesNotMatch(run(project, 'node', '-e', LOADED_BY_ROOT), OPT_IN)
   console.log(`ok: ${label}`)

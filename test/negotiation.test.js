@@ -15,7 +15,9 @@ const header = fc.tuple(fc.array(piece, { minLength: 1, maxLength: 8 }), fc.cons
 
 t.test('no Accept, Accept-Language or If-None-Match value causes a 500', async t => {
   const app = await buildApp(t)
-  const routes = async scope => { scope.get('/', (_, reply) => reply.cache({ key: 1, etag: 1 }, () => 1)) }
+  const routes = async scope => {
+    scope.get('/', (_, reply) => reply.cache({ key: 1, etag: 1 }, () => 1))
+  }
   app.register(localePlugin, { locales: ['en', 'zh-Hant'] }).register(cachePlugin)
   app.register(versioningPlugin, { using: 'header', vendor: 'acme', versions: [{ name: 'v1', routes }] })
   await t.resolves(fc.assert(fc.asyncProperty(header, header, header, async (accept, language, tags) => {

@@ -62,7 +62,9 @@ const statusCode = fc.constantFrom(200, 201, 299, 400, 404, 422, 499, 500, 503)
 const payload = fc.oneof(
   fc.jsonValue({ stringUnit: 'binary', maxDepth: 3 }),
   fc.string({ unit: fc.constantFrom('"', '\\', '\ud800', '\n', 'é', '$&') }),
-  fc.record({ status: fc.constantFrom('success', 'fail', 'error'), data: fc.nat(), message: fc.string() })
+  fc.record(
+    { status: fc.constantFrom('success', 'fail', 'error'), data: fc.nat(), message: fc.string() }
+  )
 )
 
 async function envelopeFrom (route) {
@@ -82,10 +84,13 @@ t.test('every answer is one strict envelope, whose data round-trips', async t =>
       handle = reply => send(reply.code(statusCode), data)
       const { envelope } = await envelopeFrom(route)
       if (status === undefined && statusCode >= 400 && (data === null || typeof data === 'string')) {
-        assert.deepEqual(envelope, { status: 'error', message: data || envelope.message, code: statusCode })
+        assert.deepEqual(
+          envelope, { status: 'error', message: data || envelope.message, code: statusCode }
+        )
         return
       }
-      assert.equal(envelope.status, status ?? { 2: 'success', 4: 'fail', 5: 'error' }[String(statusCode)[0]])
+      const implied = { 2: 'success', 4: 'fail', 5: 'error' }[String(statusCode)[0]]
+      assert.equal(envelope.status, status ?? implied)
       assert.equal(JSON.stringify(envelope.data), JSON.stringify(data))
     }
   ), RUNS))

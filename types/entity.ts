@@ -80,7 +80,8 @@ interface OwnOptions<As, Merge> {
   merge?: Merge
 }
 
-type OptionName = keyof SharedOptions<never, never, never, never, never, never> | 'as' | 'merge' | 'value'
+type OptionName =
+  'if' | 'unless' | 'formatWith' | 'default' | 'exposeNull' | 'nullable' | 'as' | 'merge' | 'value'
 // Resolving `() => entity` here would make a recursive entity `any`.
 type ResultOf<Of> = Of extends { '~root': unknown } | { '~isList': true } | (() => void)
   ? unknown
@@ -100,7 +101,8 @@ type NewField<Name, Key, Of, Flags> = Name extends string ? {
   name: Name
   key: Key & string
   spec: Of
-  presence: 'omitsNull' extends Flags ? 'omitsNull' : 'conditional' extends Flags ? 'conditional' : 'always'
+  presence: 'omitsNull' extends Flags ? 'omitsNull'
+    : 'conditional' extends Flags ? 'conditional' : 'always'
   nullable: 'omitsNull' extends Flags ? false : 'nullable' extends Flags ? true : false
 } : never
 
@@ -122,7 +124,8 @@ type Expose<Fields extends Field, Key, Of, As, Merge, Flags> = [Merge] extends [
   ? Fields | Merged<Get<Of, '~fields'>, Key, Flags>
   : Add<Fields, NewField<[As] extends [never] ? Key : As, Key, Of, Flags>, Flags>
 
-type EachField<Specs, Flags> = { [Key in keyof Specs]-?: NewField<Key, Key, Specs[Key], Flags> }[keyof Specs]
+type EachField<Specs, Flags> =
+  { [Key in keyof Specs]-?: NewField<Key, Key, Specs[Key], Flags> }[keyof Specs]
 
 type Without<Fields extends Field, Names> =
   Exclude<Fields, { name: Names } | { key: Exclude<Names, Fields['name']> }>
@@ -222,7 +225,8 @@ export interface FieldDocumentation {
 }
 
 type Resolved<Item> = Item extends () => infer Target ? Target : Item
-type ModelOf<Item> = Resolved<Item> extends Presenter<infer Input> ? Extract<Input, List<unknown>> : never
+type ModelOf<Item> =
+  Resolved<Item> extends Presenter<infer Input> ? Extract<Input, List<unknown>> : never
 type OptionsOf<Item> = Resolved<Item> extends Presenter<unknown, infer Options> ? Options : never
 type RootOf<Item> = Get<Resolved<Item>, '~root'>
 

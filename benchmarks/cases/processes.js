@@ -33,7 +33,11 @@ const growthOf = figure => inFreshProcesses('× growth', side => {
 })
 
 export default {
-  http: { title: 'One row over HTTP, requests a second / wrapping by hand', atLeast: 0.97, run: overHttp },
+  http: {
+    title: 'One row over HTTP, requests a second / wrapping by hand',
+    atLeast: 0.97,
+    run: overHttp
+  },
 
   'time-growth': {
     title: "Growth of time per row, 10,000 to 100,000 / JSON.stringify's",

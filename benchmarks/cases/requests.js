@@ -3,7 +3,9 @@ import { Type } from '@sinclair/typebox'
 import jsend from 'jsend'
 import { JSendFail, SuccessSchema } from 'fastify-jsend'
 import { versioningPlugin } from 'fastify-jsend/versioning'
-import { jsendApp, mapPost, plainApp, Post, postRows, Row, schemaApps, wrappedByHand } from '../fixtures.js'
+import {
+  jsendApp, mapPost, plainApp, Post, postRows, Row, schemaApps, wrappedByHand
+} from '../fixtures.js'
 import { compareRequests } from '../measure.js'
 
 const rows = postRows(100)

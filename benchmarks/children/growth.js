@@ -13,7 +13,8 @@ for (let warmUp = 0; warmUp < 500; warmUp++) await request()
 rows = postRows(Number(count))
 
 // Linux keeps a high-water mark of resident memory, and resets it when 5 is written here.
-const kilobytes = name => Number(readFileSync('/proc/self/status', 'utf8').match(`${name}:\\s+(\\d+)`)[1])
+const kilobytes = name =>
+  Number(readFileSync('/proc/self/status', 'utf8').match(`${name}:\\s+(\\d+)`)[1])
 const times = []
 const peaks = []
 for (let round = 0; round < 7; round++) {

@@ -6,7 +6,9 @@ const usesPlugin = process.argv[2] === 'plugin'
 if (usesPlugin) await app.register(import('fastify-jsend'))
 
 for (let route = 0; route < 1000; route++) {
-  const row = { type: 'object', properties: { id: { type: 'integer' }, [`name${route}`]: { type: 'string' } } }
+  const row = {
+    type: 'object', properties: { id: { type: 'integer' }, [`name${route}`]: { type: 'string' } }
+  }
   app.post(`/things${route}/:id`, { schema: { body: row, response: { 200: row } } }, async () => ({}))
 }
 await app.ready()

@@ -31,7 +31,8 @@ async function call (t, method, url, { body, version = 'v2', headers } = {}) {
   const envelope = await response.json()
   const path = url.split('?')[0].replace(/^\/posts\/.+/, '/posts/{id}')
   const { responses } = (documents[version] ?? documents.v2).paths[path][method.toLowerCase()]
-  const { schema } = (responses[status] ?? responses[`${String(status)[0]}XX`]).content['application/json']
+  const documented = responses[status] ?? responses[`${String(status)[0]}XX`]
+  const { schema } = documented.content['application/json']
   t.ok(ajv.validate(schema, envelope), `${method} ${url}: ${status} is as documented`, ajv.errors ?? {})
   t.notOk(ajv.validate(schema, { data: envelope.data }), 'and the schema can refuse')
   return { status, envelope, headers: response.headers }
@@ -91,7 +92,8 @@ t.test('refusals', async t => {
   await expectAnswer(t, call(t, 'PATCH', '/posts/2', { body: { slug: 'post-1' } }), 409, taken)
   await expectAnswer(t, post({ slug: 'a' }), 400, failed({ title: 'is required' }))
   await expectAnswer(t, call(t, 'GET', '/posts/x'), 400, failed({ id: 'must be integer' }))
-  await expectAnswer(t, call(t, 'GET', '/posts?per_page=101'), 400, failed({ per_page: 'must be <= 100' }))
+  await expectAnswer(t, call(t, 'GET', '/posts?per_page=101'), 400,
+    failed({ per_page: 'must be <= 100' }))
   for (const [pending, status] of [
     [post('{'), 400], [post({ slug: 'a', title: '\0', body: '' }), 400],
     [post('<a/>', { 'content-type': 'text/xml' }), 415], [call(t, 'GET', '/posts/%zz'), 400],

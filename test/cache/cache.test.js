@@ -139,7 +139,8 @@ t.test('Cache-Control, and the headers that load sets', async t => {
     t.equal((await app.inject('/public')).headers['cache-control'], 'public')
     t.equal((await app.inject('/own')).headers['cache-control'], 'max-age=5')
     const { headers } = await app.inject('/paged')
-    t.strictSame([headers['cache-control'], headers['x-total'], headers['set-cookie']], ['private', '2', cookie])
+    t.strictSame([headers['cache-control'], headers['x-total'], headers['set-cookie']],
+      ['private', '2', cookie])
   }
 })
 
@@ -152,7 +153,9 @@ t.test('a matching If-None-Match is a 304 that touches nothing', async t => {
   const ask = (url, tags, method) =>
     app.inject({ url, method, headers: { 'if-none-match': tags, 'cache-control': 'no-cache' } })
   for (const tags of [etag, `W/${etag}`, `"a", W/${etag}, "b"`, '*']) {
-    t.has(await ask('/', tags), { statusCode: 304, body: '', headers: { etag, 'cache-control': 'private' } })
+    t.has(
+      await ask('/', tags), { statusCode: 304, body: '', headers: { etag, 'cache-control': 'private' } }
+    )
   }
   t.equal((await ask('/', etag, 'HEAD')).statusCode, 304)
   t.strictSame([store.reads, app.loads], [1, 1])

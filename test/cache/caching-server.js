@@ -9,5 +9,7 @@ const [name, redisUrl] = process.argv.slice(2)
 const app = Fastify({ logger: { level: 'warn' } })
 app.register(jsendPlugin)
 app.register(cachePlugin, { store: new Keyv(new KeyvRedis(redisUrl)) })
-app.get('/:key', (request, reply) => reply.cache({ key: request.params.key }, () => ({ loadedBy: name })))
+app.get(
+  '/:key', (request, reply) => reply.cache({ key: request.params.key }, () => ({ loadedBy: name }))
+)
 console.log(await app.listen({ host: '127.0.0.1', port: 0 }))

@@ -53,7 +53,9 @@ t.test('a server can forward what it parsed', async t => {
 
 t.test("an upstream's 401 never becomes this server's", async t => {
   for (const statusCode of [200, 404]) {
-    const handler = (_, reply) => reply.code(statusCode) && unwrap(responseOf(errored('secret', 401), 401))
+    const handler = (_, reply) => reply.code(statusCode) && unwrap(
+      responseOf(errored('secret', 401), 401)
+    )
     answers(t, await respond(t, handler), 500, MASKED)
   }
 })

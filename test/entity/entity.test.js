@@ -54,7 +54,12 @@ t.test('as, value, formatWith and default', async t => {
     .expose('author', Author, { default: USER })
   const full = { createdAt: new Date(0), body: '1', open: 0, tags: ['b', 'a'], meta: '' }
   t.strictSame(Post.represent(full, { unit: 'B' }), {
-    created_at: '1970-01-01T00:00:00.000Z', size: '1B', open: 0, tags: ['a', 'b'], meta: '', author: AUTHOR
+    created_at: '1970-01-01T00:00:00.000Z',
+    size: '1B',
+    open: 0,
+    tags: ['a', 'b'],
+    meta: '',
+    author: AUTHOR
   })
   const [first, second] = Post.represent([{}, { open: null }])
   first.tags.push('changed')
@@ -82,7 +87,9 @@ t.test('exposeNull and nullable', async t => {
 t.test('merge inlines, reads its model once, and adds nothing for null', async t => {
   let reads = 0
   const Post = entity().expose('id', Text)
-    .expose('author', Author, { merge: true, nullable: true, value: post => { reads++; return post.by } })
+    .expose(
+      'author', Author, { merge: true, nullable: true, value: post => { reads++; return post.by } }
+    )
   t.strictSame(Post.represent({ id: 'p', by: USER }), AUTHOR)
   t.equal(reads, 1)
   t.strictSame(Post.represent({ id: 'p' }), { id: 'p' })
@@ -178,7 +185,8 @@ t.test('recursion, cycles and depth', async t => {
   const loop = { children: [shared] }
   loop.children.push({ next: loop })
   t.throws(() => Node.represent(loop), {
-    code: 'FST_JSEND_CANNOT_PRESENT', message: "Cannot present 'children.1.next': the data has a cycle there"
+    code: 'FST_JSEND_CANNOT_PRESENT',
+    message: "Cannot present 'children.1.next': the data has a cycle there"
   })
   t.throws(() => Node.represent({ next: { children: 'x' } }), /'next\.children': listOf needs an array/)
 })

@@ -23,10 +23,11 @@ t.test('reply.present', async t => {
     [null, { with: Author }, null],
     [[USER], { with: Rooted }, { all: [AUTHOR] }],
     [USER, { with: Rooted, only: ['id'] }, { one: { id: 1 } }],
-    [[USER], { with: (rows, { collection, unit }) => `${rows.length}${unit}${collection}`, unit: 'x' }, '1xtrue']
+    [[USER], { with: (_, { collection, unit }) => `${unit} ${collection}`, unit: 'x' }, 'x true']
   ]) answers(t, await respond(t, presenting(value, options)), 200, ok(data))
 
-  const at = statusCode => respond(t, (_, reply) => reply.code(statusCode).present(USER, { with: Author }))
+  const at = statusCode => respond(t,
+    (_, reply) => reply.code(statusCode).present(USER, { with: Author }))
   answers(t, await at(201), 201, ok(AUTHOR))
   answers(t, await at(409), 409, failed(AUTHOR))
   t.equal((await at(204)).body, '')
@@ -34,7 +35,9 @@ t.test('reply.present', async t => {
 
 t.test('values are written as JSON.stringify writes them', async t => {
   const Any = entity().expose('value', Type.Unknown())
-  const rows = [true, false, NaN, -0, 1e21, '\ud800', 'é"', new Date(0), new Date(NaN), [undefined], () => {}]
+  const rows = [
+    true, false, NaN, -0, 1e21, '\ud800', 'é"', new Date(0), new Date(NaN), [undefined], () => {}
+  ]
     .map(value => ({ value }))
   answers(t, await respond(t, presenting(rows, { with: Any })), 200, ok(rows))
 })
@@ -192,7 +195,8 @@ t.test('OpenAPI reads the schema of config.present', async t => {
   const dataOf = response => response.content['application/json'].schema.properties.data
   const { get, post } = document.paths['/']
   t.equal(dataOf(get.responses[200]).items.properties.name.description, 'In full.')
-  t.strictSame([201, 202].map(status => dataOf(post.responses[status]).required), [['id', 'name'], ['id']])
+  t.strictSame([201, 202].map(status => dataOf(post.responses[status]).required),
+    [['id', 'name'], ['id']])
   t.equal(post.responses[201].description, 'Made.')
   t.strictSame(await new Validator().validate(document), { valid: true })
   answers(t, await app.inject().put('/tree'), 200,

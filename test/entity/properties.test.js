@@ -11,7 +11,8 @@ const HIDDEN = 'never-exposed'
 const codeUnit = fc.oneof(fc.integer({ min: 0, max: 0x110 }), fc.integer({ min: 0xd7f0, max: 0xe010 }))
 const text = fc.array(codeUnit, { maxLength: 6 }).map(units => String.fromCharCode(...units))
 const name = fc.oneof(
-  fc.constantFrom('a', 'b', '0', '10', '', '__proto__', 'constructor', '`${x}`', '"]\n//', '\\'), // eslint-disable-line no-template-curly-in-string
+  // eslint-disable-next-line no-template-curly-in-string
+  fc.constantFrom('a', 'b', '0', '10', '', '__proto__', 'constructor', '`${x}`', '"]\n//', '\\'),
   text
 )
 const anyValue = fc.oneof(
@@ -81,7 +82,8 @@ t.test('selecting every field, and one more, changes nothing', async t => {
   t.doesNotThrow(() => fc.assert(fc.property(cases(false), ([fields, rows]) => {
     const declared = build(fields)
     const only = [...Object.keys(declared.documentation), HIDDEN]
-    return JSON.stringify(declared.represent(rows, { only })) === JSON.stringify(declared.represent(rows))
+    const textOf = options => JSON.stringify(declared.represent(rows, options))
+    return textOf({ only }) === textOf({})
   }), RUNS))
 })
 

@@ -47,7 +47,8 @@ t.test('entities see the locale, and the app may overrule it', async t => {
   const response = await app.inject('/entity')
   answers(t, response, 200, ok({ locale: 'de' }))
   t.equal(response.headers['content-language'], 'de')
-  t.has((await app.inject('/own')).headers, { 'content-language': 'fr', vary: 'Origin, Accept-Language' })
+  t.has((await app.inject('/own')).headers,
+    { 'content-language': 'fr', vary: 'Origin, Accept-Language' })
 })
 
 t.test('bad locales stop start-up', async t => {

@@ -64,7 +64,9 @@ t.test('a function does the slicing, with or without a total', async t => {
   t.has(xHeaders(await app.inject('/sql?page=2&total=42')), { 'x-total': '42', 'x-next-page': '3' })
   t.strictSame(calls, [[10, 10]])
 
-  for (const [query, next] of [['page=1&per_page=21', '2'], ['page=2&per_page=21', ''], ['page=5', '']]) {
+  for (const [query, next] of [
+    ['page=1&per_page=21', '2'], ['page=2&per_page=21', ''], ['page=5', '']
+  ]) {
     const { headers } = await app.inject(`/sql?${query}`)
     t.equal(headers['x-next-page'], next)
     t.notOk('x-total' in headers || 'x-total-pages' in headers || headers.link.includes('last'))
@@ -86,7 +88,8 @@ t.test('a blank parameter is its default, and a bad one is a fail', async t => {
 
 t.test("faults follow the plugin's validation options", async t => {
   const app = await pagedApp(t, {}, { validationStatusCode: 422, validationMessage: i => i.keyword })
-  answers(t, await app.inject('/rows?page=0&per_page=x'), 422, failed({ per_page: 'type', page: 'minimum' }))
+  answers(t, await app.inject('/rows?page=0&per_page=x'), 422,
+    failed({ per_page: 'type', page: 'minimum' }))
 })
 
 t.test('a route that is not paged keeps its blank parameters', async t => {
@@ -133,7 +136,8 @@ t.test('links stay on this server, and the URL stays text', async t => {
     ['http://localhost/a', '</a?page=1>'],
     ['/\\a>;rel="x",?b=">', '</%5Ca%3E%3Brel=%22x%22%2C?b=%22%3E&page=1>']
   ]) {
-    const { headers } = await sendRaw(app, `GET ${target} HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n`)
+    const { headers } = await sendRaw(app,
+      `GET ${target} HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n`)
     t.equal(headers.link.split('; ')[0], link.toLowerCase())
   }
 })

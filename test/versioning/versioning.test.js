@@ -44,7 +44,9 @@ async function versionedApp (t, options, jsendOptions) {
     scope.get('/', saying('v2 root')).get('/gone', (_, reply) => reply.code(404).send())
     done()
   }
-  const v3 = async scope => { scope.get('/items/:slug', request => request.params).post('/new', () => 1) }
+  const v3 = async scope => {
+    scope.get('/items/:slug', request => request.params).post('/new', () => 1)
+  }
   const admin = async scope => { scope.get('/', saying('admin root')) }
 
   await app.register(versioningPlugin, {
@@ -91,7 +93,8 @@ for (const [using, ask] of Object.entries(ASK)) {
     t.has((await app.inject(ask('v1', '/ping'))).headers,
       { deprecation: '@1767225600', sunset: 'Fri, 01 Jan 2027 00:00:00 GMT' })
     const { headers } = await app.inject(ask('v2', '/varied'))
-    t.equal(headers.vary, { header: 'Origin, Accept', 'accept-version': 'Origin, Accept-Version' }[using] ?? 'Origin')
+    const added = { header: ', Accept', 'accept-version': ', Accept-Version' }[using] ?? ''
+    t.equal(headers.vary, `Origin${added}`)
     t.notOk(headers.deprecation)
 
     const outside = await app.inject({ ...ask('v9', ''), url: '/api/health?apiver=v9' })
@@ -182,7 +185,9 @@ t.test('a child may be listed first, and the plugin registered twice, under a pr
     { name: 'v1', sunset: '2030-01-01', routes: async scope => { scope.get('/a', () => `${who} 1`) } }
   ]
   app.register(async tenant => {
-    for (const who of ['x', 'y']) tenant.register(versioningPlugin, { prefix: who, versions: versionsOf(who) })
+    for (const who of ['x', 'y']) {
+      tenant.register(versioningPlugin, { prefix: who, versions: versionsOf(who) })
+    }
   }, { prefix: '/:tenant' })
   answers(t, await app.inject('/t/x/v2/a'), 200, ok('x 2'))
   answers(t, await app.inject('/t/y/v1/a'), 200, ok('y 1'))
