@@ -9,8 +9,5 @@ const tsc = (...args) => execFileSync(process.execPath, [compiler, ...args], { s
 
 rmSync('dist', { recursive: true, force: true })
 tsc()
-tsc(
-  '--module', 'commonjs', '--moduleResolution', 'bundler', '--outDir', 'dist/cjs',
-  '--sourceMap', 'false', '--noCheck'
-)
+tsc('--module', 'commonjs', '--moduleResolution', 'bundler', '--outDir', 'dist/cjs', '--noCheck')
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n')
