@@ -61,12 +61,18 @@ export function jsendApp (declare) {
   return plainApp(async app => declare(await app.register(jsendPlugin)))
 }
 
-/** The two sides of the headline comparison: the same data, schema and body. */
+/** The sides of the headline comparison: the same data, schema and body. */
 export function schemaApps (data, schema) {
   const response = body => ({ schema: { response: { 200: body } } })
   return {
     byHand: () => plainApp(app =>
       app.get('/', response(wrappedByHand(schema)), async () => ({ status: 'success', data }))),
-    plugin: () => jsendApp(app => app.get('/', response(schema), async () => data))
+    plugin: () => jsendApp(app => app.get('/', response(schema), async () => data)),
+    // The least that any plugin built on these two hooks can cost: it checks nothing.
+    bareHooks: () => plainApp(app => app
+      .addHook('preSerialization', (_request, _reply, payload, done) => done(null, payload))
+      .addHook('onSend', (_request, _reply, text, done) =>
+        done(null, `{"status":"success","data":${text}}`))
+      .get('/', response(schema), async () => data))
   }
 }

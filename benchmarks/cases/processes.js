@@ -3,9 +3,9 @@ import autocannon from 'autocannon'
 import { compare } from '../measure.js'
 import { runScript, startServer } from '../processes.js'
 
-async function overHttp () {
-  const sides = ['byHand', 'plugin', 'byHand']
-  const servers = await Promise.all(sides.map(side => startServer('children/server.js', [side])))
+async function overHttp (side) {
+  const sides = ['byHand', side, 'byHand']
+  const servers = await Promise.all(sides.map(name => startServer('children/server.js', [name])))
   const bodies = await Promise.all(servers.map(async ({ address }) => (await fetch(address)).text()))
   assert.equal(bodies[1], bodies[0])
 
@@ -36,7 +36,12 @@ export default {
   http: {
     title: 'One row over HTTP, requests a second / wrapping by hand',
     atLeast: 0.97,
-    run: overHttp
+    run: () => overHttp('plugin')
+  },
+
+  'http-bare-hooks': {
+    title: 'Two hooks that only add the text, over HTTP / wrapping by hand',
+    run: () => overHttp('bareHooks')
   },
 
   'time-growth': {
