@@ -63,7 +63,8 @@ export function describedEnvelopes (
   schema: SchemaNode | undefined, getSchema: (id: string) => unknown
 ): DescribedEnvelope[] {
   const target = dereference(schema, getSchema)
-  const members = target?.anyOf ?? target?.oneOf ?? [schema]
+  // In builders such as Yup's, these are methods.
+  const members = [target?.anyOf, target?.oneOf].find(Array.isArray) ?? [schema]
   return members.flatMap(member => {
     const resolved = dereference(member, getSchema)
     const isShared = target !== schema || resolved !== member
@@ -84,7 +85,7 @@ function statusByShape (schema: SchemaNode | undefined): Status | undefined {
 export function dereference (
   schema: SchemaNode | undefined, getSchema: (id: string) => unknown
 ): SchemaNode | undefined {
-  if (schema?.$ref === undefined) return schema
+  if (typeof schema?.$ref !== 'string') return schema
   return getSchema(schema.$ref.replace(/#$/, '')) as SchemaNode | undefined
 }
 

@@ -38,5 +38,6 @@ export function isPaged ({ schema, config }: { schema?: object, config?: object 
 }
 
 function hasPageQuery (schema: SchemaNode | undefined): boolean {
-  return kPaging in Object(schema?.properties?.page) || schema?.allOf?.some(hasPageQuery) === true
+  return kPaging in Object(schema?.properties?.page) ||
+    (Array.isArray(schema?.allOf) && schema.allOf.some(hasPageQuery))
 }

@@ -94,7 +94,9 @@ t.test("faults follow the plugin's validation options", async t => {
 
 t.test('a route that is not paged keeps its blank parameters', async t => {
   const app = await pagedApp(t)
-  answers(t, await app.get('/', request => request.query).inject('/?page='), 200, ok({ page: '' }))
+  const route = { schema: { querystring: { allOf () {} } }, validatorCompiler: () => () => true }
+  app.get('/', route, request => request.query)
+  answers(t, await app.inject('/?page='), 200, ok({ page: '' }))
 })
 
 t.test('limits come from the route, then the plugin', async t => {

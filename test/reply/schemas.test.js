@@ -66,6 +66,13 @@ t.test("an envelope schema works with a compiler of the app's own", async t => {
   answers(t, await respond(t, () => ROW, { route }), 200, ok({ id: 1 }))
 })
 
+t.test('a schema whose keywords are methods is one of data', async t => {
+  const builder = { oneOf () {}, anyOf () {}, $ref () {}, cast: ({ id }) => ({ id }) }
+  const serializerCompiler = ({ schema }) => value => JSON.stringify(schema.cast(value))
+  const route = { schema: { response: { 200: builder } }, serializerCompiler }
+  answers(t, await respond(t, () => ROW, { route }), 200, ok({ id: 1 }))
+})
+
 t.test('without a data schema any value passes whole', async t => {
   answers(t, await under(t, { 200: SuccessSchema() }, () => ROW), 200, ok(ROW))
   answers(t, await under(t, { 400: FailSchema() }, (_, r) => r.fail([ROW])), 400, failed([ROW]))
