@@ -47,7 +47,7 @@ export function installErrorHandler (fastify: FastifyInstance): void {
 
 function handleError (error: unknown, request: FastifyRequest, reply: FastifyReply): void {
   if (isAnswering(reply)) reply.code(500)
-  armLastResort(reply)
+  const hasAnswered = armLastResort(reply)
   let rescuer: Rescuer<unknown> | undefined
   try {
     rescuer = findRescuer(request.server, error)
@@ -55,7 +55,7 @@ function handleError (error: unknown, request: FastifyRequest, reply: FastifyRep
     // An error that cannot be read fails again below, where that is logged and masked.
   }
   if (rescuer === undefined) answerError(reply, error)
-  else runRescuer(rescuer, error, reply)
+  else runRescuer(rescuer, error, reply, hasAnswered)
 }
 
 // The app's `ignore` may be the very thing that threw.

@@ -21,8 +21,9 @@ export function maskedBody (reply: FastifyReply): string {
 /**
  * Should an `onSend` hook or a bad header fail the answer to an error, Fastify's own handler logs
  * the new error and calls `send` to show its message. This takes over that call.
+ * Returns a function that tells whether an answer has been given to `send`.
  */
-export function armLastResort (reply: FastifyReply): void {
+export function armLastResort (reply: FastifyReply): () => boolean {
   const { send } = reply
   let hasAnswered = false
   reply.send = (payload?: unknown) => {
@@ -33,6 +34,7 @@ export function armLastResort (reply: FastifyReply): void {
     hasAnswered ||= !(payload instanceof Error)
     return send.call(reply, payload)
   }
+  return () => hasAnswered
 }
 
 // Written to the raw response, since the hooks cannot be trusted to let anything through.

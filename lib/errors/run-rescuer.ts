@@ -1,11 +1,11 @@
 import type { FastifyReply } from 'fastify'
 import type { Rescuer } from '../../types/options.js'
-import { beginFailure, isAnswering } from '../reply/state.js'
+import { beginFailure } from '../reply/state.js'
 import { answerError, keepHeaders, logError } from './answer.js'
 
 /** Lets a rescuer answer an error, by sending, returning or throwing, now or asynchronously. */
 export async function runRescuer (
-  rescuer: Rescuer<unknown>, error: unknown, reply: FastifyReply
+  rescuer: Rescuer<unknown>, error: unknown, reply: FastifyReply, hasAnswered: () => boolean
 ): Promise<void> {
   const { statusCode } = reply
   beginFailure(reply, error).isRescued = true
@@ -15,7 +15,7 @@ export async function runRescuer (
     const result = await rescuer(error, reply.request, reply.code(200))
     if (result instanceof Error) throw result
 
-    if (!reply.sent && !isAnswering(reply)) {
+    if (!reply.sent && !hasAnswered()) {
       // It gave no answer, so the error stands.
       if (result === undefined && reply.statusCode < 400) {
         return answerError(reply.code(statusCode), error)

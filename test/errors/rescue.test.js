@@ -1,8 +1,9 @@
 import { setImmediate as tick } from 'node:timers/promises'
 import t from 'tap'
-import { fail, JSendError, JSendFail } from 'fastify-jsend'
+import jsendPlugin, { fail, JSendError, JSendFail } from 'fastify-jsend'
 import {
-  answers, buildApp, circular, errored, errorWith, failed, ID_ONLY, MASKED, ok, ROW, throwing
+  answers, bareApp, buildApp, circular, errored, errorWith, failed, ID_ONLY, MASKED, ok, ROW,
+  throwing
 } from '../helpers.js'
 
 class StoreError extends Error {}
@@ -89,6 +90,13 @@ t.test("a rescuer's answer that fails on its way out is masked", async t => {
     app.get('/', { onSend: throwing(new Error('secret')) }, throwing(new Error('cause')))
     answers(t, await app.inject('/'), 500, MASKED)
   }
+})
+
+t.test("a rescuer's answer is waited for while an earlier hook holds it", async t => {
+  const app = bareApp(t).addHook('preSerialization', async () => { await tick() })
+  await app.register(jsendPlugin)
+  app.rescueFrom(Error, (_error, _request, reply) => { reply.code(409).send(ROW) })
+  answers(t, await app.get('/', throwing(new Error('cause'))).inject('/'), 409, failed(ROW))
 })
 
 t.test('misuse names its cause', async t => {
