@@ -8,7 +8,7 @@ import vary from 'vary'
 const REMEMBERED_HEADERS = 500
 const LONGEST_REMEMBERED = 256
 
-export interface Preferences {
+interface Preferences {
   /** In lower case, best first. */
   accepted: string[]
   /** Those with `q=0`. */

@@ -7,7 +7,6 @@ const { success, fail, error, rawJson, stringify } = subpath
 const INVALID = { code: 'FST_JSEND_INVALID_ARGUMENT' }
 
 t.test('the root and the subpath export the same builders', async t => {
-  t.strictSame(Object.keys(subpath), ['error', 'fail', 'rawJson', 'stringify', 'success'])
   for (const name of Object.keys(subpath)) t.equal(root[name], subpath[name], name)
 })
 

@@ -1,0 +1,31 @@
+import { createRequire } from 'node:module'
+import t from 'tap'
+
+const BUILDERS = ['error', 'fail', 'rawJson', 'stringify', 'success']
+
+// A released name stays, so adding one should be a decision.
+const EXPORTS = {
+  '': [
+    ...BUILDERS, 'default', 'jsendPlugin', 'jsendServerOptions', 'JSendError', 'JSendFail',
+    'ErrorSchema', 'FailSchema', 'SuccessSchema'
+  ],
+  '/envelope': BUILDERS,
+  '/openapi': ['jsendTransform'],
+  '/entity': ['entity', 'listOf'],
+  '/pagination': ['default', 'paginationPlugin', 'PageQuery'],
+  '/versioning': ['default', 'versioningPlugin'],
+  '/locale': ['default', 'localePlugin'],
+  '/cache': ['default', 'cachePlugin'],
+  '/rpc': ['rpcFormat'],
+  '/client': ['InvalidEnvelopeError', 'JSendResponseError', 'isEnvelope', 'parseEnvelope', 'unwrap']
+}
+
+t.test('both builds export the public names, and no others', async t => {
+  const require = createRequire(import.meta.url)
+  for (const [subpath, names] of Object.entries(EXPORTS)) {
+    const entry = `fastify-jsend${subpath}`
+    for (const exported of [await import(entry), require(entry)]) {
+      t.strictSame(Object.keys(exported).sort(), names.toSorted(), entry)
+    }
+  }
+})
