@@ -15,8 +15,9 @@ const aName: Rule = {
 
 const aDate: Rule = {
   expected: 'a Date or an ISO 8601 date',
-  test: value => (value instanceof Date || /^\d{4}-\d\d-\d\d/.test(String(value))) &&
-    !Number.isNaN(new Date(value as string).getTime())
+  test: value =>
+    (value instanceof Date || (typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value))) &&
+    !Number.isNaN(new Date(value).getTime())
 }
 
 const anObject: Rule = { expected: 'an object', test: isObject }

@@ -216,6 +216,7 @@ t.test('a mistake in the options stops start-up and says which', async t => {
     [list({ name: 'v 1' }), /option 'name' must be/],
     [list({ name: 'v2', routes: undefined }), /option 'routes' must be a Fastify plugin/],
     [list({ name: 'v2', sunset: '1 May' }), /option 'sunset' must be a Date/],
+    [list({ name: 'v2', sunset: ['2026-01-01'] }), /option 'sunset' must be a Date/],
     [list({ name: 'v2', deprecated: '2027-01-01', sunset: '2026-01-01' }), /no earlier than/],
     [list(), /option 'versions' must be a list/],
     [{ using: 'header', vendor: undefined }, /option 'vendor' must be/],
