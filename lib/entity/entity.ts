@@ -4,7 +4,7 @@ import { aBoolean, aString, checkOptions, isObject, show } from '../check-option
 import { InvalidEntity } from '../misuse.js'
 import { kPresenter } from '../reply/presenter.js'
 import type { Options, Presenter } from '../reply/presenter.js'
-import { isPresenter, kTarget, lazyTarget } from './declaration.js'
+import { kTarget, lazyTarget } from './declaration.js'
 import type { Declaration, Field, Target } from './declaration.js'
 import { fieldsOf, SHARED_RULES } from './exposure.js'
 import type { ExposeOptions } from './exposure.js'
@@ -111,6 +111,6 @@ export function listOf<Item extends { '~fields': unknown } | (() => void)> (
     return { ...itemTarget(), isList: true }
   }
   // Only a function has to wait for its first use to be checked.
-  if (isPresenter(item) || typeof item !== 'function') target()
+  if (typeof item !== 'function') target()
   return Object.freeze(new Presentable(target)) as never
 }

@@ -37,8 +37,8 @@ export function presenterByClass (value: unknown): Presenter {
   const presenters = models.map((model, index) => {
     if (model == null) return undefined
     const type = Object.getPrototypeOf(model)?.constructor
-    const owner = models === value ? `reply.present, item ${index}` : 'reply.present'
     if (type?.Entity !== undefined) return asPresenter(type.Entity, `${type.name}.Entity`)
+    const owner = models === value ? `reply.present, item ${index}` : 'reply.present'
     throw new MissingEntity(owner, `no \`with\` was given, and ${type?.name} has no static Entity`)
   })
 

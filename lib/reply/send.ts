@@ -7,13 +7,16 @@ import { routeOf } from './route.js'
 import { stateOf } from './state.js'
 
 /** Sends an envelope that the app asked for. Its data takes the usual way: hooks, then schema. */
-export function sendEnvelope (reply: FastifyReply, envelope: Envelope): FastifyReply {
-  // Fastify logs the second send; the first answer's status and state stay as they are.
-  if (reply.sent) return reply.send()
-  if (isTextForView(reply, envelope.data)) return reply.send(envelope)
-  if (!adopt(reply, envelope)) return reply
-  // What `send` would take for an error or a body travels in the envelope, to be unpacked.
-  return reply.send(isSerializedBySend(envelope.data) ? envelope.data : envelope)
+export function sendEnvelope (reply: FastifyReply, envelope: Envelope): void {
+  if (reply.sent) {
+    // Fastify logs the second send; the first answer's status and state stay as they are.
+    reply.send()
+  } else if (isTextForView(reply, envelope.data)) {
+    reply.send(envelope)
+  } else if (adopt(reply, envelope)) {
+    // What `send` would take for an error or a body travels in the envelope, to be unpacked.
+    reply.send(isSerializedBySend(envelope.data) ? envelope.data : envelope)
+  }
 }
 
 /**
@@ -75,6 +78,6 @@ export function isTextForView (reply: FastifyReply, data: unknown): data is stri
 
 function isSerializedBySend (data: unknown): boolean {
   const { pipe, getReader, buffer } = data as Record<string, unknown>
-  return typeof data !== 'string' && !(data instanceof Error) && !(buffer instanceof ArrayBuffer) &&
+  return !(data instanceof Error) && !(buffer instanceof ArrayBuffer) &&
     typeof pipe !== 'function' && typeof getReader !== 'function'
 }
