@@ -1,12 +1,10 @@
 // The examples of the README and the manual. docs/architecture.md describes the conventions.
-import { execFile } from 'node:child_process'
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { promisify } from 'node:util'
 import { transformSync } from 'esbuild'
 import t from 'tap'
-import { cleanEnv } from './processes.js'
+import { typeCheck } from './processes.js'
 
 const PAGES = ['README.md', ...readdirSync('docs').map(page => `docs/${page}`)]
 const PRELUDE = `
@@ -31,12 +29,8 @@ const examples = PAGES.flatMap(page => {
 const folder = t.testdir(Object.fromEntries(examples.map(({ name, source }) => [`${name}.ts`, source])))
 
 t.test('every example type-checks', async t => {
-  const flags = '--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext --types node'
   const files = examples.map(({ name }) => join(folder, `${name}.ts`))
-  const args = ['node_modules/typescript/bin/tsc', ...flags.split(' '), ...files]
-  const { stdout, code } = await promisify(execFile)(process.execPath, args, { env: cleanEnv })
-    .catch(failure => failure)
-  t.strictSame({ stdout, code }, { stdout: '', code: undefined })
+  t.strictSame(await typeCheck(files), { stdout: '', code: undefined })
 })
 
 for (const { name, source, exchanges } of examples) {

@@ -57,6 +57,9 @@ export function listen (app) {
   return app.listen({ port: 0, host: '127.0.0.1' })
 }
 
+export const rawGet = (target, header = '') =>
+  `GET ${target} HTTP/1.1\r\nHost: a\r\nConnection: close\r\n${header}\r\n`
+
 /** Writes bytes to the app's own socket and reads the answer until it closes. */
 export function sendRaw (app, text) {
   return new Promise(resolve => {

@@ -1,13 +1,14 @@
-import { spawn } from 'node:child_process'
+import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { delimiter, join } from 'node:path'
+import { promisify } from 'node:util'
 
 // The test runner's loaders and coverage have no business in a child.
 const { NODE_V8_COVERAGE, ...inherited } = process.env
 const preloads = process.execArgv.filter(flag => flag.includes('oldest-fastify'))
-export const cleanEnv = { ...inherited, NODE_OPTIONS: preloads.join(' ') }
+const cleanEnv = { ...inherited, NODE_OPTIONS: preloads.join(' ') }
 
 export function findOnPath (name) {
   return process.env.PATH.split(delimiter).map(folder => join(folder, name)).find(existsSync)
@@ -43,3 +44,12 @@ export function start (t, command, args, options) {
 }
 
 export const ADDRESS = /http:\/\/127\.0\.0\.1:\d+(?=\D)/
+
+/** Type-checks files under `strict`. Gives what tsc printed, and its exit code if it failed. */
+export async function typeCheck (files) {
+  const flags = '--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext --types node'
+  const args = ['node_modules/typescript/bin/tsc', ...flags.split(' '), ...files]
+  const { stdout, code } = await promisify(execFile)(process.execPath, args, { env: cleanEnv })
+    .catch(failure => failure)
+  return { stdout, code }
+}

@@ -1,11 +1,9 @@
 import t from 'tap'
 import { jsendServerOptions } from 'fastify-jsend'
 import {
-  answers, bareApp, buildApp, errored, failed, isOldestFastify, listen, metaFormat, ROW, sendRaw
+  answers, bareApp, buildApp, errored, failed, isOldestFastify, listen, metaFormat, rawGet, ROW,
+  sendRaw
 } from '../helpers.js'
-
-const get = (target, header = '') =>
-  `GET ${target} HTTP/1.1\r\nHost: a\r\nConnection: close\r\n${header}\r\n`
 
 async function serve (t, options) {
   const http = { requestTimeout: 200, headersTimeout: 200, connectionsCheckingInterval: 50 }
@@ -16,13 +14,13 @@ async function serve (t, options) {
 
 t.test('errors from before routing are envelopes, and are logged', async t => {
   const app = await serve(t)
-  answers(t, await sendRaw(app, get('/%zz')), 400,
+  answers(t, await sendRaw(app, rawGet('/%zz')), 400,
     errored("'/%zz' is not a valid url component", 400, { code: 'FST_ERR_BAD_URL' }))
-  const long = await sendRaw(app, get(`/${'a'.repeat(200)}`))
+  const long = await sendRaw(app, rawGet(`/${'a'.repeat(200)}`))
   const code = isOldestFastify ? 404 : 414
   t.has([long.statusCode, JSON.parse(long.body)], [code, { status: 'error', code }])
   answers(t, await sendRaw(app, 'nonsense\r\n\r\n'), 400, errored('Bad Request', 400))
-  answers(t, await sendRaw(app, get('/1', `X: ${'a'.repeat(20_000)}\r\n`)), 431,
+  answers(t, await sendRaw(app, rawGet('/1', `X: ${'a'.repeat(20_000)}\r\n`)), 431,
     errored('Request Header Fields Too Large', 431))
   answers(t, await sendRaw(app, 'GET /1 HTTP/1.1\r\n'), 408, errored('Request Timeout', 408))
   t.equal(app.errorLogs().length, isOldestFastify ? 4 : 5)

@@ -4,7 +4,7 @@ import { Type } from '@sinclair/typebox'
 import t from 'tap'
 import { jsendTransform } from 'fastify-jsend/openapi'
 import { PageQuery, paginationPlugin } from 'fastify-jsend/pagination'
-import { answers, buildApp, failed, listen, MASKED, ok, sendRaw } from '../helpers.js'
+import { answers, buildApp, failed, listen, MASKED, ok, rawGet, sendRaw } from '../helpers.js'
 
 const range = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => from + index)
 const ROWS = range(1, 42)
@@ -138,8 +138,7 @@ t.test('links stay on this server, and the URL stays text', async t => {
     ['http://localhost/a', '</a?page=1>'],
     ['/\\a>;rel="x",?b=">', '</%5Ca%3E%3Brel=%22x%22%2C?b=%22%3E&page=1>']
   ]) {
-    const { headers } = await sendRaw(app,
-      `GET ${target} HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n`)
+    const { headers } = await sendRaw(app, rawGet(target))
     t.equal(headers.link.split('; ')[0], link.toLowerCase())
   }
 })

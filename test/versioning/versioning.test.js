@@ -5,7 +5,7 @@ import t from 'tap'
 import { z } from 'zod'
 import { entity } from 'fastify-jsend/entity'
 import { versioningPlugin } from 'fastify-jsend/versioning'
-import { answers, buildApp, errored, failed, listen, ok, sendRaw } from '../helpers.js'
+import { answers, buildApp, errored, failed, listen, ok, rawGet, sendRaw } from '../helpers.js'
 
 const NAMES = ['v1', 'v2', 'v3', 'admin.v1']
 const REFUSAL = `The request must name one of these API versions: ${NAMES.join(', ')}`
@@ -174,7 +174,7 @@ t.test('a version in the path leaves other paths to the app', async t => {
   answers(t, await app.inject('/about'), 200, ok({ page: 'about' }))
   answers(t, await app.inject('/v2'), 200, ok('v2 root as v2'))
   answers(t, await app.inject('/v9/ping'), 404, refusal(404))
-  const proxied = 'GET http://localhost/v2/ping HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n'
+  const proxied = rawGet('http://localhost/v2/ping')
   answers(t, await sendRaw(app, proxied), 200, ok('v1 ping as v2'))
 })
 
