@@ -5,7 +5,6 @@ import { installErrorHandler, onError } from './errors/handler.js'
 import { rescueFrom } from './errors/rescue.js'
 import { decorators } from './reply/decorators.js'
 import { onSend } from './reply/on-send.js'
-import { findPlainScopes } from './reply/plain-scopes.js'
 import { preSerialization } from './reply/pre-serialization.js'
 import { kState } from './reply/state.js'
 import { rememberScope } from './route-scope.js'
@@ -34,7 +33,6 @@ async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise
   fastify.addHook('onError', onError)
   fastify.addHook('onRoute', rememberScope)
   installErrorHandler(fastify)
-  findPlainScopes(fastify)
 }
 
 /** Makes the routes of the scope that registers it, and of its children, answer in envelopes. */

@@ -2,13 +2,10 @@ import type { Options } from '../reply/presenter.js'
 import { asArray, DataFault, MAX_DEPTH, within } from './data-fault.js'
 import { candidatesByName, isConditional } from './declaration.js'
 import type { Declaration, Field, Source, Target } from './declaration.js'
-import type { JsonWriter } from './json-writer.js'
-import { objectOutput, textOutput } from './output.js'
-import type { Member, Refer } from './output.js'
 import type { Selection } from './selection.js'
 
-/** What is made: an object, an object under `only` and `except`, or JSON text. */
-export type Mode = 'object' | 'selected' | 'text'
+/** Whether the code presents every field, or asks `only` and `except` about each. */
+export type Mode = 'whole' | 'selected'
 
 /** What one call hands down to every level. */
 export interface Run {
@@ -16,11 +13,21 @@ export interface Run {
   one: Options
   /** The options as an item of a list sees them. */
   many: Options
-  writer: JsonWriter | undefined
 }
 
 /** Presents a model or an array of them. */
 export type Present = (value: unknown, run: Run, depth: number, selection?: Selection) => unknown
+
+/** One name of the output, and the variable of the generated code that holds its value. */
+interface Member {
+  name: string
+  variable: string
+  /** Whether it is in every output. */
+  isCertain: boolean
+}
+
+/** Passes a value into the generated code, and gives its name there. */
+type Refer = (value: unknown) => string
 
 const literal = JSON.stringify
 
@@ -32,7 +39,6 @@ const literal = JSON.stringify
 export function generate (
   declaration: Declaration, mode: Mode, compiled: (nested: Declaration) => { present: Present }
 ): Present {
-  const output = mode === 'text' ? textOutput : objectOutput
   const references: unknown[] = []
   const refer: Refer = value => `r${references.push(value) - 1}`
   const mergedModels = new Map<string, Source[]>()
@@ -57,7 +63,7 @@ export function generate (
     const value = isList ? `${refer(asArray)}(${variable})` : variable
     const selection = mode === 'selected' ? `selection.child(${name})` : 'undefined'
     const call = `${refer(compiled(declaration))}.present(${value}, run, depth + 1, ${selection})`
-    return `try { ${output.nested(member, call, refer)} }
+    return `try { ${variable} = ${call} }
       catch (error) { throw ${refer(within)}(error, ${name}, ${variable}) }`
   }
 
@@ -68,7 +74,7 @@ export function generate (
     return `if (${holds(field, model, refer)}) {
       ${read(field, model, variable, refer)}
       if (${field.omitsNull} && ${variable} === null) ${variable} = undefined
-      else { ${typeof type === 'function' ? nest(type(), member) : output.plain(member, refer)} }
+      else { ${typeof type === 'function' ? nest(type(), member) : ''} }
     }`
   }
 
@@ -84,23 +90,39 @@ export function generate (
 
   const body = `'use strict'
     function presentModel (model, options, run, depth, selection) {
-      if (model == null) ${output.none}
+      if (model == null) return null
       if (depth > ${MAX_DEPTH}) throw new ${refer(DataFault)}('tooDeep')
-      ${output.start}
       ${lines.join('\n')}
-      ${output.end(members)}
+      ${returnObject(members)}
     }
     return function present (value, run, depth, selection) {
       if (!Array.isArray(value)) return presentModel(value, run.one, run, depth, selection)
-      ${output.list.start}
+      const items = new Array(value.length)
       for (let index = 0; index < value.length; index++) {
-        try { ${output.list.item('presentModel(value[index], run.many, run, depth, selection)')} }
+        try { items[index] = presentModel(value[index], run.many, run, depth, selection) }
         catch (error) { throw ${refer(within)}(error, index, value[index]) }
       }
-      ${output.list.end}
+      return items
     }`
   // eslint-disable-next-line no-new-func
   return new Function(...references.map((_, index) => `r${index}`), body)(...references)
+}
+
+/** A literal is the quickest way to an object, so it takes the members up to the first uncertain. */
+function returnObject (members: Member[]): string {
+  const uncertain = members.findIndex(({ name, isCertain }) => !isCertain || name === '__proto__')
+  const certain = uncertain === -1 ? members : members.slice(0, uncertain)
+  const pairs = certain.map(({ name, variable }) => `${literal(name)}: ${variable}`)
+  const rest = members.slice(certain.length)
+    .map(member => `if (${member.variable} !== undefined) ${assignment(member)}`)
+  return [`let object = { ${pairs.join(', ')} }`, ...rest, 'return object'].join('\n')
+}
+
+function assignment ({ name, variable }: Member): string {
+  // Assigning to `__proto__` would set the prototype.
+  return name === '__proto__'
+    ? `object = { ...object, ['__proto__']: ${variable} }`
+    : `object[${literal(name)}] = ${variable}`
 }
 
 /** Code for whether a source applies to a model. */

@@ -3,16 +3,15 @@ import { asArray, explain } from './data-fault.js'
 import type { Declaration, Target } from './declaration.js'
 import { generate } from './generate.js'
 import type { Mode, Present, Run } from './generate.js'
-import { JsonWriter } from './json-writer.js'
 import { selectionOf } from './selection.js'
 
-/** Presents whole values, lists and roots included, with the functions from generate.ts. */
+/** Presents whole values, lists and roots included, with the entity's generated code. */
 export function presenterOf ({ declaration, isList }: Target): Presenter {
   const { plural, singular, alwaysList } = declaration.root
 
   function present (value: unknown, run: Run): unknown {
     const selection = selectionOf(run.one)
-    const mode = run.writer ? 'text' : selection ? 'selected' : 'object'
+    const mode = selection ? 'selected' : 'whole'
     try {
       const models = isList || value instanceof Set ? asArray(value) : value
       return compiled(declaration, mode).present(models, run, 0, selection)
@@ -37,21 +36,14 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
       const [key, value] = rooted(given)
       const data = present(value, runOf(options))
       return key === undefined ? data : { [key]: data }
-    },
-
-    toText (given, options) {
-      if (selectionOf(options) !== undefined) return undefined
-      const [key, value] = rooted(given)
-      const text = JsonWriter.textOf(writer => present(value, runOf(options, writer)))
-      return key === undefined ? text : `{${JSON.stringify(key)}:${text}}`
     }
   }
 }
 
-function runOf (options: Options, writer?: JsonWriter): Run {
+function runOf (options: Options): Run {
   // A spread with a further key is many times slower.
   const withCollection = (collection: boolean): Options => Object.assign({}, options, { collection })
-  return { one: withCollection(false), many: withCollection(true), writer }
+  return { one: withCollection(false), many: withCollection(true) }
 }
 
 interface Compiled { present: Present }

@@ -6,9 +6,8 @@ import { describeUnhandled } from '../errors/describe.js'
 import { envelopeForData, envelopeForText, isWrapped } from './choose.js'
 import { deferEnvelopeSchema } from './envelope-schema.js'
 import { unknownRoute } from './not-found.js'
-import { outlineOf } from './plain-scopes.js'
-import { presentResult, SENT } from './present.js'
-import { isExempt } from './route.js'
+import { presentResult } from './present.js'
+import { isExempt, routeOf } from './route.js'
 import { adopt, sendWhole } from './send.js'
 import { stateOf } from './state.js'
 import type { ReplyState } from './state.js'
@@ -27,9 +26,8 @@ export function preSerialization (
   const state = stateOf(reply)
   // A scope that registered the plugin before its parent did has this hook twice.
   if (state.stage === 'data') return done(null, payload)
-  const route = outlineOf(request)
+  const route = routeOf(request)
   if (route.presenter !== undefined) payload = presentResult(reply, route, payload)
-  if (payload === SENT) return
 
   if (isMarked(payload)) {
     if (!adopt(reply, payload)) return

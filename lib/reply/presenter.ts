@@ -8,8 +8,6 @@ export type Options = Record<string, unknown>
 
 export interface Presenter {
   toData (value: unknown, options: Options): unknown
-  /** The JSON text of `toData`, made in one pass; `undefined` where that cannot be done. */
-  toText? (value: unknown, options: Options): string | undefined
   /** One model of a mixed list, without a root. */
   toItem? (model: unknown, options: Options): unknown
 }

@@ -171,13 +171,19 @@ t.test('if the route listing hides hooks, they are assumed', async t => {
   answers(t, await app.inject('/'), 200, ok([1]))
 })
 
-t.test('where nothing needs the object, each field is written as it is read', async t => {
-  const steps = []
-  const Traced = entity().expose('a', Type.Unknown(), {
-    value: id => steps.push(`read ${id}`) && { toJSON: () => steps.push(`write ${id}`) }
-  })
-  await respond(t, presenting([1, 2], { with: Traced }))
-  t.strictSame(steps, ['read 1', 'write 1', 'read 2', 'write 2'])
+t.test("the app's serializer runs once, on the presented data, whatever it does", async t => {
+  const seen = []
+  const withoutName = data => {
+    seen.push(data)
+    return JSON.stringify(data, (key, value) => key === 'name' ? undefined : value)
+  }
+  const app = (await buildApp(t)).setReplySerializer(withoutName)
+  const schema = { response: { 200: SuccessSchema(Author.schema) } }
+  app.get('/config', { config: { present: Author } }, () => USER)
+  app.get('/reply', presenting(USER, { with: Author }))
+  app.get('/schema', { schema }, presenting(USER, { with: Author }))
+  for (const url of ['/config', '/reply']) answers(t, await app.inject(url), 200, ok({ id: 1 }))
+  t.strictSame(seen, [AUTHOR, AUTHOR])
 })
 
 t.test('OpenAPI reads the schema of config.present', async t => {
