@@ -4,7 +4,7 @@ export { jsendPlugin, jsendPlugin as default } from './plugin.js'
 export * from './envelope/index.js'
 export { ErrorSchema, FailSchema, SuccessSchema } from './envelope/schemas.js'
 export { JSendError, JSendFail } from './errors/classes.js'
-export { jsendServerOptions } from './errors/server-options.js'
+export { jsendServerOptions } from './reply/server-options.js'
 
 export type { Format, FormatContext } from '../types/format.js'
 export type { JSendOptions, ValidationIssue } from '../types/options.js'

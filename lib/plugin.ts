@@ -7,8 +7,8 @@ import { decorators } from './reply/decorators.js'
 import { onSend } from './reply/on-send.js'
 import { preSerialization } from './reply/pre-serialization.js'
 import { kState } from './reply/state.js'
-import { rememberScope } from './route-scope.js'
-import { kSettings, resolveSettings, scopeSettings } from './settings.js'
+import { rememberScope } from './options/route-scope.js'
+import { kSettings, resolveSettings, scopeSettings } from './options/settings.js'
 
 async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise<void> {
   const settings = resolveSettings(options)

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { FastifyRequest } from 'fastify'
 import type { CacheEntryOptions } from '../../types/cache.js'
-import { isObject } from '../check-options.js'
+import { isObject } from '../options/check.js'
 
 // The stored format. Later releases must go on reading it, under the same keys.
 

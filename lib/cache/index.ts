@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
 import type { CacheOptions } from '../../types/cache.js'
-import { aFunction, checkPluginOptions } from '../check-options.js'
-import type { Rules } from '../check-options.js'
+import { aFunction, checkPluginOptions } from '../options/check.js'
+import type { Rules } from '../options/check.js'
 import { cacheDecorator } from './decorator.js'
 import { guardStore, memoryStore } from './store.js'
 

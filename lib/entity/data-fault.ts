@@ -1,4 +1,4 @@
-import { CannotPresent } from '../misuse.js'
+import { CannotPresent } from '../options/misuse.js'
 
 export const MAX_DEPTH = 100
 

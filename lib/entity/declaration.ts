@@ -1,8 +1,8 @@
 import type { TSchema } from '@sinclair/typebox'
 import type { Root } from '../../types/entity.js'
-import { show } from '../check-options.js'
-import { MissingEntity } from '../misuse.js'
-import type { Options } from '../reply/presenter.js'
+import { show } from '../options/check.js'
+import { MissingEntity } from '../options/misuse.js'
+import type { Options } from '../present/presenter.js'
 
 export type Test = (model: unknown, options: Options) => unknown
 

@@ -1,7 +1,7 @@
-import { aBoolean, aFunction, aString, checkOptions, isObject, show } from '../check-options.js'
-import type { Rule } from '../check-options.js'
+import { aBoolean, aFunction, aString, checkOptions, isObject, show } from '../options/check.js'
+import type { Rule } from '../options/check.js'
 import { isJsonSchema } from '../envelope/schemas.js'
-import { InvalidEntity } from '../misuse.js'
+import { InvalidEntity } from '../options/misuse.js'
 import { isPresenter, lazyTarget } from './declaration.js'
 import type { Field, Source, Test } from './declaration.js'
 

@@ -1,4 +1,4 @@
-import type { Options } from '../reply/presenter.js'
+import type { Options } from '../present/presenter.js'
 import { asArray, DataFault, MAX_DEPTH, within } from './data-fault.js'
 import { candidatesByName, isConditional } from './declaration.js'
 import type { Declaration, Field, Source, Target } from './declaration.js'

@@ -1,4 +1,4 @@
-import type { Options, Presenter } from '../reply/presenter.js'
+import type { Options, Presenter } from '../present/presenter.js'
 import { asArray, explain } from './data-fault.js'
 import type { Declaration, Target } from './declaration.js'
 import { generate } from './generate.js'

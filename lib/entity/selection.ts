@@ -1,6 +1,6 @@
-import { InvalidOption } from '../misuse.js'
-import { show } from '../check-options.js'
-import type { Options } from '../reply/presenter.js'
+import { InvalidOption } from '../options/misuse.js'
+import { show } from '../options/check.js'
+import type { Options } from '../present/presenter.js'
 
 /** What `only` and `except` leave of one level of the output. */
 export class Selection {

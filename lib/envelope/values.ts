@@ -44,7 +44,7 @@ export function assertErrorFields (message: unknown, code: unknown): void {
   }
 }
 
-/** Coded like the errors in misuse.ts, but without a dependency: this also runs in browsers. */
+/** A coded error that is made without @fastify/error, since browsers run this file too. */
 export function invalidArgument (name: string, expected: string, value: unknown): TypeError {
   const got = typeof value === 'string' || typeof value === 'number'
     ? `the ${typeof value} '${value}'`

@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify'
-import { isObject } from '../check-options.js'
+import { isObject } from '../options/check.js'
 import { render } from '../reply/render.js'
 import { prepareForText } from '../reply/send.js'
 import { beginFailure } from '../reply/state.js'

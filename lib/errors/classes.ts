@@ -1,6 +1,6 @@
 import type { ErrorDetails } from '../../types/envelope.js'
 import { assertErrorFields, invalidArgument } from '../envelope/values.js'
-import { isErrorStatus } from '../http.js'
+import { isErrorStatus } from '../http/semantics.js'
 
 // `instanceof` would miss an error made by the other build, ESM or CommonJS.
 const kFail = Symbol.for('fastify-jsend.JSendFail')

@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import { stringify } from '../envelope/stringify.js'
-import { JSON_TYPE, reasonPhrase } from '../http.js'
+import { JSON_TYPE, reasonPhrase } from '../http/semantics.js'
 import { envelopeForData } from '../reply/choose.js'
 import { render } from '../reply/render.js'
 import { stateOf } from '../reply/state.js'

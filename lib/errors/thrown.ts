@@ -1,4 +1,4 @@
-import { isErrorStatus } from '../http.js'
+import { isErrorStatus } from '../http/semantics.js'
 
 /** The properties that errors have by convention. Anything can be thrown, so none is certain. */
 export type Thrown = Partial<Record<

@@ -1,9 +1,9 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify'
 import fp from 'fastify-plugin'
 import type { LocaleOptions } from '../../types/locale.js'
-import { checkPluginOptions } from '../check-options.js'
-import type { Rules } from '../check-options.js'
-import { extendVary } from '../negotiation.js'
+import { checkPluginOptions } from '../options/check.js'
+import type { Rules } from '../options/check.js'
+import { extendVary } from '../http/negotiation.js'
 import { localeMatcher, parseTag } from './match.js'
 
 export type { LocaleOptions } from '../../types/locale.js'

@@ -1,4 +1,4 @@
-import { preferencesOf, remembering } from '../negotiation.js'
+import { preferencesOf, remembering } from '../http/negotiation.js'
 
 // Intl.Locale takes microseconds for each, and no person has more.
 const MOST_PREFERENCES = 32

@@ -1,6 +1,6 @@
 import { subscribe } from 'node:diagnostics_channel'
 import type { FastifyInstance } from 'fastify'
-import { rememberScope } from '../route-scope.js'
+import { rememberScope } from '../options/route-scope.js'
 
 export { jsendTransform } from './transform.js'
 

@@ -1,6 +1,6 @@
 import { dereference } from '../envelope/schemas.js'
 import type { SchemaNode } from '../envelope/schemas.js'
-import { isJsonType, isWrappedStatus, reasonPhrase } from '../http.js'
+import { isJsonType, isWrappedStatus, reasonPhrase } from '../http/semantics.js'
 import { envelopesFor } from './envelopes.js'
 import type { Context } from './envelopes.js'
 

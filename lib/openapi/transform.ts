@@ -1,7 +1,7 @@
 import type { FastifyRequest, FastifySchema, RouteOptions } from 'fastify'
-import { scopeOf } from '../route-scope.js'
-import { DEFAULT_SETTINGS, scopeSettings } from '../settings.js'
-import type { Settings } from '../settings.js'
+import { scopeOf } from '../options/route-scope.js'
+import { DEFAULT_SETTINGS, scopeSettings } from '../options/settings.js'
+import type { Settings } from '../options/settings.js'
 import { describeResponses } from './responses.js'
 import { withRouteConfig } from './route-config.js'
 

@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify'
-import { searchParamsOf } from '../http.js'
+import { searchParamsOf } from '../http/semantics.js'
 import type { Page } from './page.js'
 import type { PageRequest } from './query.js'
 

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply } from 'fastify'
 import fp from 'fastify-plugin'
 import type { PageSource, PaginationOptions } from '../../types/pagination.js'
-import { checkPluginOptions } from '../check-options.js'
+import { checkPluginOptions } from '../options/check.js'
 import { setPageHeaders } from './headers.js'
 import { DEFAULT_LIMITS, LIMIT_RULES, resolveLimits, routeLimits } from './limits.js'
 import { loadPage } from './page.js'

@@ -1,7 +1,7 @@
 import type { PaginationOptions } from '../../types/pagination.js'
-import { checkOptions } from '../check-options.js'
-import type { Rule, Rules } from '../check-options.js'
-import { InvalidOption } from '../misuse.js'
+import { checkOptions } from '../options/check.js'
+import type { Rule, Rules } from '../options/check.js'
+import { InvalidOption } from '../options/misuse.js'
 
 export type Limits = Required<PaginationOptions>
 

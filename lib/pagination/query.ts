@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { ValidationIssue } from '../../types/options.js'
-import { searchParamsOf } from '../http.js'
+import { searchParamsOf } from '../http/semantics.js'
 import type { Limits } from './limits.js'
 import { isPaged } from './schema.js'
 import type { Parameter } from './schema.js'

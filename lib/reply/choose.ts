@@ -1,9 +1,9 @@
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 import { error, fail, success } from '../envelope/values.js'
-import { isJsonType, isWrappedStatus, reasonPhrase } from '../http.js'
-import { settingsOf } from '../settings.js'
-import type { Settings } from '../settings.js'
+import { isJsonType, isWrappedStatus, reasonPhrase } from '../http/semantics.js'
+import { settingsOf } from '../options/settings.js'
+import type { Settings } from '../options/settings.js'
 
 // Shared, since their data travels beside them as text.
 const SUCCESS = success()

@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import type { Envelope, ErrorDetails } from '../../types/envelope.js'
-import { isObject } from '../check-options.js'
+import { isObject } from '../options/check.js'
 import { error, fail, isMarked, success } from '../envelope/values.js'
 import { holdRequest } from './hold.js'
 import { present } from './present.js'

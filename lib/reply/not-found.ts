@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
-import { settingsOf } from '../settings.js'
+import { settingsOf } from '../options/settings.js'
 import { httpError } from './choose.js'
 
 /**

@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { success } from '../envelope/values.js'
 import { describeUnhandled } from '../errors/describe.js'
-import { allowsBody, isJsonType, isWrappedStatus, JSON_TYPE } from '../http.js'
+import { allowsBody, isJsonType, isWrappedStatus, JSON_TYPE } from '../http/semantics.js'
 import { envelopeForData, envelopeForText } from './choose.js'
 import { unknownRoute } from './not-found.js'
 import { render } from './render.js'

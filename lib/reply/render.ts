@@ -1,8 +1,8 @@
 import { channel } from 'node:diagnostics_channel'
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
-import { JSON_TYPE } from '../http.js'
-import { settingsOf } from '../settings.js'
+import { JSON_TYPE } from '../http/semantics.js'
+import { settingsOf } from '../options/settings.js'
 import { stateOf } from './state.js'
 
 const responses = channel('fastify-jsend:response')

@@ -3,9 +3,9 @@ import type {
 } from 'fastify'
 import { describedEnvelopes } from '../envelope/schemas.js'
 import type { SchemaNode } from '../envelope/schemas.js'
-import { settingsOf } from '../settings.js'
-import { asPresenter } from './presenter.js'
-import type { Presenter } from './presenter.js'
+import { settingsOf } from '../options/settings.js'
+import { asPresenter } from '../present/presenter.js'
+import type { Presenter } from '../present/presenter.js'
 import { stateOf } from './state.js'
 
 /** What is worked out once per route, on its first request. */

@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 import { isRawJson } from '../envelope/raw-json.js'
-import { allowsBody } from '../http.js'
+import { allowsBody } from '../http/semantics.js'
 import { ensureJsonType, render } from './render.js'
 import { routeOf } from './route.js'
 import { stateOf } from './state.js'

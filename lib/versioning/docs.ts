@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyPluginAsync, RouteOptions } from 'fastify'
 import type { DocsOptions } from '../../types/versioning.js'
-import { MissingPeer } from '../misuse.js'
-import { rememberScope } from '../route-scope.js'
+import { MissingPeer } from '../options/misuse.js'
+import { rememberScope } from '../options/route-scope.js'
 import { versionTransform } from './docs-transform.js'
 import type { Routing } from './docs-transform.js'
 

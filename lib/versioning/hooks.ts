@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify'
-import { extendVary } from '../negotiation.js'
+import { extendVary } from '../http/negotiation.js'
 import { httpError } from '../reply/choose.js'
 import { sendWhole } from '../reply/send.js'
-import { settingsOf } from '../settings.js'
+import { settingsOf } from '../options/settings.js'
 import type { Strategy } from './strategies/strategy.js'
 import type { Versions } from './versions.js'
 

@@ -1,11 +1,10 @@
 import type { DocsOptions, VersioningOptions, VersionOptions } from '../../types/versioning.js'
 import {
   aBoolean, aFunction, aPath, aString, checkOptions, checkPluginOptions, isObject, oneOf, show
-} from '../check-options.js'
-import type { Rule, Rules } from '../check-options.js'
+} from '../options/check.js'
+import type { Rule, Rules } from '../options/check.js'
 import { STRATEGIES } from './strategies/index.js'
-
-export const OWNER = 'versioningPlugin'
+import { OWNER } from './versions.js'
 
 // Safe as it is in a path, a query, a header and a media type.
 const aName: Rule = {

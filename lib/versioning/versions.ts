@@ -1,7 +1,9 @@
 import type { VersioningOptions, VersionOptions } from '../../types/versioning.js'
-import { oneOf, show } from '../check-options.js'
-import { InvalidOption } from '../misuse.js'
-import { OWNER } from './options.js'
+import { oneOf, show } from '../options/check.js'
+import { InvalidOption } from '../options/misuse.js'
+
+/** Names the plugin in the errors for its options. */
+export const OWNER = 'versioningPlugin'
 
 export interface Version {
   name: string

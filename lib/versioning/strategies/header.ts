@@ -1,4 +1,4 @@
-import { preferencesOf, remembering } from '../../negotiation.js'
+import { preferencesOf, remembering } from '../../http/negotiation.js'
 import type { Version } from '../versions.js'
 import type { StrategyFactory } from './strategy.js'
 

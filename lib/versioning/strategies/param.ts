@@ -1,4 +1,4 @@
-import { searchParamsOf } from '../../http.js'
+import { searchParamsOf } from '../../http/semantics.js'
 import type { StrategyFactory } from './strategy.js'
 
 /** `?apiver=v2` */

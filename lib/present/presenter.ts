@@ -1,5 +1,5 @@
-import { show } from '../check-options.js'
-import { MissingEntity } from '../misuse.js'
+import { show } from '../options/check.js'
+import { MissingEntity } from '../options/misuse.js'
 
 // All that the core knows of entities, so that it need not load them.
 export const kPresenter = Symbol.for('fastify-jsend.presenter')

@@ -1,11 +1,11 @@
 import type { Socket } from 'node:net'
 import type { ConnectionError, FastifyInstance, FastifyReply } from 'fastify'
 import { stringify } from '../envelope/stringify.js'
-import { JSON_TYPE, reasonPhrase } from '../http.js'
-import { httpError } from '../reply/choose.js'
-import { DEFAULT_SETTINGS, scopeSettings } from '../settings.js'
-import { answerError } from './answer.js'
-import { isSurelyExempt } from './handler.js'
+import { JSON_TYPE, reasonPhrase } from '../http/semantics.js'
+import { httpError } from './choose.js'
+import { DEFAULT_SETTINGS, scopeSettings } from '../options/settings.js'
+import { answerError } from '../errors/answer.js'
+import { isSurelyExempt } from '../errors/handler.js'
 
 const STATUS_BY_CODE: Record<string, number> = {
   ERR_HTTP_REQUEST_TIMEOUT: 408,

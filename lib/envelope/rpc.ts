@@ -1,5 +1,5 @@
-import type { Format } from '../types/format.js'
-import { reasonPhrase } from './http.js'
+import type { Format } from '../../types/format.js'
+import { reasonPhrase } from '../http/semantics.js'
 
 /** `{ result }`, or `{ error: { code, message, data? } }` with a string code. */
 export const rpcFormat: Format = {

@@ -1,10 +1,10 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
-import type { JSendOptions } from '../types/options.js'
-import { aBoolean, aFunction, aPath, checkPluginOptions, oneOf } from './check-options.js'
-import type { Rules } from './check-options.js'
-import { isFormat, jsendWriter, writerFor } from './envelope/format.js'
-import type { Writer } from './envelope/format.js'
-import { isErrorStatus } from './http.js'
+import type { JSendOptions } from '../../types/options.js'
+import { aBoolean, aFunction, aPath, checkPluginOptions, oneOf } from './check.js'
+import type { Rules } from './check.js'
+import { isFormat, jsendWriter, writerFor } from '../envelope/format.js'
+import type { Writer } from '../envelope/format.js'
+import { isErrorStatus } from '../http/semantics.js'
 
 /** One registration's options, checked and with their defaults. */
 export interface Settings {
