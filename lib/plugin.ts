@@ -1,14 +1,13 @@
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
 import type { JSendOptions } from '../types/options.js'
-import { installErrorHandler, onError } from './errors/handler.js'
 import { rescueFrom } from './errors/rescue.js'
-import { decorators } from './reply/decorators.js'
-import { onSend } from './reply/on-send.js'
-import { preSerialization } from './reply/pre-serialization.js'
-import { kState } from './reply/state.js'
 import { rememberScope } from './options/route-scope.js'
 import { kSettings, resolveSettings, scopeSettings } from './options/settings.js'
+import { decorators } from './reply/decorators.js'
+import { installErrorHandler } from './reply/error-handler.js'
+import { addHooks } from './reply/hooks.js'
+import { kState } from './reply/state.js'
 
 async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise<void> {
   const settings = resolveSettings(options)
@@ -27,11 +26,8 @@ async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise
   fastify.decorateReply(kState, null)
   for (const [name, method] of Object.entries<unknown>(decorators)) fastify.decorateReply(name, method)
 
-  // Callback hooks: an async one would let a request run on after an early reply.
-  fastify.addHook('preSerialization', preSerialization)
-  fastify.addHook('onSend', onSend)
-  fastify.addHook('onError', onError)
   fastify.addHook('onRoute', rememberScope)
+  addHooks(fastify)
   installErrorHandler(fastify)
 }
 

@@ -1,4 +1,7 @@
+import { once } from 'node:events'
+import { connect as connectHttp2 } from 'node:http2'
 import { connect } from 'node:net'
+import { text } from 'node:stream/consumers'
 import Fastify from 'fastify'
 import jsendPlugin from 'fastify-jsend'
 
@@ -95,3 +98,20 @@ export const metaFormat = {
 
 /** For the few things that Fastify itself did differently in its first release. */
 export const isOldestFastify = Fastify().version === '5.0.0'
+
+/** GETs a path over a socket, by the protocol that the app was made for. */
+export async function getOver (app, path, headers) {
+  if (!app.server.listening) await listen(app)
+  const origin = `http://127.0.0.1:${app.server.address().port}`
+  if (!app.initialConfig.http2) {
+    const response = await fetch(origin + path, { headers })
+    const body = await response.text()
+    return { statusCode: response.status, headers: Object.fromEntries(response.headers), body }
+  }
+  const session = connectHttp2(origin)
+  const stream = session.request({ ':path': path, ...headers })
+  const [received] = await once(stream, 'response')
+  const body = await text(stream)
+  session.close()
+  return { statusCode: received[':status'], headers: received, body }
+}

@@ -3,8 +3,8 @@ import { gunzipSync, gzipSync } from 'node:zlib'
 import t from 'tap'
 import jsendPlugin, { jsendPlugin as named, SuccessSchema } from 'fastify-jsend'
 import {
-  answers, bareApp, buildApp, errored, errorWith, failed, ID_ONLY, MASKED, ok, respond, ROW,
-  throwing
+  answers, bareApp, buildApp, errored, errorWith, failed, ID_ONLY, isOldestFastify, MASKED, ok,
+  respond, ROW, throwing
 } from './helpers.js'
 
 const forbidden = throwing(errorWith('No', { statusCode: 403 }))
@@ -54,14 +54,23 @@ t.test('nothing is wrapped twice, whichever registration comes first', async t =
   await app.register(async child => {
     await child.register(jsendPlugin)
     child.get('/row', { schema: { response: { 200: SuccessSchema(ID_ONLY) } } }, () => ROW)
-    child.get('/text', () => 'a')
+    child.get('/text', () => 'a').get('/child/error', forbidden)
   })
   await app.register(jsendPlugin)
   await app.register(jsendPlugin, { clientErrors: 'fail' })
   app.get('/error', forbidden)
   answers(t, await app.inject('/row'), 200, ok({ id: 1 }))
   answers(t, await app.inject('/text'), 200, ok('a'))
+  answers(t, await app.inject('/child/error'), 403, errored('No', 403))
   answers(t, await app.inject('/error'), 403, failed({ message: 'No' }))
+})
+
+t.test('starting up leaves the router alone', { skip: isOldestFastify }, async t => {
+  // The route listing is slow, and fails for an app with a `host` strategy of its own.
+  const host = { name: 'host', deriveConstraint: () => 'a', storage: () => new Map(), validate () {} }
+  const app = bareApp(t, { routerOptions: { constraints: { host } } })
+  app.get('/hosts', { constraints: { host: ['a', 'b'] } }, () => 1)
+  answers(t, await app.register(jsendPlugin).get('/', () => ROW).inject('/'), 200, ok(ROW))
 })
 
 t.test('the app keeps its not-found handler', async t => {

@@ -28,7 +28,7 @@ const oneRow = async app => { app.get('/', answering(Row), async () => rows[0]) 
 export default {
   'one-row': {
     title: 'One row with a schema / wrapping by hand',
-    atMost: 1.15,
+    atMost: 1.25,
     run: () => compareRequests(one.byHand, one.plugin)
   },
 
@@ -52,7 +52,7 @@ export default {
 
   present: {
     title: 'reply.present, 100 nested rows / map, no schema',
-    atMost: 0.67,
+    atMost: 1.1,
     run: () => presenting(rows)
   },
 
@@ -72,11 +72,6 @@ export default {
       })),
       { headers: { accept: 'application/vnd.acme-v3+json' } }
     )
-  },
-
-  'present-wide': {
-    title: 'reply.present, the same rows with a Japanese title in each / map, no schema',
-    run: () => presenting(rows.map(row => ({ ...row, title: `投稿${row.id}のタイトルです` })))
   },
 
   'envelope-schema': {

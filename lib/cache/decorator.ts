@@ -3,9 +3,9 @@ import fresh from 'fresh'
 import type { CacheEntryOptions } from '../../types/cache.js'
 import { aBoolean, checkOptions } from '../options/check.js'
 import type { Rules } from '../options/check.js'
+import { JsonText } from '../envelope/raw-json.js'
 import { invalidArgument } from '../envelope/values.js'
 import { NeedsEnvelopes } from '../options/misuse.js'
-import { envelopeForData } from '../reply/choose.js'
 import { isExempt } from '../reply/route.js'
 import { sendWhole } from '../reply/send.js'
 import { kSettings } from '../options/settings.js'
@@ -74,7 +74,7 @@ export function cacheDecorator (store: SafeStore): FastifyReply['cache'] {
     if (entry !== undefined) {
       this.code(entry.statusCode).headers(entry.headers)
       label()
-      sendWhole(this, envelopeForData(entry.statusCode), entry.data)
+      sendWhole(this, { status: 'success', data: new JsonText(entry.data) })
     } else if (shared !== undefined) {
       // The other request's answer was no success, and so is not this one's to share.
       await loadOwn()

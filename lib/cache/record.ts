@@ -25,10 +25,10 @@ export function loadAndRecord (
   return new Promise((resolve, reject) => {
     let headers: Entry['headers'] | undefined
     // Set before `load`, which may send by itself, as `reply.present` does.
-    stateOf(reply).onRender = (envelope, dataText) => {
+    stateOf(reply).onRender = envelope => {
       const { statusCode } = reply
       if (envelope.status !== 'success' || statusCode >= 300) return resolve(undefined)
-      const data = dataText ?? stringifyData(envelope.data)!
+      const data = stringifyData(envelope.data)!
       resolve({ format: FORMAT, statusCode, headers: headers ?? addedHeaders(), data })
       onSuccess()
     }

@@ -3,19 +3,18 @@ import type { Envelope } from '../../types/envelope.js'
 import type { Format, FormatContext } from '../../types/format.js'
 import { isRawJson } from './raw-json.js'
 import { ErrorSchema, FailSchema, SuccessSchema } from './schemas.js'
-import { stringifyData, wrapText } from './stringify.js'
+import { stringify } from './stringify.js'
 import { invalidArgument } from './values.js'
 
 /** A format made ready for use. Everything that writes or describes an envelope goes through it. */
 export interface Writer {
   schemas: Format['schemas']
-  /** `dataText` is the data as serialized; without it, the envelope's own data is written. */
-  write (envelope: Envelope, dataText: string | undefined, context: FormatContext): string
+  write (envelope: Envelope, context: FormatContext): string
 }
 
 export const jsendWriter: Writer = {
   schemas: { success: SuccessSchema, fail: FailSchema, error: ErrorSchema },
-  write: (envelope, dataText) => wrapText(envelope, dataText ?? stringifyData(envelope.data))
+  write: stringify
 }
 
 // A format places this where serialized data belongs. It is random, so no user's text can match.
@@ -34,15 +33,15 @@ export function writerFor (format: Format): Writer {
 
   return {
     schemas: format.schemas,
-    write (envelope, dataText, context) {
-      dataText ??= isRawJson(envelope.data) ? envelope.data.text : undefined
-      if (dataText === undefined) return shape(envelope, envelope.data, context)
+    write (envelope, context) {
+      const { data } = envelope
+      if (!isRawJson(data)) return shape(envelope, data, context)
 
       const parts = shape(envelope, PLACEHOLDER, context).split(`"${TOKEN}"`)
       if (parts.length === 1 && envelope.status === 'success') {
         throw invalidArgument('The result of format.success', 'a value that holds `data`', parts[0])
       }
-      return parts.join(dataText)
+      return parts.join(data.text)
     }
   }
 }

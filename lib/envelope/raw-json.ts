@@ -3,7 +3,8 @@ import { invalidArgument } from './values.js'
 
 const kRawJson = Symbol.for('fastify-jsend.rawJson')
 
-class JsonText implements RawJson {
+/** JSON text that is known to need no trimming, such as a serializer's. */
+export class JsonText implements RawJson {
   constructor (readonly text: string) {}
 
   // Nested in other data, or given to JSON.stringify, it is parsed after all and stays correct.

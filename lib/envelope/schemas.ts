@@ -31,6 +31,8 @@ export interface SchemaNode {
 export interface DescribedEnvelope {
   status: Status
   data: SchemaNode
+  /** The schema of the whole envelope. */
+  schema: SchemaNode
 }
 
 /** The schema of `{ status: 'success', data }`. Without `data`, any value passes whole. */
@@ -69,7 +71,8 @@ export function describedEnvelopes (
     const resolved = dereference(member, getSchema)
     const isShared = target !== schema || resolved !== member
     const status = resolved?.[kDescribes] ?? (isShared ? statusByShape(resolved) : undefined)
-    return status === undefined ? [] : [{ status, data: resolved!.properties!.data! }]
+    if (status === undefined) return []
+    return [{ status, data: resolved!.properties!.data!, schema: resolved! }]
   })
 }
 

@@ -3,15 +3,7 @@ import { isRawJson } from './raw-json.js'
 
 /** The JSON text of an envelope, with `rawJson` data spliced in unparsed. */
 export function stringify (envelope: Envelope): string {
-  return wrapText(envelope, stringifyData(envelope.data))
-}
-
-export function stringifyData (data: unknown): string | undefined {
-  return isRawJson(data) ? data.text : JSON.stringify(data)
-}
-
-/** Puts an envelope's text around data that is already serialized. */
-export function wrapText (envelope: Envelope, data: string | undefined): string {
+  const data = stringifyData(envelope.data)
   if (envelope.status === 'success') return '{"status":"success","data":' + (data ?? 'null') + '}'
   if (envelope.status === 'fail') return '{"status":"fail","data":' + (data ?? 'null') + '}'
 
@@ -19,4 +11,8 @@ export function wrapText (envelope: Envelope, data: string | undefined): string 
   if (envelope.code !== undefined) text += ',"code":' + JSON.stringify(envelope.code)
   if (data !== undefined) text += ',"data":' + data
   return text + '}'
+}
+
+export function stringifyData (data: unknown): string | undefined {
+  return isRawJson(data) ? data.text : JSON.stringify(data)
 }

@@ -28,27 +28,35 @@ export function fail<Data = null> (data?: Data): Marked<FailEnvelope<OrNull<Data
 
 /** Builds `{ status: 'error', message, code?, data? }`. */
 export function error<Data = never> (
-  message: string, { code, data }: ErrorDetails<Data> = {}
+  message: string, details: ErrorDetails<Data> = {}
 ): Marked<ErrorEnvelope<Data>> {
-  assertErrorFields(message, code)
+  assertErrorFields(message, details)
+  const { code, data } = details
   const envelope: ErrorEnvelope<Data> = { status: 'error', message }
   if (code !== undefined) envelope.code = code
   if (data !== undefined) envelope.data = data
   return mark(envelope)
 }
 
-export function assertErrorFields (message: unknown, code: unknown): void {
+export function assertErrorFields (message: unknown, details: ErrorDetails): void {
   if (typeof message !== 'string') throw invalidArgument("An error's message", 'a string', message)
+  const { code } = notNull("An error's details", details)
   if (code !== undefined && !Number.isInteger(code)) {
     throw invalidArgument("An error's code", 'an integer', code)
   }
+}
+
+/** A default parameter stands in for `undefined`, but lets `null` through. */
+export function notNull<Options> (name: string, options: Options): Options {
+  if (options === null) throw invalidArgument(name, 'an object', options)
+  return options
 }
 
 /** A coded error that is made without @fastify/error, since browsers run this file too. */
 export function invalidArgument (name: string, expected: string, value: unknown): TypeError {
   const got = typeof value === 'string' || typeof value === 'number'
     ? `the ${typeof value} '${value}'`
-    : `a value of type ${typeof value}`
+    : value === null ? 'null' : `a value of type ${typeof value}`
   return Object.assign(new TypeError(`${name} must be ${expected}, got ${got}`), {
     code: 'FST_JSEND_INVALID_ARGUMENT',
     statusCode: 500

@@ -1,5 +1,5 @@
 import type { ErrorDetails } from '../../types/envelope.js'
-import { assertErrorFields, invalidArgument } from '../envelope/values.js'
+import { assertErrorFields, invalidArgument, notNull } from '../envelope/values.js'
 import { isErrorStatus } from '../http/semantics.js'
 
 // `instanceof` would miss an error made by the other build, ESM or CommonJS.
@@ -18,8 +18,9 @@ export class JSendFail<Data = unknown> extends StacklessError {
   readonly statusCode: number
   readonly data: Data
 
-  constructor (data?: Data, { statusCode = 400 }: { statusCode?: number } = {}) {
+  constructor (data?: Data, options: { statusCode?: number } = {}) {
     super()
+    const { statusCode = 400 } = notNull('The options of JSendFail', options)
     this.statusCode = checkStatus(statusCode)
     this.data = (data ?? null) as Data
   }
@@ -35,7 +36,7 @@ export class JSendError<Data = unknown> extends Error {
   constructor (
     message: string, options: ErrorDetails<Data> & { statusCode?: number, cause?: unknown } = {}
   ) {
-    assertErrorFields(message, options.code)
+    assertErrorFields(message, options)
     super(message, options)
     this.statusCode = checkStatus(options.statusCode ?? 500)
     this.code = options.code

@@ -1,47 +1,59 @@
-import type { FastifyReply } from 'fastify'
+import type { FastifyRequest } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 import { error, fail } from '../envelope/values.js'
-import { httpError } from '../reply/choose.js'
-import type { Failure } from '../reply/state.js'
-import { settingsOf } from '../options/settings.js'
+import { reasonPhrase } from '../http/semantics.js'
 import type { Settings } from '../options/settings.js'
 import { isJSendError, isJSendFail } from './classes.js'
-import { asThrown, isRefusedBody, isValidationError, ownStatus } from './thrown.js'
+import {
+  asThrown, carriedStatus, isRefusedBody, isUpstreamError, isValidationError, ownStatus
+} from './thrown.js'
 import type { Thrown } from './thrown.js'
 import { messagesByField } from './validation.js'
 
-/** Turns what was thrown into an envelope, and sets the reply's status to match. */
-export function describeFailure (reply: FastifyReply, failure: Failure): Envelope {
-  const thrown = asThrown(failure.error)
-  const settings = settingsOf(reply)
-  const statusCode = statusFor(reply, thrown)
-  reply.code(statusCode)
+export interface Description {
+  statusCode: number
+  envelope: Envelope
+  isValidation?: boolean
+}
 
-  if (isJSendFail(thrown)) return fail(thrown.data)
-  if (isJSendError(thrown)) return error(thrown.message, thrown)
-  if (isRefusedBody(thrown)) return fail({ body: thrown.message })
-  if (isValidationError(thrown)) {
-    // Any status but 400 is the choice of the app's validator or `schemaErrorFormatter`.
-    if (statusCode === 400) reply.code(settings.validationStatusCode)
-    failure.isValidation = true
-    return fail(messagesByField(thrown, reply.request, settings.validationMessage))
+/** The answer to a thrown value. `replyStatus` is the status that the reply had by then. */
+export function describeError (
+  value: unknown, replyStatus: number, request: FastifyRequest, settings: Settings
+): Description {
+  const thrown = asThrown(value)
+  const statusCode = statusFor(thrown, replyStatus)
+  if (isJSendFail(thrown)) return { statusCode, envelope: fail(thrown.data) }
+  if (isJSendError(thrown)) return { statusCode, envelope: error(thrown.message, thrown) }
+  if (isRefusedBody(thrown)) return { statusCode, envelope: fail({ body: thrown.message }) }
+  if (!isValidationError(thrown)) {
+    return { statusCode, envelope: describeOther(settings, statusCode, value) }
   }
-  return describeOther(settings, statusCode, failure.error)
+  return {
+    // Any status but 400 is the choice of the app's validator or `schemaErrorFormatter`.
+    statusCode: statusCode === 400 ? settings.validationStatusCode : statusCode,
+    envelope: fail(messagesByField(thrown, request, settings.validationMessage)),
+    isValidation: true
+  }
 }
 
-/** For an error that reached Fastify's own handler, which has logged it and chosen a status. */
-export function describeUnhandled (reply: FastifyReply, failure: Failure): Envelope {
-  // Under another status it is a later error, of which nothing else is known.
-  const isSameError = statusFor(reply, asThrown(failure.error)) === reply.statusCode
-  return isSameError || reply.statusCode < 400
-    ? describeFailure(reply, failure)
-    : httpError(settingsOf(reply), reply.statusCode)
+/** An `error` of the plugin's own making, or the `fail` that `clientErrors` turns it into. */
+export function httpError (
+  settings: Settings, statusCode: number, message?: string, data?: object
+): Envelope {
+  message ||= reasonPhrase(statusCode)
+  return statusCode < 500 && settings.clientErrors === 'fail'
+    ? fail({ message, ...data })
+    : error(message, { code: statusCode, data })
 }
 
-function statusFor (reply: FastifyReply, thrown: Thrown): number {
+function statusFor (thrown: Thrown, replyStatus: number): number {
+  if (isUpstreamError(thrown)) {
+    // Fastify may have copied the upstream's status to the reply already.
+    return replyStatus >= 500 && replyStatus !== carriedStatus(thrown) ? replyStatus : 500
+  }
   // An error that is not for the client's eyes is not the client's fault either.
-  const isInherited = reply.statusCode >= (thrown.expose === false ? 500 : 400)
-  return ownStatus(thrown) ?? (isInherited ? reply.statusCode : 500)
+  const isInherited = replyStatus >= (thrown.expose === false ? 500 : 400)
+  return carriedStatus(thrown) ?? (isInherited ? replyStatus : 500)
 }
 
 function describeOther (settings: Settings, statusCode: number, value: unknown): Envelope {

@@ -24,6 +24,15 @@ export function isJsonType (contentType: unknown): boolean {
   return contentType === JSON_TYPE || /^application\/json\s*(?:;|$)/i.test(String(contentType))
 }
 
+/** Also a more exact type, such as `application/hal+json`. */
+export function isAnyJsonType (contentType: unknown): boolean {
+  return contentType === JSON_TYPE || /[/+]json\s*(?:;|$)/i.test(String(contentType))
+}
+
+export function mediaTypeOf (contentType: unknown): string {
+  return String(contentType).split(';', 1)[0]!.trim().toLowerCase()
+}
+
 export function searchParamsOf (url: string): URLSearchParams {
   const start = url.indexOf('?')
   return new URLSearchParams(start === -1 ? '' : url.slice(start))

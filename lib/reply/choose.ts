@@ -1,38 +1,51 @@
-import type { FastifyReply } from 'fastify'
+import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
-import { error, fail, success } from '../envelope/values.js'
-import { isJsonType, isWrappedStatus, reasonPhrase } from '../http/semantics.js'
+import { httpError } from '../errors/describe.js'
+import {
+  allowsBody, isAnyJsonType, isJsonType, isWrappedStatus, reasonPhrase
+} from '../http/semantics.js'
 import { settingsOf } from '../options/settings.js'
-import type { Settings } from '../options/settings.js'
 
-// Shared, since their data travels beside them as text.
-const SUCCESS = success()
-const FAIL = fail()
-
-/** Whether data sent with this reply's status and type goes into an envelope. */
-export function isWrapped (reply: FastifyReply): boolean {
-  const type = reply.getHeader('content-type')
-  return isWrappedStatus(reply.statusCode) && (type === undefined || isJsonType(type))
+/** What the hooks find out about a payload. */
+export interface Sent {
+  /** A JSON value, which may be serialized already; `undefined` for an empty reply. */
+  data: unknown
+  /** `undefined` if the app chose none. */
+  type: unknown
+  /** From a decorator, or returned as a value. */
+  asked: Envelope | undefined
+  isExempt: boolean
+  hasEnvelopeSchema: boolean
 }
 
-/** The envelope around data that was sent with this status. */
-export function envelopeForData (statusCode: number): Envelope {
-  if (statusCode < 400) return SUCCESS
-  return statusCode < 500 ? FAIL : error(reasonPhrase(statusCode), { code: statusCode })
+/** The envelope that a payload gets, or `undefined` to leave it untouched. */
+export function chooseEnvelope (reply: FastifyReply, sent: Sent): Envelope | undefined {
+  const { statusCode, request } = reply
+  const { data = null, type, asked } = sent
+  const isJson = type === undefined || isJsonType(type) ||
+    ((asked !== undefined || sent.hasEnvelopeSchema) && isAnyJsonType(type))
+
+  if (!allowsBody(statusCode) || !isJson) return undefined
+  if (asked !== undefined) return asked.status === 'error' ? asked : { status: asked.status, data }
+  if (sent.isExempt || !isWrappedStatus(statusCode)) return undefined
+
+  if (statusCode < 400) return { status: 'success', data }
+  if (data === null) return httpError(settingsOf(reply), statusCode)
+  if (typeof data === 'string') return httpError(settingsOf(reply), statusCode, data)
+  if (statusCode === 404 && isUnknownRoute(request, data)) return unknownRoute(reply, data)
+  if (statusCode < 500) return { status: 'fail', data }
+  return { status: 'error', message: reasonPhrase(statusCode), code: statusCode, data }
 }
 
-/** The envelope for a reply that was sent a string, or nothing. */
-export function envelopeForText (reply: FastifyReply, text?: string): Envelope {
-  const { statusCode } = reply
-  return statusCode < 400 ? success(text) : httpError(settingsOf(reply), statusCode, text)
+/**
+ * Fastify's own 404 is no error but an object sent at 404, which would make it a `fail`.
+ * It is recognised, not replaced: `setNotFoundHandler` can be called once, and is the app's.
+ */
+export function isUnknownRoute ({ is404, method, url }: FastifyRequest, data: unknown): boolean {
+  return is404 && Object(data).message === `Route ${method}:${url} not found`
 }
 
-/** An `error` of the plugin's own making, or the `fail` that `clientErrors` turns it into. */
-export function httpError (
-  settings: Settings, statusCode: number, message?: string, data?: object
-): Envelope {
-  message ||= reasonPhrase(statusCode)
-  return statusCode < 500 && settings.clientErrors === 'fail'
-    ? fail({ message, ...data })
-    : error(message, { code: statusCode, data })
+function unknownRoute (reply: FastifyReply, body: unknown): Envelope {
+  const { message, error, statusCode, ...added } = Object(body)
+  return httpError(settingsOf(reply), 404, message, Object.keys(added).length ? added : undefined)
 }

@@ -2,9 +2,12 @@ import type { FastifyReply } from 'fastify'
 import type { Envelope, ErrorDetails } from '../../types/envelope.js'
 import { isObject } from '../options/check.js'
 import { error, fail, isMarked, success } from '../envelope/values.js'
-import { holdRequest } from './hold.js'
-import { present } from './present.js'
-import { sendEnvelope } from './send.js'
+import { presentValue } from '../present/present.js'
+import type { Options } from '../present/presenter.js'
+import { routeOf } from './route.js'
+import { sendEnvelope, sendFault } from './send.js'
+import { stateOf } from './state.js'
+import { holdRequest } from './workarounds/hold.js'
 
 export const decorators = {
   success (this: FastifyReply, data?: unknown): FastifyReply {
@@ -23,7 +26,17 @@ export const decorators = {
     return answer(this, isMarked(value) ? value : fromShorthand(value))
   },
 
-  present
+  present (this: FastifyReply, value: unknown, options: Options = {}): FastifyReply {
+    if (value instanceof Error) return this.send(value)
+    let data: unknown
+    try {
+      data = presentValue(this.request, routeOf(this.request).presenter, value, options)
+    } catch (fault) {
+      return sendFault(this, fault)
+    }
+    stateOf(this).isPresented = true
+    return this.send(data)
+  }
 }
 
 function answer (reply: FastifyReply, envelope: Envelope): FastifyReply {
@@ -33,7 +46,7 @@ function answer (reply: FastifyReply, envelope: Envelope): FastifyReply {
 }
 
 function fromShorthand (value: unknown): Envelope {
-  if (!isObject(value)) return success(value)
+  if (!isObject(value) || value instanceof Error) return success(value)
   const keys = Object.keys(value)
   if (keys.length === 1 && keys[0] === 'success') return success(value.success)
   if (keys.length === 1 && keys[0] === 'fail') return fail(value.fail)

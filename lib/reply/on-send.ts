@@ -1,95 +1,91 @@
-import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyReply } from 'fastify'
+import { JsonText } from '../envelope/raw-json.js'
 import { success } from '../envelope/values.js'
-import { describeUnhandled } from '../errors/describe.js'
-import { allowsBody, isJsonType, isWrappedStatus, JSON_TYPE } from '../http/semantics.js'
-import { envelopeForData, envelopeForText } from './choose.js'
-import { unknownRoute } from './not-found.js'
+import { JSON_TYPE } from '../http/semantics.js'
+import { chooseEnvelope, isUnknownRoute } from './choose.js'
+import type { Sent } from './choose.js'
+import { renderFailure } from './failure.js'
+import { prepareData } from './pre-serialization.js'
 import { render } from './render.js'
-import { isExempt } from './route.js'
+import { isExempt, routeOf } from './route.js'
 import { isTextForView } from './send.js'
+import { serializeData } from './serialize.js'
 import { stateOf } from './state.js'
-import type { Failure, ReplyState } from './state.js'
-
-/** Wraps serialized data, and the strings and empty replies that skip `preSerialization`. */
-export function onSend (
-  _request: FastifyRequest,
-  reply: FastifyReply,
-  payload: unknown,
-  done: (error: null, payload: unknown) => void
-): void {
-  const state = stateOf(reply)
-  if (state.stage === 'final') return done(null, payload)
-
-  let body: string | undefined
-  if (state.failure !== undefined && isUnhandled(reply, state.failure, payload)) {
-    reply.removeHeader('content-length').type(JSON_TYPE)
-    body = render(reply, describeUnhandled(reply, state.failure))
-  } else if (state.stage === 'data') {
-    body = wrapData(reply, state, payload)
-  } else if (reply.statusCode < 300 && isUntyped(reply) && isTextForView(reply, payload)) {
-    reply.type(JSON_TYPE).send(success(payload))
-    return
-  } else {
-    body = wrapText(reply, payload)
-  }
-  done(null, body ?? payload)
-}
-
-/** Whether an error got past the plugin's handler, to Fastify's own, which shows its message. */
-function isUnhandled (reply: FastifyReply, { error }: Failure, payload: unknown): boolean {
-  // Only Fastify's fallback sets the length this early.
-  const isFallback = typeof payload === 'string' && reply.hasHeader('content-length') &&
-    isJsonType(reply.getHeader('content-type'))
-  return (isFallback || (payload !== undefined && payload === error)) && !isExempt(reply)
-}
-
-// Hooks that ran in between may have changed the status, the type or the payload.
-function wrapData (reply: FastifyReply, state: ReplyState, payload: unknown): string | undefined {
-  const { statusCode } = reply
-  const text = typeof payload === 'string' ? payload : textOf(reply, payload)
-  if (text === undefined) return undefined
-  if (state.envelope !== undefined) {
-    return allowsBody(statusCode) ? render(reply, state.envelope, text || 'null') : undefined
-  }
-  if (!isWrappedStatus(statusCode)) return undefined
-
-  const type = reply.getHeader('content-type')
-  if (type === undefined) {
-    // A serializer of the reply's own wrote this, and did not say what it is.
-    if (parse(text) === undefined) return undefined
-    reply.type(JSON_TYPE)
-  } else if (!isJsonType(type)) {
-    return undefined
-  }
-  return render(reply, envelopeForData(statusCode), text || 'null')
-}
-
-function textOf (reply: FastifyReply, payload: unknown): string | undefined {
-  if (payload === undefined) return 'null'
-  const isText = Buffer.isBuffer(payload) && !reply.hasHeader('content-encoding')
-  return isText ? payload.toString() : undefined
-}
-
-function wrapText (reply: FastifyReply, payload: unknown): string | undefined {
-  if (payload !== undefined && typeof payload !== 'string') return undefined
-  if (!isWrappedStatus(reply.statusCode) || isExempt(reply)) return undefined
-  const type = reply.getHeader('content-type')
-
-  if (payload === undefined) {
-    const describesOtherBody = reply.request.method === 'HEAD' && reply.hasHeader('content-length')
-    if (describesOtherBody || (type !== undefined && !isJsonType(type))) return undefined
-  } else if (!isUntyped(reply)) {
-    // `callNotFound` can reach a handler above the plugin's scope, and skip `preSerialization`.
-    const envelope = reply.request.is404 ? unknownRoute(reply, parse(payload)) : undefined
-    return envelope && render(reply, envelope)
-  }
-  reply.type(JSON_TYPE)
-  return render(reply, envelopeForText(reply, payload))
-}
+import type { ReplyState } from './state.js'
 
 // What Fastify gives a string that was sent without a type.
-function isUntyped (reply: FastifyReply): boolean {
-  return reply.getHeader('content-type') === 'text/plain; charset=utf-8'
+const UNTYPED_TEXT = 'text/plain; charset=utf-8'
+
+/**
+ * The work of the `onSend` hook. It wraps serialized data, and the strings and empty replies that
+ * skip `preSerialization`. It returns the body.
+ */
+export function wrapBody (reply: FastifyReply, payload: unknown): unknown {
+  const state = stateOf(reply)
+  const { stage, failure, written } = state
+  if (stage === 'final' || (written !== undefined && payload === written.body)) return payload
+  // No handler has answered this error, so the text is Fastify's own, which shows its message.
+  if (failure?.isExempt === false && !failure.isAnswered && typeof payload === 'string') {
+    const body = renderFailure(reply, failure)
+    reply.removeHeader('content-length').type(JSON_TYPE)
+    return body
+  }
+
+  const type = reply.getHeader('content-type')
+  if (stage === 'open' && type === UNTYPED_TEXT && reply.statusCode < 300) {
+    if (isTextForView(reply, payload)) return wrapBody(reply, applyView(reply, payload))
+  }
+
+  state.stage = 'final'
+  const sent = stage === 'data'
+    ? readSerialized(reply, state, payload, type)
+    : readUnserialized(reply, payload, type)
+  const envelope = sent && chooseEnvelope(reply, sent)
+  if (envelope === undefined) {
+    if (state.replacedType !== undefined) reply.header('content-type', state.replacedType)
+    return payload
+  }
+  if (sent!.type === undefined || payload === undefined) reply.type(JSON_TYPE)
+  return render(reply, envelope)
+}
+
+function readSerialized (
+  reply: FastifyReply, state: ReplyState, payload: unknown, type: unknown
+): Sent | undefined {
+  const { asked, replacedType, hasEnvelopeSchema } = state
+  const isEncodedText = typeof payload === 'object' && Buffer.isBuffer(payload) &&
+    replacedType === undefined && !reply.hasHeader('content-encoding')
+  const text = isEncodedText ? payload.toString() : payload
+  if (typeof text !== 'string' && text !== undefined) return undefined
+
+  const data = new JsonText(text || 'null')
+  // A serializer of the reply's own may have written this, and in any language.
+  const isInDoubt = type === undefined || replacedType !== undefined
+  if (isInDoubt && parse(data.text) === undefined) return undefined
+  return { data, type, asked, isExempt: false, hasEnvelopeSchema }
+}
+
+function readUnserialized (reply: FastifyReply, payload: unknown, type: unknown): Sent | undefined {
+  const { request } = reply
+  const sent = (data: unknown, chosenType?: unknown): Sent =>
+    ({ data, type: chosenType, asked: undefined, isExempt: isExempt(reply), hasEnvelopeSchema: false })
+
+  if (payload === undefined) {
+    const describesOtherBody = request.method === 'HEAD' && reply.hasHeader('content-length')
+    return describesOtherBody ? undefined : sent(undefined, type)
+  }
+  if (typeof payload !== 'string') return undefined
+  if (type === UNTYPED_TEXT) return sent(payload)
+  // `callNotFound` can reach a handler above the plugin's scope, and skip `preSerialization`.
+  const body = request.is404 && reply.statusCode === 404 ? parse(payload) : undefined
+  return isUnknownRoute(request, body) ? sent(body, type) : undefined
+}
+
+/** A string skips `preSerialization`, so here it is given to the route's view and serialized. */
+function applyView (reply: FastifyReply, text: string): unknown {
+  const data = prepareData(reply.type(JSON_TYPE), success(text))
+  const { stage, written } = stateOf(reply)
+  return stage === 'final' ? written?.body : serializeData(reply, routeOf(reply.request), data)
 }
 
 function parse (text: string): unknown {

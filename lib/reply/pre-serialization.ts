@@ -1,69 +1,85 @@
-import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 import { isRawJson } from '../envelope/raw-json.js'
-import { isMarked } from '../envelope/values.js'
-import { describeUnhandled } from '../errors/describe.js'
-import { envelopeForData, envelopeForText, isWrapped } from './choose.js'
-import { deferEnvelopeSchema } from './envelope-schema.js'
-import { unknownRoute } from './not-found.js'
-import { presentResult } from './present.js'
-import { isExempt, routeOf } from './route.js'
-import { adopt, sendWhole } from './send.js'
-import { stateOf } from './state.js'
-import type { ReplyState } from './state.js'
+import { isMarked, mark } from '../envelope/values.js'
+import { allowsBody, isJsonType, JSON_TYPE } from '../http/semantics.js'
+import { presentResult } from '../present/present.js'
+import { chooseEnvelope } from './choose.js'
+import { render } from './render.js'
+import { bodyFor, isExempt, responseFor, routeOf } from './route.js'
+import type { Route } from './route.js'
+import { ask, isWhole } from './send.js'
+import { isRescuersRefusal, serializeData } from './serialize.js'
+import { stateOf, takeSerializer } from './state.js'
 
 /**
- * Decides whether a payload is wrapped. The data goes on as it is, to the app's hooks and the
- * route's own serializer, and `onSend` puts the envelope's text around the result.
- * Where no data is left to serialize, it sends the finished text instead of calling `done`.
+ * The work of the `preSerialization` hook. It returns plain data for the app's later hooks and the
+ * route's serializer, and `onSend` puts the envelope's text around what they make of it.
  */
-export function preSerialization (
-  request: FastifyRequest,
-  reply: FastifyReply,
-  payload: unknown,
-  done: (error: null, payload: unknown) => void
-): void {
+export function prepareData (reply: FastifyReply, payload: unknown): unknown {
   const state = stateOf(reply)
-  // A scope that registered the plugin before its parent did has this hook twice.
-  if (state.stage === 'data') return done(null, payload)
-  const route = routeOf(request)
-  if (route.presenter !== undefined) payload = presentResult(reply, route, payload)
-
-  if (isMarked(payload)) {
-    if (!adopt(reply, payload)) return
-    payload = payload.data
-  } else if (state.envelope === undefined) {
-    if (isExempt(reply, route) || (route.isHidden && isOpenApiDocument(payload))) {
-      return done(null, payload)
-    }
-    // `onSend` checks the status and the type in any case, so ordinary data skips that here.
-    const isOrdinary = reply.statusCode < 400 && state.failure === undefined &&
-      !route.describesEnvelopes && !isRawJson(payload)
-    if (!isOrdinary && !isWrapped(reply)) return done(null, payload)
-    if (!isOrdinary && sendIfNoData(reply, state, payload)) return
+  const route = routeOf(reply.request)
+  const data = unpack(reply, route.presenter === undefined ? payload : present(reply, route, payload))
+  const { asked } = state
+  if (asked === undefined && (isExempt(reply, route) || (route.isHidden && isOpenApiDocument(data)))) {
+    return data
   }
+  if (asked !== undefined && !allowsBody(reply.statusCode)) return finish(reply, asked, undefined)
 
+  const type = reply.getHeader('content-type')
+  const hasEnvelopeSchema = route.describesEnvelopes && expectsEnvelope(reply, route, type, data)
+  const envelope = chooseEnvelope(reply, { data, type, asked, isExempt: false, hasEnvelopeSchema })
+  // Also without an envelope: a later hook may yet change the status.
   state.stage = 'data'
-  done(null, route.describesEnvelopes ? deferEnvelopeSchema(reply, route, payload) : payload)
+  if (envelope === undefined) return data
+
+  if (envelope.data !== data || isRawJson(data) || (asked !== undefined && isWhole(reply, envelope))) {
+    return finish(reply, envelope, render(reply, envelope))
+  }
+  if (!hasEnvelopeSchema && !isRescuersRefusal(reply)) return data
+
+  state.hasEnvelopeSchema = hasEnvelopeSchema
+  if (type === undefined) reply.type(JSON_TYPE)
+  takeSerializer(reply, result => serializeData(reply, route, result))
+  // @fastify/response-validation checks the payload against the schema as it is declared.
+  return hasEnvelopeSchema && route.validatesResponses ? mark({ ...envelope }) : data
+}
+
+function present (reply: FastifyReply, route: Route, payload: unknown): unknown {
+  const state = stateOf(reply)
+  const envelope = isMarked(payload) ? payload : state.asked
+  const isSuccess = envelope === undefined ? reply.statusCode < 400 : envelope.status === 'success'
+  const isDue = isSuccess && !state.isPresented
+  // Should the app send twice, the second payload is raw again.
+  state.isPresented = false
+  return isDue ? presentResult(reply.request, route.presenter!, payload) : payload
+}
+
+function unpack (reply: FastifyReply, payload: unknown): unknown {
+  if (!isMarked(payload)) return payload
+  if (payload.status === 'success' && payload.data instanceof Error) throw payload.data
+  ask(reply, payload)
+  return payload.data
+}
+
+/** For an envelope with nothing to serialize. Later hooks are shown it, but its text is settled. */
+function finish (reply: FastifyReply, envelope: Envelope, body: string | undefined): Envelope {
+  stateOf(reply).stage = 'final'
+  if (!reply.hasHeader('content-type')) reply.type(JSON_TYPE)
+  takeSerializer(reply, () => body)
+  return envelope
+}
+
+function expectsEnvelope (reply: FastifyReply, route: Route, type: unknown, data: unknown): boolean {
+  const response = responseFor(route, reply.statusCode)
+  const envelopes = (response && bodyFor(response, reply))?.envelopes ?? []
+  if (type === undefined || isJsonType(type) || stateOf(reply).asked) return envelopes.length > 0
+  // Under a type such as `+json`, an envelope that the app built itself is left to the schema.
+  return envelopes.length > 0 && envelopes.every(({ status }) => status !== Object(data).status)
 }
 
 // Documentation plugins serve it from a hidden route, and their pages need it bare.
 function isOpenApiDocument (payload: unknown): boolean {
   const { openapi, swagger, info } = Object(payload)
   return typeof (openapi ?? swagger) === 'string' && typeof info === 'object'
-}
-
-/** Sends a payload that is not data for the route's serializer. Returns whether it did. */
-function sendIfNoData (reply: FastifyReply, { failure }: ReplyState, payload: unknown): boolean {
-  const { statusCode } = reply
-  let envelope: Envelope | undefined
-  if (failure !== undefined && payload === failure.error) {
-    envelope = describeUnhandled(reply, failure)
-  } else if (isRawJson(payload) || (failure?.isRescued && statusCode >= 400 && payload !== null)) {
-    envelope = { ...envelopeForData(statusCode), data: payload }
-  } else if (statusCode >= 400) {
-    envelope = payload === null ? envelopeForText(reply) : unknownRoute(reply, payload)
-  }
-  if (envelope !== undefined) sendWhole(reply, envelope)
-  return envelope !== undefined
 }

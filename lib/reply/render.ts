@@ -1,24 +1,26 @@
 import { channel } from 'node:diagnostics_channel'
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
-import { JSON_TYPE } from '../http/semantics.js'
+import { stringify } from '../envelope/stringify.js'
+import { httpError } from '../errors/describe.js'
 import { settingsOf } from '../options/settings.js'
 import { stateOf } from './state.js'
 
 const responses = channel('fastify-jsend:response')
 
-/**
- * Writes a reply's body. Every envelope that answers a request is written here, once.
- * `dataText` is the data as serialized; without it, the envelope's own data is written.
- */
-export function render (reply: FastifyReply, envelope: Envelope, dataText?: string): string {
+/** Writes a reply's body. Every envelope that answers a request is written here, once. */
+export function render (reply: FastifyReply, envelope: Envelope): string {
   const { request, statusCode } = reply
   const state = stateOf(reply)
   const { failure } = state
+  // An Error's own fields, such as a database's `table` and `detail`, were not made for clients.
+  if (envelope.data instanceof Error) envelope = { ...envelope, data: {} }
+
   const context = { request, statusCode, validation: failure?.isValidation === true }
-  const body = settingsOf(reply).writer.write(envelope, dataText, context)
+  const body = settingsOf(reply).writer.write(envelope, context)
   state.stage = 'final'
-  state.onRender?.(envelope, dataText)
+  state.written = { body, statusCode }
+  state.onRender?.(envelope)
 
   if (responses.hasSubscribers) {
     const event = { request, reply, status: envelope.status }
@@ -27,8 +29,13 @@ export function render (reply: FastifyReply, envelope: Envelope, dataText?: stri
   return body
 }
 
-/** An envelope is JSON. A more exact type that the app chose, such as `+json`, stays. */
-export function ensureJsonType (reply: FastifyReply): void {
-  const type = reply.getHeader('content-type')
-  if (type === undefined || !/[/+]json\s*(?:;|$)/i.test(String(type))) reply.type(JSON_TYPE)
+/** A 5xx that says nothing, in JSend if the app's format is what fails. */
+export function renderMasked (reply: FastifyReply, statusCode: number): string {
+  const envelope = httpError(settingsOf(reply), statusCode)
+  try {
+    return render(reply.code(statusCode), envelope)
+  } catch {
+    stateOf(reply).stage = 'final'
+    return stringify(envelope)
+  }
 }

@@ -1,8 +1,7 @@
-import type {
-  FastifyContextConfig, FastifyInstance, FastifyReply, FastifyRequest, FastifySchema
-} from 'fastify'
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { describedEnvelopes } from '../envelope/schemas.js'
-import type { SchemaNode } from '../envelope/schemas.js'
+import type { DescribedEnvelope, SchemaNode } from '../envelope/schemas.js'
+import { mediaTypeOf } from '../http/semantics.js'
 import { settingsOf } from '../options/settings.js'
 import { asPresenter } from '../present/presenter.js'
 import type { Presenter } from '../present/presenter.js'
@@ -13,29 +12,26 @@ export interface Route {
   isOptedOut: boolean
   isHidden: boolean
   presenter: Presenter | undefined
-  /** By the key of the response schema: `200`, `2xx` or `default`. */
-  responses: Record<string, ResponseSchema>
+  /** By their key in `schema.response`: `200`, `2xx` or `default`. */
+  responses: Record<string, Response>
   describesEnvelopes: boolean
   validatesResponses: boolean
-  /** Made on first use, for a route whose schemas describe envelopes. */
-  serializeData?: (payload: unknown) => string
 }
 
-export interface ResponseSchema {
+export interface Response {
   key: string
-  mediaType: string | undefined
-  /** Of the envelopes that the schema describes. Empty when it describes the data alone. */
-  statuses: string[]
-  /** Filled on first use, by the status of the envelope. */
-  serializers: Record<string, Serializer>
+  /** One for each media type that is declared, or else one for all. */
+  bodies: Body[]
+  /** Whether `setReplySerializer` has taken the place of the schemas. Known after first use. */
+  hasAppSerializer?: boolean
 }
 
-export type Serializer = (data: unknown, reply: FastifyReply) => string
-
-interface Declared {
-  url: string | undefined
-  config?: FastifyContextConfig
-  schema?: FastifySchema
+export interface Body {
+  mediaType: string | undefined
+  /** Empty when the schema describes the data alone. */
+  envelopes: DescribedEnvelope[]
+  /** Filled on first use, by the status of the envelope. */
+  serializers: Record<string, (data: unknown) => string>
 }
 
 const routes = new WeakMap<object, Route>()
@@ -43,15 +39,21 @@ const routes = new WeakMap<object, Route>()
 export function routeOf (request: FastifyRequest): Route {
   const { config } = request.routeOptions
   let route = routes.get(config)
-  if (route === undefined) routes.set(config, route = readRoute(request.routeOptions, request.server))
+  if (route === undefined) routes.set(config, route = readRoute(request))
   return route
 }
 
-/** The schema that Fastify picks for this status. */
-export function responseFor (route: Route, statusCode: number): ResponseSchema | undefined {
-  const { responses } = route
-  return responses[statusCode] ?? responses[`${Math.floor(statusCode / 100)}xx`] ??
-    responses.default
+/** The response that Fastify picks for a status. */
+export function responseFor ({ responses }: Route, statusCode: number): Response | undefined {
+  return responses[statusCode] ?? responses[`${Math.floor(statusCode / 100)}xx`] ?? responses.default
+}
+
+/** The schema that Fastify picks within a response, for the reply's content type. */
+export function bodyFor ({ bodies }: Response, reply: FastifyReply): Body | undefined {
+  if (bodies[0]?.mediaType === undefined) return bodies[0]
+  const wanted = mediaTypeOf(reply.getHeader('content-type') ?? 'application/json')
+  return bodies.find(({ mediaType }) => mediaType === wanted) ??
+    bodies.find(({ mediaType }) => mediaType === '*/*')
 }
 
 /** Whether this request's answers and errors are none of the plugin's business. */
@@ -66,24 +68,24 @@ function isPreflight (reply: FastifyReply): boolean {
     stateOf(reply).failure === undefined
 }
 
-export function readRoute ({ url, config = {}, schema }: Declared, server: FastifyInstance): Route {
-  const declared = Object.entries((schema?.response ?? {}) as Record<string, SchemaNode>)
-  const responses = Object.fromEntries(declared.map(([declaredKey, response]) => {
-    const key = declaredKey.toLowerCase()
-    const { content } = response
-    const mediaType = content && (content['application/json'] ? 'application/json' : '*/*')
-    const json = content ? content[mediaType!]?.schema : response
-    const statuses = describedEnvelopes(json, id => server.getSchema(id)).map(({ status }) => status)
-    return [key, { key, mediaType, statuses, serializers: {} }]
-  }))
+function readRoute ({ routeOptions, server }: FastifyRequest): Route {
+  const { url, config, schema } = routeOptions
+  const responses = Object.entries((schema?.response ?? {}) as Record<string, SchemaNode>)
+    .map(([key, response]) => ({ key: key.toLowerCase(), bodies: readBodies(response, server) }))
   return {
     isOptedOut: config.jsend === false,
     isHidden: Object(schema).hide === true,
-    presenter: 'present' in config
-      ? asPresenter(config.present, `config.present of ${url}`)
-      : undefined,
-    responses,
-    describesEnvelopes: Object.values(responses).some(({ statuses }) => statuses.length > 0),
+    presenter: 'present' in config ? asPresenter(config.present, `config.present of ${url}`) : undefined,
+    responses: Object.fromEntries(responses.map(response => [response.key, response])),
+    describesEnvelopes: responses.some(({ bodies }) => bodies.some(body => body.envelopes.length > 0)),
     validatesResponses: server.hasPlugin('@fastify/response-validation')
   }
+}
+
+function readBodies (response: SchemaNode, server: FastifyInstance): Body[] {
+  const read = (schema: SchemaNode, mediaType?: string): Body =>
+    ({ mediaType, envelopes: describedEnvelopes(schema, id => server.getSchema(id)), serializers: {} })
+  return response.content
+    ? Object.entries(response.content).map(([mediaType, { schema }]) => read(schema, mediaType))
+    : [read(response)]
 }

@@ -1,83 +1,83 @@
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 import { isRawJson } from '../envelope/raw-json.js'
-import { allowsBody } from '../http/semantics.js'
-import { ensureJsonType, render } from './render.js'
+import { allowsBody, isAnyJsonType, JSON_TYPE } from '../http/semantics.js'
+import { render } from './render.js'
 import { routeOf } from './route.js'
-import { stateOf } from './state.js'
+import { clearSerializer, hasTimedOut, isAnsweringError, stateOf } from './state.js'
 
 /** Sends an envelope that the app asked for. Its data takes the usual way: hooks, then schema. */
-export function sendEnvelope (reply: FastifyReply, envelope: Envelope): void {
-  if (reply.sent) {
-    // Fastify logs the second send; the first answer's status and state stay as they are.
-    reply.send()
-  } else if (isTextForView(reply, envelope.data)) {
-    reply.send(envelope)
-  } else if (adopt(reply, envelope)) {
-    // What `send` would take for an error or a body travels in the envelope, to be unpacked.
-    reply.send(isSerializedBySend(envelope.data) ? envelope.data : envelope)
-  }
+export function sendEnvelope (reply: FastifyReply, envelope: Envelope): FastifyReply {
+  const { status, data } = envelope
+  // Fastify logs the second send; the first answer's status and state stay as they are.
+  if (isTooLate(reply)) return reply.send()
+  if (status === 'success' && data instanceof Error) return reply.send(data)
+
+  ask(reply, envelope)
+  if (!allowsBody(reply.statusCode)) return reply.send()
+  if (status === 'success' && isTextForView(reply, data)) return reply.send(envelope)
+  if (isWhole(reply, envelope)) return sendWhole(reply, envelope)
+  // What `send` would take for a body travels in the envelope, and `preSerialization` unpacks it.
+  return reply.send(isStreamOrBytes(data) ? envelope : data)
 }
 
-/**
- * Makes the envelope this reply's answer. If there is data left to serialize it returns true;
- * otherwise it has sent the reply.
- */
-export function adopt (reply: FastifyReply, envelope: Envelope): boolean {
-  const { status, data } = envelope
+/** Makes the envelope this reply's answer, with a status and a type that suit it. */
+export function ask (reply: FastifyReply, envelope: Envelope): void {
+  const { status } = envelope
   const state = stateOf(reply)
+  state.asked = envelope
   if (status !== 'success' && reply.statusCode < 400) reply.code(status === 'fail' ? 400 : 500)
-  if (!allowsBody(reply.statusCode)) {
-    reply.send()
-    return false
-  }
 
+  const type = reply.getHeader('content-type')
+  if (type === undefined || isAnyJsonType(type) || !allowsBody(reply.statusCode)) return
+  state.replacedType = type
+  reply.type(JSON_TYPE)
+}
+
+/** Whether an envelope that the app asked for is written as it is, with no part for a schema. */
+export function isWhole (reply: FastifyReply, { status, data }: Envelope): boolean {
   // A route's schemas describe the data that its handler sends, not what went wrong.
-  const isWhole = status === 'error' || (status === 'fail' && state.failure !== undefined) ||
-    data === null || typeof data === 'string' || isRawJson(data)
-  if (isWhole) {
-    sendWhole(reply, envelope)
-    return false
-  }
-  ensureJsonType(reply)
-  state.envelope = envelope
-  return true
+  return status === 'error' || (status === 'fail' && isAnsweringError(reply)) ||
+    data === null || typeof data === 'string' || isRawJson(data) || data instanceof Error
 }
 
 /** Sends an envelope past the `preSerialization` hooks and the route's serializer. */
-export function sendWhole (reply: FastifyReply, envelope: Envelope, dataText?: string): void {
+export function sendWhole (reply: FastifyReply, envelope: Envelope): FastifyReply {
   let body: string
   try {
-    body = render(reply, envelope, dataText)
+    body = render(reply, envelope)
   } catch (error) {
     return sendFault(reply, error)
   }
-  prepareForText(reply).send(body)
+  return sendText(reply, body)
+}
+
+/** Sends an envelope's text. A more exact type that the app chose, such as `+json`, stays. */
+export function sendText (reply: FastifyReply, body: string): FastifyReply {
+  if (!isAnyJsonType(reply.getHeader('content-type'))) reply.type(JSON_TYPE)
+  stateOf(reply).stage = 'final'
+  return clearSerializer(reply).send(body)
 }
 
 /** Like `send`, hands a fault to the error handler: the caller may be a callback that cannot. */
-export function sendFault (reply: FastifyReply, fault: unknown): void {
-  reply.code(500).send(fault instanceof Error ? fault : new Error(String(fault)))
+export function sendFault (reply: FastifyReply, fault: unknown): FastifyReply {
+  return reply.code(500).send(fault instanceof Error ? fault : new Error(String(fault)))
 }
 
-export function prepareForText (reply: FastifyReply): FastifyReply {
-  ensureJsonType(reply)
-  return clearSerializer(reply)
-}
-
-/** Undoes `reply.serializer()`, which Fastify would apply even to finished text. */
-export function clearSerializer (reply: FastifyReply): FastifyReply {
-  return reply.serializer(null as never)
-}
-
-/** A string skips `preSerialization`, where a route's view is applied, unless it is in an envelope. */
+/** Whether a string is the input of the route's `config.present`, and not yet its output. */
 export function isTextForView (reply: FastifyReply, data: unknown): data is string {
   return typeof data === 'string' && !stateOf(reply).isPresented &&
     routeOf(reply.request).presenter !== undefined
 }
 
-function isSerializedBySend (data: unknown): boolean {
+/** Fastify also refuses to send while the answer to a `handlerTimeout` is on its way out. */
+function isTooLate (reply: FastifyReply): boolean {
+  if (reply.sent) return true
+  return stateOf(reply).failure?.isAnswered === true && reply.hasHeader('content-type') &&
+    hasTimedOut(reply)
+}
+
+function isStreamOrBytes (data: unknown): boolean {
   const { pipe, getReader, buffer } = data as Record<string, unknown>
-  return !(data instanceof Error) && !(buffer instanceof ArrayBuffer) &&
-    typeof pipe !== 'function' && typeof getReader !== 'function'
+  return buffer instanceof ArrayBuffer || typeof pipe === 'function' || typeof getReader === 'function'
 }

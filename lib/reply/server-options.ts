@@ -1,11 +1,10 @@
 import type { Socket } from 'node:net'
 import type { ConnectionError, FastifyInstance, FastifyReply } from 'fastify'
 import { stringify } from '../envelope/stringify.js'
+import { httpError } from '../errors/describe.js'
 import { JSON_TYPE, reasonPhrase } from '../http/semantics.js'
-import { httpError } from './choose.js'
 import { DEFAULT_SETTINGS, scopeSettings } from '../options/settings.js'
-import { answerError } from '../errors/answer.js'
-import { isSurelyExempt } from '../errors/handler.js'
+import { answerError, beginFailure } from './failure.js'
 
 const STATUS_BY_CODE: Record<string, number> = {
   ERR_HTTP_REQUEST_TIMEOUT: 408,
@@ -22,7 +21,7 @@ export const jsendServerOptions = Object.freeze({ frameworkErrors, clientErrorHa
 // Loosely typed, to fit the options of HTTP, HTTPS and HTTP/2 servers alike.
 function frameworkErrors (error: Error, _request: unknown, anyReply: unknown): void {
   const reply = anyReply as FastifyReply
-  if (isSurelyExempt(reply)) reply.send(error)
+  if (beginFailure(reply, error).isExempt) reply.send(error)
   else answerError(reply, error)
 }
 
@@ -50,7 +49,7 @@ function connectionErrorBody (fastify: FastifyInstance, statusCode: number): str
   const envelope = httpError(settings, statusCode)
   try {
     const context = { request: undefined, statusCode, validation: false }
-    return settings.writer.write(envelope, undefined, context)
+    return settings.writer.write(envelope, context)
   } catch (err) {
     // Thrown from here, it would end the process.
     fastify.log.error({ err }, 'The format failed without a request')

@@ -1,3 +1,4 @@
+import type { OutgoingHttpHeaders } from 'node:http'
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 
@@ -10,20 +11,41 @@ export interface ReplyState {
    */
   stage: 'open' | 'data' | 'final'
   /** The envelope that the app asked for. Without one, the status decides. */
-  envelope: Envelope | undefined
-  /** Whether an entity or a view has been applied, so that the route's is not applied on top. */
+  asked: Envelope | undefined
+  /** The type, not JSON, that the reply had until the app asked for an envelope. */
+  replacedType: unknown
+  /** Whether the payload under way comes from `reply.present`, and so needs no presenting. */
   isPresented: boolean
+  /** Whether the response schema that applies describes the envelope. */
+  hasEnvelopeSchema: boolean
+  /** Whether the plugin has called `reply.serializer()`, which an error's answer must not inherit. */
+  ownsSerializer: boolean
+  /** The envelope's text once it is written, and the status that it was written for. */
+  written: { body: string, statusCode: number } | undefined
   /** Set once the request has gone wrong. */
   failure: Failure | undefined
   /** Told of the envelope as it is written. The cache records the data here. */
-  onRender: ((envelope: Envelope, dataText: string | undefined) => void) | undefined
+  onRender: ((envelope: Envelope) => void) | undefined
 }
 
 export interface Failure {
   /** What was thrown, which may be any value. */
   error: unknown
+  isExempt: boolean
+  /** The reply's headers, before any error handler added to them. */
+  headers: OutgoingHttpHeaders
+  /** Whether the plugin's handler has the error. No handler behind that one masks anything. */
+  isHandled?: boolean
+  /** Whether an app's handler has passed on another error in its place. */
+  isReplaced?: boolean
   isValidation?: boolean
   isRescued?: boolean
+  /** Whether an answer has been given to `send`. */
+  isAnswered?: boolean
+  /** Takes an error that is given to `send` by a handler or a rescuer that the plugin runs. */
+  passOn?: (error: unknown) => void
+  /** Sends an answer that this error must not replace. */
+  resend?: (() => void) | undefined
 }
 
 export const kState = Symbol.for('fastify-jsend.state')
@@ -31,21 +53,47 @@ export const kState = Symbol.for('fastify-jsend.state')
 interface HasState { [kState]?: ReplyState | null }
 
 export function stateOf (reply: FastifyReply): ReplyState {
-  return ((reply as HasState)[kState] ??= openState(undefined))
+  return (reply as HasState)[kState] ?? reopen(reply, undefined)
 }
 
-/** Forgets the answer that was under way: an error takes its place. */
-export function beginFailure (reply: FastifyReply, error: unknown): Failure {
-  const failure = { error }
-  ;(reply as HasState)[kState] = openState(failure)
-  return failure
+/** Forgets the answer that was under way, so that another can take its place. */
+export function reopen (reply: FastifyReply, failure: Failure | undefined): ReplyState {
+  if ((reply as HasState)[kState]?.ownsSerializer) clearSerializer(reply)
+  return ((reply as HasState)[kState] = {
+    stage: 'open',
+    asked: undefined,
+    replacedType: undefined,
+    isPresented: false,
+    hasEnvelopeSchema: false,
+    ownsSerializer: false,
+    written: undefined,
+    failure,
+    onRender: undefined
+  })
 }
 
 export function isAnswering (reply: FastifyReply): boolean {
-  const { stage, envelope } = stateOf(reply)
-  return stage !== 'open' || envelope !== undefined
+  const { stage, asked } = stateOf(reply)
+  return stage !== 'open' || asked !== undefined
 }
 
-function openState (failure: Failure | undefined): ReplyState {
-  return { stage: 'open', envelope: undefined, isPresented: false, failure, onRender: undefined }
+export function takeSerializer (reply: FastifyReply, serializer: (data: unknown) => unknown): void {
+  stateOf(reply).ownsSerializer = true
+  reply.serializer(serializer as () => string)
+}
+
+/** Undoes `reply.serializer()`, which Fastify would apply even to finished text. */
+export function clearSerializer (reply: FastifyReply): FastifyReply {
+  return reply.serializer(null as never)
+}
+
+export function hasTimedOut ({ request }: FastifyReply): boolean {
+  // Fastify makes a signal when it is first read, so only routes that have one are asked.
+  return Boolean(request.routeOptions.handlerTimeout) &&
+    request.signal.reason?.code === 'FST_ERR_HANDLER_TIMEOUT'
+}
+
+/** Whether what is sent now surely answers an error. After a timeout, the handler may still send. */
+export function isAnsweringError (reply: FastifyReply): boolean {
+  return stateOf(reply).failure !== undefined && !hasTimedOut(reply)
 }

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify'
+import { httpError } from '../errors/describe.js'
 import { extendVary } from '../http/negotiation.js'
-import { httpError } from '../reply/choose.js'
 import { sendWhole } from '../reply/send.js'
 import { settingsOf } from '../options/settings.js'
 import type { Strategy } from './strategies/strategy.js'
@@ -17,7 +17,8 @@ export function addVersionHooks (api: FastifyInstance, { all }: Versions, strate
     const version = strategy.select(request.raw)
     if (version === undefined) {
       const refusal = httpError(settingsOf(reply), refusalStatus, message, { versions })
-      return sendWhole(reply.code(refusalStatus), refusal)
+      sendWhole(reply.code(refusalStatus), refusal)
+      return
     }
     request.apiVersion = version.name
     if (inPath) delete (request.params as Record<string, string>)[inPath.parameter]

@@ -1,7 +1,6 @@
-import { once } from 'node:events'
-import { connect } from 'node:http2'
-import { text } from 'node:stream/consumers'
+import { createReadStream } from 'node:fs'
 import { gunzipSync } from 'node:zlib'
+import acceptsSerializer from '@fastify/accepts-serializer'
 import compress from '@fastify/compress'
 import cors from '@fastify/cors'
 import etag from '@fastify/etag'
@@ -15,9 +14,11 @@ import swagger from '@fastify/swagger'
 import swaggerUi from '@fastify/swagger-ui'
 import scalar from '@scalar/fastify-api-reference'
 import t from 'tap'
-import jsendPlugin, { SuccessSchema } from 'fastify-jsend'
+import YAML from 'yaml'
+import jsendPlugin, { error, fail, rawJson, SuccessSchema } from 'fastify-jsend'
 import {
-  answers, bareApp, buildApp, errored, ID_ONLY, listen, MASKED, objectOf, ok, ROW, throwing
+  answers, bareApp, buildApp, errored, failed, getOver, ID_ONLY, MASKED, objectOf, ok, ROW,
+  throwing
 } from '../helpers.js'
 
 /** Runs a test with the plugins registered before, and then after, this one. */
@@ -51,6 +52,8 @@ inBothOrders('cors', [[cors, { optionsSuccessStatus: 200 }]], async (t, app) => 
 
 inBothOrders('etag', [[etag]], async (t, app) => {
   app.get('/decorator', (_, reply) => reply.success(ROW)).get('/text', () => 'a')
+  app.get('/raw/:id', request => rawJson(request.params.id))
+  t.not((await app.inject('/raw/1')).headers.etag, (await app.inject('/raw/2')).headers.etag)
   for (const [url, data] of [['/row', ROW], ['/decorator', ROW], ['/text', 'a']]) {
     const first = await app.inject(url)
     answers(t, first, 200, ok(data))
@@ -65,6 +68,27 @@ inBothOrders('compress', [[compress, { threshold: 0 }]], async (t, app) => {
     const { rawPayload } = await app.inject({ url, headers: { 'accept-encoding': 'gzip' } })
     t.strictSame(JSON.parse(gunzipSync(rawPayload)), body)
   }
+})
+
+inBothOrders('compress, and a file that is missing', [[compress]], async (t, app) => {
+  app.get('/file', (_, reply) => reply.type('text/plain').send(createReadStream('no-such-file')))
+  answers(t, await getOver(app, '/file', { 'accept-encoding': 'gzip' }), 500, MASKED)
+})
+
+const serializers = [
+  { regex: /yaml$/, serializer: body => YAML.stringify(body) },
+  { regex: /x-byte$/, serializer: byte => Buffer.from([byte]) }
+]
+inBothOrders('accepts-serializer', [[acceptsSerializer, { serializers }]], async (t, app) => {
+  app.get('/success', (_, reply) => reply.success({ a: 1 })).get('/return', () => ({ a: 1 }))
+  app.get('/byte', (_, reply) => reply.success(49))
+  const accepting = (accept, url) => app.inject({ url, headers: { accept } })
+  for (const url of ['/success', '/return']) {
+    t.has(await accepting('application/yaml', url),
+      { body: 'a: 1\n', headers: { 'content-type': 'application/yaml' } })
+    answers(t, await accepting('application/json', url), 200, ok({ a: 1 }))
+  }
+  t.equal((await accepting('application/x-byte', '/byte')).body, '1')
 })
 
 inBothOrders('rate-limit', [[rateLimit, { max: 1 }]], async (t, app) => {
@@ -115,6 +139,24 @@ inBothOrders('response-validation', [[responseValidation]], async (t, app) => {
   }
 })
 
+inBothOrders('response-validation, where no schema applies', [[responseValidation]], async (t, app) => {
+  const cases = [
+    [() => error('Down'), 500, errored('Down')],
+    [() => fail('No'), 400, failed('No')],
+    [() => rawJson('[1]'), 200, ok([1])],
+    [(_, reply) => reply.code(404).send(null), 404, errored('Not Found', 404)]
+  ]
+  app.addHook('onRequest', async (_, reply) => { reply.header('cache-control', 'max-age=5') })
+  cases.forEach(([handler], index) => {
+    app.get(`/${index}`, { schema: { response: { default: ID_ONLY } } }, handler)
+  })
+  for (const [index, [, statusCode, body]] of cases.entries()) {
+    const response = await app.inject(`/${index}`)
+    answers(t, response, statusCode, body)
+    t.equal(response.headers['cache-control'], 'max-age=5')
+  }
+})
+
 const documentation = [[swagger, { openapi: {} }], [swaggerUi], [scalar]]
 inBothOrders('swagger, Swagger UI and Scalar', documentation, async (t, app) => {
   for (const url of ['/documentation/json', '/reference/openapi.json']) {
@@ -127,14 +169,8 @@ inBothOrders('swagger, Swagger UI and Scalar', documentation, async (t, app) => 
 t.test('HTTP/2', async t => {
   const app = await buildApp(t, {}, { http2: true })
   app.get('/row', () => ROW).get('/broken', { onSend: throwing(new Error('secret')) }, () => ROW)
-  const session = connect(await listen(app))
   for (const [path, statusCode, body] of [
     ['/row', 200, ok(ROW)], ['/broken', 500, MASKED],
     ['/nope', 404, errored('Route GET:/nope not found', 404)]
-  ]) {
-    const stream = session.request({ ':path': path })
-    const [headers] = await once(stream, 'response')
-    answers(t, { statusCode: headers[':status'], headers, body: await text(stream) }, statusCode, body)
-  }
-  session.close()
+  ]) answers(t, await getOver(app, path), statusCode, body)
 })

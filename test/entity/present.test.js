@@ -128,6 +128,15 @@ t.test('a view may take and give any value', async t => {
   answers(t, await withPresenter(t, () => fail(1), () => success(USER)), 400, failed(1))
 })
 
+t.test("what a view makes of a string goes through the route's schema", async t => {
+  for (const schema of [
+    ID_ONLY, { content: { 'application/json': { schema: SuccessSchema(ID_ONLY) } } }
+  ]) {
+    const route = { schema: { response: { 200: schema } }, config: { present: () => USER } }
+    answers(t, await respond(t, () => 'a name', { route }), 200, ok({ id: 1 }))
+  }
+})
+
 t.test('a route without envelopes still hides what the entity hides', async t => {
   const route = { config: { jsend: false, present: Author } }
   answers(t, await respond(t, () => USER, { route }), 200, AUTHOR)
@@ -182,8 +191,11 @@ t.test("the app's serializer runs once, on the presented data, whatever it does"
   app.get('/config', { config: { present: Author } }, () => USER)
   app.get('/reply', presenting(USER, { with: Author }))
   app.get('/schema', { schema }, presenting(USER, { with: Author }))
-  for (const url of ['/config', '/reply']) answers(t, await app.inject(url), 200, ok({ id: 1 }))
-  t.strictSame(seen, [AUTHOR, AUTHOR])
+  for (const url of ['/config', '/reply', '/schema']) {
+    answers(t, await app.inject(url), 200,
+      ok({ id: 1 }))
+  }
+  t.strictSame(seen, [AUTHOR, AUTHOR, AUTHOR])
 })
 
 t.test('OpenAPI reads the schema of config.present', async t => {

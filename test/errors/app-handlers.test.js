@@ -63,10 +63,10 @@ for (const [name, setUp] of Object.entries(setUps)) {
 }
 
 const skip = isOldestFastify && 'Fastify 5.0 has no allowErrorHandlerOverride'
-for (const name of ['before the plugin', 'in a parent']) {
+for (const [name, status] of [['before the plugin', 'error'], ['in a parent', 'fail']]) {
   t.test(`the same for one set ${name}, with allowErrorHandlerOverride: false`, { skip }, async t => {
     const app = await appWithHandler(t, setUps[name], { allowErrorHandlerOverride: false })
-    t.equal((await app.inject('/mapped')).json().status, 'error')
+    t.equal((await app.inject('/mapped')).json().status, status)
   })
 }
 

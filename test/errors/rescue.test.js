@@ -99,6 +99,14 @@ t.test("a rescuer's answer is waited for while an earlier hook holds it", async 
   answers(t, await app.get('/', throwing(new Error('cause'))).inject('/'), 409, failed(ROW))
 })
 
+t.test("the app's hooks and serializer get the object that a rescuer sends", async t => {
+  const app = (await buildApp(t)).setReplySerializer(({ b, ...rest }) => JSON.stringify(rest))
+  app.addHook('preSerialization', async (_request, _reply, { a, ...rest }) => rest)
+  app.rescueFrom(Error, (_error, _request, reply) => reply.code(409).send({ a: 1, b: 2, c: 3 }))
+  app.get('/', { schema: { response: { 409: ID_ONLY } } }, throwing(new Error()))
+  answers(t, await app.inject('/'), 409, failed({ c: 3 }))
+})
+
 t.test('misuse names its cause', async t => {
   const app = await buildApp(t)
   for (const match of ['', 23505, undefined, () => {}]) {

@@ -143,7 +143,7 @@ t.test('over a socket, the last resort keeps good headers or cuts a begun answer
   const headers = { good: '1', bad: 'a\nb', 'content-encoding': 'gzip' }
   app.get('/header', throwing(errorWith('x', { statusCode: 400, headers })))
   app.get('/begun', (_, reply) => {
-    reply.raw.write('partial')
+    reply.header('etag', '"a"').raw.write('partial')
     throw new Error('secret')
   })
   const address = await listen(app)

@@ -52,6 +52,7 @@ t.test('rawJson is not parsed', async t => {
 t.test('a status without a body stays without', async t => {
   for (const statusCode of [204, 205, 304]) {
     t.has(await call(t, reply => reply.code(statusCode).success(ROW)), { statusCode, body: '' })
+    t.has(await call(t, reply => reply.code(statusCode).send(success(ROW))), { statusCode, body: '' })
   }
 })
 

@@ -165,3 +165,16 @@ t.test('a route can be opted out wherever and whenever it is declared', async t 
     answers(t, await app.inject('/off'), 200, ROW)
   }
 })
+
+t.test('every hook passes the payload on, so later hooks always have their turn', async t => {
+  for (const [handler, statusCode, body] of [
+    [() => error('Down'), 500, errored('Down')],
+    [() => rawJson('1'), 200, ok(1)],
+    [sending(404, null), 404, errored('Not Found', 404)]
+  ]) {
+    const seen = []
+    const preSerialization = async (_request, _reply, payload) => seen.push(JSON.stringify(payload))
+    answers(t, await respond(t, handler, { route: { preSerialization } }), statusCode, body)
+    t.strictSame(seen, [JSON.stringify(body)])
+  }
+})

@@ -66,6 +66,63 @@ t.test("an envelope schema works with a compiler of the app's own", async t => {
   answers(t, await respond(t, () => ROW, { route }), 200, ok({ id: 1 }))
 })
 
+t.test('an envelope schema filters exactly as its data schema does, under any compiler', async t => {
+  const pick =
+    ({ properties }, row) => Object.fromEntries(Object.keys(properties).map(key => [key, row[key]]))
+  const cleaning = ({ schema }) => value => JSON.stringify(Value.Clean(schema, value))
+  const shallow = ({ schema }) => value => JSON.stringify(pick(schema, value))
+  for (const [serializerCompiler, schema, data, expected] of [
+    [cleaning, Type.Array(Id), () => [{ ...ROW }], [{ id: 1 }]],
+    [cleaning, Id, () => ({ ...ROW }), { id: 1 }],
+    [shallow, Id, () => ROW, { id: 1 }]
+  ]) {
+    const app = await buildApp(t)
+    app.get('/', { schema: { response: { 200: SuccessSchema(schema) } }, serializerCompiler }, data)
+    for (let round = 0; round < 2; round++) answers(t, await app.inject('/'), 200, ok(expected))
+  }
+})
+
+t.test("the schema is the one for the reply's media type", async t => {
+  const vendor = 'application/vnd.x+json'
+  const content = {
+    'application/json': { schema: SuccessSchema() }, [vendor]: { schema: SuccessSchema(Id) }
+  }
+  for (const send of [
+    reply => reply.success(ROW), reply => reply.send(ROW), reply => reply.send(ok(ROW))
+  ]) {
+    const response = await under(t, { 200: { content } }, (_, reply) => send(reply.type(vendor)))
+    t.strictSame([response.json(), response.headers['content-type']],
+      [ok({ id: 1 }), `${vendor}; charset=utf-8`])
+  }
+  answers(t, await under(t, { 200: { content } }, () => ROW), 200, ok(ROW))
+})
+
+t.test('an error schema with definitions of its own filters too', async t => {
+  const schema = ErrorSchema({ $ref: '#/definitions/id' }, { definitions: { id: ID_ONLY } })
+  const response = await under(t, { 502: schema }, (_, reply) => reply.code(502).send(ROW))
+  answers(t, response, 502, errored('Bad Gateway', 502, { id: 1 }))
+})
+
+t.test('of two successes in a union, the one that fits filters', async t => {
+  const response = { 200: Type.Union([SuccessSchema(Type.Array(Id)), SuccessSchema(Id)]) }
+  answers(t, await under(t, response, () => ROW), 200, ok({ id: 1 }))
+  const serializerCompiler = ({ schema }) => value => JSON.stringify(Value.Parse(schema, value), null, 1)
+  const route = { schema: { response }, serializerCompiler }
+  answers(t, await respond(t, () => [ROW], { route }), 200, ok([{ id: 1 }]))
+})
+
+t.test('setReplySerializer gets the data under an envelope schema, and nothing else', async t => {
+  const seen = []
+  const app = (await buildApp(t)).setReplySerializer((data, statusCode) => {
+    if (seen.push([data, statusCode]) === 1) throw new Error('Refused')
+    return JSON.stringify(data.id)
+  })
+  app.get('/', { schema: { response: { default: SuccessSchema(Id) } } }, () => ROW)
+  answers(t, await app.inject('/'), 500, MASKED)
+  answers(t, await app.inject('/'), 200, ok(1))
+  t.strictSame(seen, [[ROW, 200], [ROW, 200]])
+})
+
 t.test('a schema whose keywords are methods is one of data', async t => {
   const builder = { oneOf () {}, anyOf () {}, $ref () {}, cast: ({ id }) => ({ id }) }
   const serializerCompiler = ({ schema }) => value => JSON.stringify(schema.cast(value))

@@ -1,0 +1,32 @@
+import type { FastifyInstance } from 'fastify'
+import { beginFailure } from './failure.js'
+import { wrapBody } from './on-send.js'
+import { prepareData } from './pre-serialization.js'
+import { afterRefusal } from './workarounds/hold.js'
+import { overrule } from './workarounds/response-validation.js'
+
+const kHookOwner = Symbol.for('fastify-jsend.hookOwner')
+
+type Scope = FastifyInstance & { [kHookOwner]?: FastifyInstance }
+
+/** They take callbacks, since an async hook would let a request run on after an early reply. */
+export function addHooks (fastify: FastifyInstance): void {
+  fastify.decorate(kHookOwner, fastify)
+
+  fastify.addHook('preSerialization', function (this: Scope, _request, reply, payload, done) {
+    // A scope that registered the plugin before its parent did has the parent's hook as well.
+    done(null, this[kHookOwner] === fastify ? prepareData(reply, payload) : payload)
+  })
+
+  fastify.addHook('onSend', (_request, reply, payload, done) => done(null, wrapBody(reply, payload)))
+
+  // It runs before any error handler, the app's included.
+  fastify.addHook('onError', function (this: Scope, _request, reply, error, done) {
+    if (this[kHookOwner] !== fastify) return done()
+    const resend = overrule(reply, error)
+    afterRefusal(reply, () => {
+      beginFailure(reply, error, { resend })
+      done()
+    })
+  })
+}

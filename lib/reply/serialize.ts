@@ -1,0 +1,69 @@
+import type { FastifyReply } from 'fastify'
+import type { Envelope } from '../../types/envelope.js'
+import { isMarked } from '../envelope/values.js'
+import { bodyFor, responseFor } from './route.js'
+import type { Body, Route } from './route.js'
+import { clearSerializer, isAnsweringError, stateOf } from './state.js'
+import { NO_APP_SERIALIZER, tryAppSerializer } from './workarounds/app-serializer.js'
+
+type Status = Envelope['status']
+
+/**
+ * Serializes as Fastify would, by the app's serializer or else by the route's schema, except that
+ * of a schema for the envelope only the part for the data is applied.
+ */
+export function serializeData (reply: FastifyReply, route: Route, payload: unknown): unknown {
+  clearSerializer(reply)
+  const data = isMarked(payload) ? payload.data : payload
+  // Looked up only now, since a hook may have changed the status or the type.
+  const response = responseFor(route, reply.statusCode)
+  if (response === undefined) return reply.serialize(data)
+  const text = tryAppSerializer(reply, response, data)
+  if (text !== NO_APP_SERIALIZER) return text
+
+  const body = bodyFor(response, reply)
+  if (body === undefined || isRescuersRefusal(reply)) return JSON.stringify(data)
+  const status = stateOf(reply).asked?.status ?? statusImpliedBy(reply.statusCode)
+  return (body.serializers[status] ??= compile(reply, response.key, body, status))(data)
+}
+
+/** A route's 4xx and 5xx schemas describe what its handler sends, not what went wrong. */
+export function isRescuersRefusal (reply: FastifyReply): boolean {
+  return stateOf(reply).failure?.isRescued === true && reply.statusCode >= 400 && isAnsweringError(reply)
+}
+
+function statusImpliedBy (statusCode: number): Status {
+  return statusCode < 400 ? 'success' : statusCode < 500 ? 'fail' : 'error'
+}
+
+function compile (
+  reply: FastifyReply, key: string, { mediaType, envelopes }: Body, wanted: Status
+): (data: unknown) => string {
+  const asDeclared = reply.getSerializationFunction(key, mediaType) as (value: unknown) => string
+  const first = envelopes.find(({ status }) => status === wanted) ?? envelopes[0]
+  if (first === undefined) return asDeclared
+
+  const { status, data: dataSchema, schema } = first
+  const isOnlyOne = envelopes.every(other => other === first || other.status !== status)
+  if (isOnlyOne && !('definitions' in schema || '$defs' in schema)) {
+    try {
+      const own = reply.compileSerializationSchema(dataSchema, key, mediaType) as typeof asDeclared
+      return data => unindented(own(data))
+    } catch {
+      // It refers to something that resolves only from the envelope, or only at start-up.
+    }
+  }
+  const rest = status === 'error' ? { message: '' } : {}
+  return data => dataTextOf(asDeclared({ status, ...rest, data }), { status, ...rest, data: 0 })
+}
+
+/** Cuts the envelope's text off, since parsing would round a BigInt's digits. */
+function dataTextOf (text: string, sample: object): string {
+  const head = JSON.stringify(sample).slice(0, -'0}'.length)
+  return text.startsWith(head) ? text.slice(head.length, -1) : JSON.stringify(JSON.parse(text).data)
+}
+
+// The envelope around it is not indented.
+function unindented (text: string): string {
+  return text?.[1] === '\n' ? JSON.stringify(JSON.parse(text)) : text
+}

@@ -1,0 +1,38 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import t from 'tap'
+
+// A file may import from its own part, and from the parts before it.
+const PARTS = [
+  'http', 'envelope', 'options', 'errors', 'present', 'reply', 'plugin.ts', 'index.ts',
+  'client', 'entity', 'pagination', 'locale', 'cache', 'openapi', 'versioning'
+]
+
+const files = readdirSync('lib', { recursive: true }).filter(file => file.endsWith('.ts'))
+const sourceOf = file => readFileSync(join('lib', file), 'utf8')
+const imports = new Map(files.map(file => [
+  file,
+  [...sourceOf(file).matchAll(/(?:from|import) '(\..+)\.js'/g)]
+    .map(([, path]) => join(dirname(file), `${path}.ts`))
+    .filter(target => files.includes(target))
+]))
+const rankOf = file => PARTS.indexOf(file.split(/[\\/]/)[0])
+
+t.test('imports run one way between the parts', async t => {
+  t.strictSame(files.filter(file => rankOf(file) === -1), [])
+  t.strictSame(files.filter(file => imports.get(file).some(to => rankOf(to) > rankOf(file))), [])
+})
+
+t.test('no import leads in a circle', async t => {
+  const left = new Set(files)
+  for (let size; size !== left.size;) {
+    size = left.size
+    for (const file of left) if (!imports.get(file).some(to => left.has(to))) left.delete(file)
+  }
+  t.strictSame([...left], [])
+})
+
+t.test('the parts below reply/ never see a reply', async t => {
+  const below = files.filter(file => /^(envelope|errors|present)/.test(file))
+  t.strictSame(below.filter(file => sourceOf(file).includes('FastifyReply')), [])
+})
