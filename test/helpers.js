@@ -110,8 +110,8 @@ export async function getOver (app, path, headers) {
   }
   const session = connectHttp2(origin)
   const stream = session.request({ ':path': path, ...headers })
+  // It ends once its stream has.
+  stream.once('close', () => session.close())
   const [received] = await once(stream, 'response')
-  const body = await text(stream)
-  session.close()
-  return { statusCode: received[':status'], headers: received, body }
+  return { statusCode: received[':status'], headers: received, body: await text(stream) }
 }

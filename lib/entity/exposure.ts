@@ -2,6 +2,7 @@ import { aBoolean, aFunction, aString, checkOptions, isObject, show } from '../o
 import type { Rule } from '../options/check.js'
 import { isJsonSchema } from '../envelope/schemas.js'
 import { InvalidEntity } from '../options/misuse.js'
+import { holdsEntity, isAbandonedPromise } from '../present/presenter.js'
 import { isPresenter, lazyTarget } from './declaration.js'
 import type { Field, Source, Test } from './declaration.js'
 
@@ -66,6 +67,9 @@ export function fieldsOf (
 
 function typeOf (spec: unknown, owner: string): Field['type'] {
   if (isPresenter(spec) || typeof spec === 'function') return lazyTarget(spec, owner)
+  if (holdsEntity(spec)) {
+    throw new InvalidEntity(owner, 'an entity inside a schema hides nothing: use listOf, or `nullable`')
+  }
   if (isJsonSchema(spec)) return spec
   throw new InvalidEntity(owner, `expected a TypeBox or JSON schema or an entity, got ${show(spec)}`)
 }
@@ -85,7 +89,7 @@ function toTest (condition: Condition, owner: string): Test {
     return (model, options) => {
       const result = condition(model, options)
       // A promise is truthy, and would expose the field to everyone.
-      if (result instanceof Promise) throw new InvalidEntity(owner, 'a condition cannot be async')
+      if (isAbandonedPromise(result)) throw new InvalidEntity(owner, 'a condition cannot be async')
       return result
     }
   }

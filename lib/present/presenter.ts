@@ -23,8 +23,22 @@ export function asPresenter (source: unknown, owner: string): Presenter {
     toData (value, options) {
       const data = source(value, { ...options, collection: Array.isArray(value) })
       // It would be serialized as `{}`.
-      if (data instanceof Promise) throw new MissingEntity(owner, 'a view cannot be async')
+      if (isAbandonedPromise(data)) throw new MissingEntity(owner, 'a view cannot be async')
       return data
     }
   }
+}
+
+/** Whether this is a promise, which nobody will await. Should it reject, the process must not end. */
+export function isAbandonedPromise (value: unknown): boolean {
+  if (value instanceof Promise) value.catch(() => {})
+  return value instanceof Promise
+}
+
+/** Whether an entity stands in a schema, where it filters nothing. Its `.schema` was meant. */
+export function holdsEntity (schema: unknown, seen = new Set<unknown>()): boolean {
+  if (typeof schema !== 'object' || schema === null || seen.has(schema)) return false
+  seen.add(schema)
+  const isPlain = Array.isArray(schema) || Object.getPrototypeOf(schema) === Object.prototype
+  return kPresenter in schema || (isPlain && Object.values(schema).some(part => holdsEntity(part, seen)))
 }

@@ -3,6 +3,7 @@ import type { Envelope } from '../../types/envelope.js'
 import { isRawJson } from '../envelope/raw-json.js'
 import { isMarked, mark } from '../envelope/values.js'
 import { allowsBody, isJsonType, JSON_TYPE } from '../http/semantics.js'
+import { InvalidEntity } from '../options/misuse.js'
 import { presentResult } from '../present/present.js'
 import { chooseEnvelope } from './choose.js'
 import { render } from './render.js'
@@ -12,6 +13,8 @@ import { ask, isWhole } from './send.js'
 import { isRescuersRefusal, serializeData } from './serialize.js'
 import { stateOf, takeSerializer } from './state.js'
 
+const ENTITY_AS_SCHEMA = 'an entity is no schema, and filters nothing: use its `.schema`'
+
 /**
  * The work of the `preSerialization` hook. It returns plain data for the app's later hooks and the
  * route's serializer, and `onSend` puts the envelope's text around what they make of it.
@@ -19,6 +22,9 @@ import { stateOf, takeSerializer } from './state.js'
 export function prepareData (reply: FastifyReply, payload: unknown): unknown {
   const state = stateOf(reply)
   const route = routeOf(reply.request)
+  if (route.hasEntityAsSchema && route.presenter === undefined && !state.isPresented) {
+    throw new InvalidEntity(`The response schema of ${reply.request.routeOptions.url}`, ENTITY_AS_SCHEMA)
+  }
   const data = unpack(reply, route.presenter === undefined ? payload : present(reply, route, payload))
   const { asked } = state
   if (asked === undefined && (isExempt(reply, route) || (route.isHidden && isOpenApiDocument(data)))) {

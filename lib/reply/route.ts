@@ -3,7 +3,7 @@ import { describedEnvelopes } from '../envelope/schemas.js'
 import type { DescribedEnvelope, SchemaNode } from '../envelope/schemas.js'
 import { mediaTypeOf } from '../http/semantics.js'
 import { settingsOf } from '../options/settings.js'
-import { asPresenter } from '../present/presenter.js'
+import { asPresenter, holdsEntity } from '../present/presenter.js'
 import type { Presenter } from '../present/presenter.js'
 import { stateOf } from './state.js'
 
@@ -15,6 +15,8 @@ export interface Route {
   /** By their key in `schema.response`: `200`, `2xx` or `default`. */
   responses: Record<string, Response>
   describesEnvelopes: boolean
+  /** Whether an entity stands in a response schema, by mistake. */
+  hasEntityAsSchema: boolean
   validatesResponses: boolean
 }
 
@@ -78,6 +80,7 @@ function readRoute ({ routeOptions, server }: FastifyRequest): Route {
     presenter: 'present' in config ? asPresenter(config.present, `config.present of ${url}`) : undefined,
     responses: Object.fromEntries(responses.map(response => [response.key, response])),
     describesEnvelopes: responses.some(({ bodies }) => bodies.some(body => body.envelopes.length > 0)),
+    hasEntityAsSchema: holdsEntity(schema?.response),
     validatesResponses: server.hasPlugin('@fastify/response-validation')
   }
 }

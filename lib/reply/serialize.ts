@@ -14,7 +14,10 @@ type Status = Envelope['status']
  */
 export function serializeData (reply: FastifyReply, route: Route, payload: unknown): unknown {
   clearSerializer(reply)
-  const data = isMarked(payload) ? payload.data : payload
+  // For @fastify/response-validation the hooks were given the envelope, and one may have copied it.
+  const isShown = route.validatesResponses && stateOf(reply).hasEnvelopeSchema
+  const data =
+    isMarked(payload) || (isShown && 'data' in Object(payload)) ? Object(payload).data : payload
   // Looked up only now, since a hook may have changed the status or the type.
   const response = responseFor(route, reply.statusCode)
   if (response === undefined) return reply.serialize(data)

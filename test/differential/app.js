@@ -94,7 +94,7 @@ function handlerOf ({ scenario, hasPlugin, seen }) {
     const data = dataOf(scenario)
     if (serializer === 'reply.serializer') reply.serializer(textWithout('serializer'))
     if (entity === undefined || !(way in DATA_WAYS)) return WAYS[way][+hasPlugin](reply, data)
-    if (!hasPlugin) return WAYS[way][0](reply, RowEntity.represent(data))
+    if (!hasPlugin) return WAYS[entity === 'reply' ? 'send' : way][0](reply, RowEntity.represent(data))
     return entity === 'reply' ? reply.present(data, { with: RowEntity }) : WAYS[way][1](reply, data)
   }
 

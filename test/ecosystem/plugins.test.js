@@ -128,6 +128,7 @@ inBothOrders('multipart', [[multipart, { limits: { fileSize: 4 } }]], async (t, 
 })
 
 inBothOrders('response-validation', [[responseValidation]], async (t, app) => {
+  app.addHook('preSerialization', async (_request, _reply, payload) => ({ ...payload }))
   const Small = objectOf({ id: { type: 'integer', maximum: 5 } })
   for (const [name, schema] of Object.entries({ data: Small, envelope: SuccessSchema(Small) })) {
     app.get(`/${name}/:id`, { schema: { params: ID_ONLY, response: { 200: schema } } },

@@ -93,6 +93,7 @@ t.test('a missing entity is a clear error, never the raw model', async t => {
     [await respond(t, presenting([null, Object.create(null)])), /reply.present, item 1/],
     [await respond(t, presenting(USER, { with: undefined })), /option `with`: expected an entity/],
     [await respond(t, presenting(USER, { with: async user => user })), /a view cannot be async/],
+    [await respond(t, presenting(USER, { with: () => Promise.reject(new Error()) })), /cannot be async/],
     [await respond(t, presenting(USER, { with: listOf(Author) })), /the value: listOf needs an array/],
     [await withPresenter(t, undefined, () => USER), /config.present of \/: expected an entity/],
     [await withPresenter(t, throwing(new Error('In the view')), () => USER), /In the view/]
@@ -145,6 +146,19 @@ t.test('a route without envelopes still hides what the entity hides', async t =>
   t.strictSame(typed.json(), AUTHOR)
 })
 
+t.test('an entity in the place of a schema is an error, never the raw model', async t => {
+  for (const spec of [Type.Array(Author), Type.Union([Author, Type.Null()])]) {
+    t.throws(() => entity().expose('users', spec), /expose\('users'\): an entity inside a schema/)
+  }
+  for (const schema of [Author, listOf(Author), SuccessSchema(Author)]) {
+    const route = { schema: { response: { 200: schema } } }
+    const response = await respond(t, () => USER, { route })
+    answers(t, response, 500, MASKED)
+    t.match(response.logs[0].msg, /response schema of \/: an entity is no schema/)
+    answers(t, await respond(t, presenting(USER, { with: Author }), { route }), 200, ok(AUTHOR))
+  }
+})
+
 t.test('a response schema still applies', async t => {
   for (const schema of [ID_ONLY, SuccessSchema(ID_ONLY)]) {
     const route = { schema: { response: { 200: schema } }, config: { present: Author } }
@@ -192,8 +206,7 @@ t.test("the app's serializer runs once, on the presented data, whatever it does"
   app.get('/reply', presenting(USER, { with: Author }))
   app.get('/schema', { schema }, presenting(USER, { with: Author }))
   for (const url of ['/config', '/reply', '/schema']) {
-    answers(t, await app.inject(url), 200,
-      ok({ id: 1 }))
+    answers(t, await app.inject(url), 200, ok({ id: 1 }))
   }
   t.strictSame(seen, [AUTHOR, AUTHOR, AUTHOR])
 })

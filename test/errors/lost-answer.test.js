@@ -72,6 +72,15 @@ t.test('if nothing can be written, the connection is cut', async t => {
   await t.rejects(fetch(await listen(app.get('/', () => ROW))), { cause: { code: 'UND_ERR_SOCKET' } })
 })
 
+t.test('over HTTP/2, an answer that has begun does not end as if it were whole', async t => {
+  const app = await buildApp(t, {}, { http2: true, forceCloseConnections: true })
+  app.get('/', (_, reply) => {
+    reply.raw.write('partial')
+    throw new Error('secret')
+  })
+  await t.rejects(getOver(app, '/'), { code: 'ERR_HTTP2_STREAM_ERROR' })
+})
+
 t.test("an app's handler gets its turn after another's answer has failed", async t => {
   const app = await buildApp(t)
   app.register(async api => {

@@ -107,6 +107,13 @@ t.test("the app's hooks and serializer get the object that a rescuer sends", asy
   answers(t, await app.inject('/'), 409, failed({ c: 3 }))
 })
 
+t.test('a rescuer may redirect', async t => {
+  const app = await buildApp(t)
+  app.rescueFrom(Error, (_error, _request, reply) => reply.redirect('/login'))
+  t.has(await app.get('/', throwing(new Error())).inject('/'),
+    { statusCode: 302, body: '', headers: { location: '/login' } })
+})
+
 t.test('misuse names its cause', async t => {
   const app = await buildApp(t)
   for (const match of ['', 23505, undefined, () => {}]) {

@@ -31,6 +31,9 @@ export function watchSend (reply: FastifyReply): void {
     const isPassedOn = payload instanceof Error || (payload !== undefined && payload === failure.error)
     if (!isPassedOn) {
       failure.isAnswered = true
+      // `redirect` keeps any status that was set, even the 200 that a rescuer starts from.
+      const isRedirect = payload === undefined && reply.hasHeader('location')
+      if (failure.isRescued && isRedirect && reply.statusCode === 200) reply.code(302)
     } else if (failure.passOn !== undefined && !failure.isAnswered) {
       failure.passOn(payload)
       return reply
@@ -77,9 +80,9 @@ function endMasked (reply: FastifyReply, failure: Failure, fault: unknown): Fast
     }
     raw.writeHead(statusCode, { 'content-type': JSON_TYPE, 'content-length': Buffer.byteLength(body) })
     raw.end(body)
-  } catch {
+  } catch (error) {
     // Part of another answer has left, or nothing at all can be written.
-    raw.destroy()
+    raw.destroy(error as Error)
   }
   return reply
 }
