@@ -8,7 +8,7 @@ import {
   asThrown, carriedStatus, isRefusedBody, isUpstreamError, isValidationError, ownStatus
 } from './thrown.js'
 import type { Thrown } from './thrown.js'
-import { messagesByField } from './validation.js'
+import { messagesByField } from './validation/index.js'
 
 export interface Description {
   statusCode: number

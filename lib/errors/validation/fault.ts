@@ -1,0 +1,58 @@
+import type { FastifyRequest } from 'fastify'
+
+/** A fault as a validator reports it. Each has its own shape, so no key is certain. */
+export type Reported = Record<string, unknown>
+
+/** A fault in the form that every reader gives. */
+export interface Fault {
+  path: unknown[]
+  message: string
+  reported: Reported
+}
+
+/** What was validated, as far as the request can tell. */
+export interface Subject {
+  request: FastifyRequest
+  /** `body`, `querystring`, `params` or `headers`. */
+  part: string
+  schema: unknown
+  value: unknown
+}
+
+/** Reads the faults of one family of validators. */
+export interface Reader {
+  recognizes (first: Reported): boolean
+  read (faults: Reported[], subject: Subject): Iterable<Fault>
+}
+
+export const IS_REQUIRED = 'is required'
+export const IS_NOT_ALLOWED = 'is not allowed'
+export const IS_NOT_LISTED = 'must be equal to one of the allowed values'
+
+export function faultOf (reported: Reported, base: unknown[] = []): Fault {
+  return { path: [...base, ...pathOf(reported)], message: messageOf(reported), reported }
+}
+
+/** Validators report a missing or surplus property on its parent; a form needs it on the field. */
+export function onFields (fault: Fault, names: unknown, message: string): Fault[] {
+  return [names].flat().map(name => ({ ...fault, path: [...fault.path, name], message }))
+}
+
+export function messageOf ({ message }: Reported): string {
+  return typeof message === 'string' && message !== '' ? message : 'is invalid'
+}
+
+export function unescapePointer (segment: string): string {
+  return segment.replaceAll('~1', '/').replaceAll('~0', '~')
+}
+
+function pathOf ({ instancePath, path }: Reported): unknown[] {
+  // A Standard Schema's segment is a key, or an object that has one.
+  if (Array.isArray(path)) return Array.from(path, segment => segment?.key ?? segment)
+  const text = instancePath ?? path
+  if (typeof text !== 'string' || text === '' || text === '/') return []
+  // A JSON Pointer (RFC 6901).
+  if (text.startsWith('/')) return text.slice(1).split('/').map(unescapePointer)
+  // As Yup writes it: `lines[1].qty`, or `["a.b"]`.
+  return [text.replace(/\[(\d+)\]|\["([^"[]*)"\]/g, '.$1$2').replace(/^\./, '')]
+}

@@ -1,0 +1,79 @@
+import type { SchemaNode } from '../../../envelope/schemas.js'
+import { unescapePointer } from '../fault.js'
+
+/** A schema, with the document that its `#/…` references start from. */
+export interface Located {
+  schema: SchemaNode
+  document: SchemaNode
+}
+
+// Stands for the schema `false`, under the keywords that Ajv and TypeBox report it with.
+const NOTHING: SchemaNode = { 'false schema': true, boolean: true }
+
+/** Finds the schemas that apply to a value. It follows references, and validates nothing. */
+export class SchemaWalker {
+  readonly #byId = new Map<string, SchemaNode>()
+
+  constructor (private readonly getShared: (id: string) => unknown) {}
+
+  /** These schemas, and all that apply with them whatever the value: `$ref` and `allOf`. */
+  flatten (schemas: Located[], keywords = ['allOf']): Located[] {
+    const found = new Map(schemas.map(located => [located.schema, located]))
+    // A Map's iterator also visits what is added on the way.
+    for (const located of found.values()) {
+      const { schema } = located
+      for (const named of [schema, ...Object.values<SchemaNode>(Object(schema.$defs))]) {
+        if (typeof named.$id === 'string') this.#byId.set(named.$id, named)
+      }
+      const parts = keywords.flatMap(keyword => inside(located, schema[keyword]))
+      for (const part of [...this.#follow(located), ...parts]) {
+        if (!found.has(part.schema)) found.set(part.schema, part)
+      }
+    }
+    return [...found.values()]
+  }
+
+  /** The branches of a union, each flattened. A branch that is a union gives its own branches. */
+  branchesOf (union: Located, seen = new Set<SchemaNode>()): Located[][] {
+    seen.add(union.schema)
+    return inside(union, union.schema.anyOf ?? union.schema.oneOf).flatMap(branch => {
+      const own = this.flatten([branch])
+      const inner = own.find(({ schema }) => isUnion(schema) && !seen.has(schema))
+      return inner ? this.branchesOf(inner, seen).map(schemas => [...own, ...schemas]) : [own]
+    })
+  }
+
+  #follow ({ schema: { $ref }, document }: Located): Located[] {
+    if (typeof $ref !== 'string') return []
+    const [id, pointer = ''] = $ref.split('#')
+    const root = id ? this.#byId.get(id) ?? this.getShared(id) as SchemaNode : document
+    const target = pointer.split('/').slice(1)
+      .reduce<unknown>((node, key) => Object(node)[unescapePointer(key)], root)
+    return inside({ schema: root, document: root }, target)
+  }
+}
+
+export function isUnion (schema: SchemaNode): boolean {
+  return Array.isArray(schema.anyOf ?? schema.oneOf)
+}
+
+/** The schemas of one property or item of `parent`. */
+export function childrenOf (located: Located, parent: unknown, key: string): Located[] {
+  const { properties = {}, patternProperties = {}, additionalProperties } = located.schema
+  const { prefixItems, items, additionalItems } = located.schema
+  if (Array.isArray(parent)) {
+    const [tuple, rest] = Array.isArray(items) ? [items, additionalItems] : [prefixItems, items]
+    return inside(located, Object(tuple)[key] ?? rest)
+  }
+  const matching = Object.entries(patternProperties as object)
+    .filter(([pattern]) => new RegExp(pattern, 'u').test(key)).map(([, schema]) => schema)
+  if (Object.hasOwn(properties, key)) matching.push(properties[key])
+  return inside(located, matching.length > 0 ? matching : additionalProperties)
+}
+
+function inside ({ document }: Located, schemas: unknown): Located[] {
+  return [schemas].flat()
+    .map(schema => schema === false ? NOTHING : schema)
+    .filter(schema => typeof schema === 'object' && schema !== null)
+    .map(schema => ({ schema: schema as SchemaNode, document }))
+}
