@@ -14,28 +14,31 @@ const secretsIn = ({ headers, body }) => `${JSON.stringify(headers)}${body}`.mat
 /** The secrets that the manual says go out, although plain Fastify withholds them. */
 function excusedSecrets ({ recovery, schema, serializer }) {
   const isRescued = recovery?.place === 'rescuer'
-  // A schema does not apply to a rescuer's refusal. Nor does the handler's `reply.serializer()`,
-  // whose place a schema for the envelope takes too.
+  // A schema does not apply to a rescuer's refusal. The handler's `reply.serializer()` may be gone
+  // once an error is answered, and a schema for the envelope takes its place.
   const losesSerializer = serializer === 'reply.serializer' &&
-    (isRescued || schema?.describes === 'envelope')
+    (recovery !== undefined || schema?.describes === 'envelope')
   return [isRescued && 'SECRET-schema', losesSerializer && 'SECRET-serializer']
 }
 
 /** Whether the manual gives a reason for a status other than plain Fastify's. */
-function isExcusedStatus ({ way, hooks, recovery, schema, isList, serializer }, statusCode, plain) {
+function isExcusedStatus (scenario, statusCode, plain) {
+  const { way, hooks, recovery, schema, isList, serializer, timeout } = scenario
   const failsAnswers = hooks.some(({ name, act }) => act === 'badHeader' || act === 'stall' ||
     (['preSerialization', 'onSend'].includes(name) && ['refuse', 'throw'].includes(act)))
   const isMasked = failsAnswers || way === 'throw upstream' || way === 'throw object'
   // Plain Fastify puts errors, and the twin's stand-in for an envelope, through the schema.
   const mayBreakSchema = schema !== undefined && (isList || serializer === 'zod')
   const isPastRescuer = way === 'throw fail' && recovery?.place === 'rescuer'
-  return (isMasked && statusCode >= 500) || (mayBreakSchema && plain === 500) || isPastRescuer
+  // A late handler and an async error handler race for the reply, with the plugin or without.
+  const isRace = timeout === 'fires' && recovery?.isAsync
+  return (isMasked && statusCode >= 500) || (mayBreakSchema && plain === 500) || isPastRescuer || isRace
 }
 
 /** To the plugin, an earlier hook that throws at 4xx is like `reply.code(409); throw error`. */
 function isLentStatus ({ hooks }, statusCode) {
   return statusCode >= 400 && statusCode < 500 && hooks.some(({ name, place, act }) =>
-    name.match(/^(preSerialization|onSend)$/) && place === 'before' && act === 'throw')
+    name.match(/^(preSerialization|onSend)$/) && place === 'before' && act.match(/throw|refuse/))
 }
 
 function compare (scenario, plain, own) {
@@ -46,7 +49,7 @@ function compare (scenario, plain, own) {
   if (typeof own.answer !== 'object') return
 
   const { statusCode, headers, body } = own.answer
-  const isStream = scenario.way === 'stream' && statusCode === 200
+  const isStream = scenario.way === 'stream' && String(body) === 'ab'
   assert.equal(headers['content-encoding'], undefined, 'The body cannot be decoded')
   if (!isStream && statusCode !== 204) assert.ok(isEnvelope(JSON.parse(body)), 'It is no envelope')
   assert.doesNotMatch(String(body), /"data":\{"status"/, 'It is wrapped twice')

@@ -83,12 +83,16 @@ const CASES = [
       Type.Object({ a: false, b: Type.Optional(Type.Array(Text(), { uniqueItems: true })) })]),
     { a: 1 }, { 'x.a': 'boolean schema is false' }
   ],
+  [{ anyOf: [Null(), { required: ['a'] }] }, {}, { 'x.a': 'is required' }],
+  [Union([Type.Array(Card), Type.Object({})]), [{ kind: 'card' }], { 'x.0.pan': 'is required' }],
+  [Union([Type.Array(Integer({ minimum: 5 })), Type.Array(Integer({ minimum: 9 }))]), [1],
+    { x: NO_MATCH }],
   [{ type: 'array', contains: { type: 'object' } }, [1], { x: 'must contain at least 1 valid item(s)' }],
   [{ type: 'object', propertyNames: { maxLength: 2 } }, { long: 1 }, { 'x.long': 'is not allowed' }]
 ]
 
 for (const allErrors of [false, true]) {
-  const server = { ajv: { customOptions: { allErrors, strictTuples: false } } }
+  const server = { ajv: { customOptions: { allErrors, strictTuples: false, strictTypes: false } } }
 
   t.test(`Ajv reports the branch that was meant, with allErrors: ${allErrors}`, async t => {
     for (const [schema, value, faults] of CASES) {
@@ -176,10 +180,37 @@ t.test('TypeBox 0.34 converts a query for the branch that was meant', async t =>
   t.match((await respond(t, () => 1, { route, request: { url: '/?n=2' } })).json().data.n, /greater.* 5/)
 })
 
+t.test('TypeBox 0.34 has only the value to tell the type by', async t => {
+  const schema = Union([Integer({ minimum: 5 }), Type.Number({ minimum: 9 }), Type.Array(Card)])
+  const setup = { compiler: TypeBoxValidatorCompiler }
+  t.strictSame(await faultsOf(t, schema, null, setup), { x: 'must be integer,number,array' })
+  t.strictSame(await faultsOf(t, schema, [{ kind: 'card' }], setup), { 'x.0.pan': 'is required' })
+  t.strictSame(await faultsOf(t, schema, 1, setup), { x: 'Expected union value' })
+})
+
+t.test('Valibot and Joi, inside other containers', async t => {
+  const valibot = {
+    compiler: ({ schema }) => value => v.parseAsync(schema, value), root: x => v.object({ x })
+  }
+  const either = v.union([v.null(), v.object({ a: v.string() })])
+  t.strictSame(Object.keys(await faultsOf(t, v.tuple([v.record(v.string(), either)]), [{ k: {} }],
+    valibot)),
+  ['x.0.k.a'])
+
+  const joi = { compiler: ({ schema }) => value => schema.validate(value), root: x => Joi.object({ x }) }
+  const having = (kind, ...sizes) => Joi.object({ kind: Joi.valid(kind), size: Joi.valid(...sizes) })
+  const sized = Joi.alternatives(having('a', 1, 2), having('b', 3, 4))
+  t.strictSame(Object.keys(await faultsOf(t, sized, { kind: 'b', size: 1 }, joi)), ['x.size'])
+  t.strictSame(Object.keys(await faultsOf(t, Joi.array().ordered(sized), [{ kind: 'c' }], joi)), ['x.0'])
+})
+
 t.test("where the branch cannot be told, the union's own message stands", async t => {
   const Node = Type.Recursive(Self => Type.Object({ next: Union([Null(), Self]) }))
   t.strictSame(await faultsOf(t, Node, { next: {} }, { compiler: TypeBoxValidatorCompiler }),
     { 'x.next': 'Expected union value' })
+
+  const atRoot = { compiler: TypeBoxValidatorCompiler, root: () => Union([Null(), Node]) }
+  t.strictSame(await faultsOf(t, Node, 1, atRoot), { body: 'Expected union value' })
 
   let compiled = 0
   const once = input => compiled++ ? throwing(new Error())() : TypeBoxValidatorCompiler(input)
@@ -200,7 +231,7 @@ t.test("where the branch cannot be told, the union's own message stands", async 
     { x: 'Invalid option: expected one of 1|"a"|"b"' })
 
   const valibot = {
-    compiler: ({ schema }) => async value => { throw Object.assign(new Error(), await v.safeParseAsync(schema, value)) },
+    compiler: ({ schema }) => value => v.parseAsync(schema, value),
     root: x => v.objectAsync({ x })
   }
   const either = [v.null(), v.object({ a: v.string() })]

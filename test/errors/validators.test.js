@@ -64,11 +64,8 @@ const ark = type({
   addr: type({ zip: 'string', city: 'string' }).or('null'),
   lines: type({
     qty: 'number',
-    pay: type({ kind: "'card'", pan: 'string' }).or({
-      kind: "'bank'",
-      iban: 'string >= 5',
-      bic: 'string'
-    })
+    pay: type({ kind: "'card'", pan: 'string' })
+      .or({ kind: "'bank'", iban: 'string >= 5', bic: 'string' })
   }).array()
 })
 

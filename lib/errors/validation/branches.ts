@@ -27,8 +27,6 @@ export function chooseBranch (branches: Fault[][], mismatchOf: MismatchOf): Choi
   const [first = [], ...others] = tagged.length > 0 ? tagged : fitting
   const idsOfOthers = others.map(faults => new Set(faults.map(idOf)))
   const shared = first.filter(fault => idsOfOthers.every(ids => ids.has(idOf(fault))))
-  return {
-    faults: shared.map(fault =>
-      isWrongTag(fault) ? { ...fault, message: IS_NOT_LISTED } : fault)
-  }
+  const reword = (fault: Fault): Fault => ({ ...fault, message: IS_NOT_LISTED })
+  return { faults: shared.map(fault => isWrongTag(fault) ? reword(fault) : fault) }
 }

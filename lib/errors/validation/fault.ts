@@ -42,6 +42,10 @@ export function messageOf ({ message }: Reported): string {
   return typeof message === 'string' && message !== '' ? message : 'is invalid'
 }
 
+export function escapePointer (key: string): string {
+  return key.replaceAll('~', '~0').replaceAll('/', '~1')
+}
+
 export function unescapePointer (segment: string): string {
   return segment.replaceAll('~1', '/').replaceAll('~0', '~')
 }

@@ -54,7 +54,8 @@ function branchesAt (root: Schema | undefined, path: unknown[]): Schema[] {
     const onlyItem = terms?.items?.length === 1 ? terms.items[0] : undefined
     terms = (terms?.keys?.find(({ key }) => key === step)?.schema ?? onlyItem)?.$_terms
   }
-  return terms?.matches?.flatMap(({ schema }) => schema ?? []) ?? []
+  // A conditional has no `schema`, and is no branch.
+  return terms?.matches?.map(({ schema }) => schema).filter(schema => schema !== undefined) ?? []
 }
 
 function faultsBy (schema: Schema, value: unknown): Fault[] {

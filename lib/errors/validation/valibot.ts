@@ -11,7 +11,7 @@ interface Schema {
   value?: Schema
   wrapped?: Schema
   options?: Schema[]
-  '~standard': { validate (value: unknown): { issues?: Reported[] } }
+  '~standard': { validate (value: unknown): { issues: Reported[] } }
 }
 
 export const valibot: Reader = {
@@ -26,7 +26,7 @@ function * expand (faults: Fault[], base: unknown[], root: Schema | undefined): 
     const { type, input } = fault.reported
     // Valibot lists the issues of all branches as one, so each branch is asked again.
     const options = (type === 'union' && optionsAt(root, fault.path)) || []
-    const branches = options.map(option => option['~standard'].validate(input).issues ?? [])
+    const branches = options.map(option => option['~standard'].validate(input).issues)
     const choice = chooseBranch(branches.map(issues => issues.map(issue => faultOf(issue))), mismatchOf)
     if (choice.faults.length === 0) yield { ...fault, path }
     else yield * expand(choice.faults, path, options[choice.index ?? 0])

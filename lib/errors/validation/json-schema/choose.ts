@@ -64,8 +64,8 @@ function listed (schemas: Located[]): unknown[] | undefined {
 }
 
 function typesOf (branch: Branch): string[] {
-  const { type = [] } = branch.findLast(({ schema }) => 'type' in schema)?.schema ?? {}
-  return [type as string].flat()
+  const typed = branch.findLast(({ schema }) => 'type' in schema)
+  return typed === undefined ? [] : [typed.schema.type as string].flat()
 }
 
 function notListed (lists: Array<unknown[] | undefined>): AjvFault {

@@ -25,7 +25,7 @@ export function hasRule (schema: SchemaNode, fault: AjvFault): boolean {
   if (keyword === 'required') return missingOf(fault)!.every(name => [rule].flat().includes(name))
   if (keyword === 'additionalProperties') {
     return rule !== true &&
-      surplusOf(fault)!.every(name => !Object.hasOwn(schema.properties ?? {}, name))
+      surplusOf(fault)!.every(name => !Object.hasOwn(Object(schema.properties), name))
   }
   const quoted = params[keyword] ?? params.limit ?? params.allowedValues ?? params.allowedValue
   return quoted === undefined || String(quoted) === String(rule)

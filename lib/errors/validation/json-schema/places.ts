@@ -1,5 +1,5 @@
 import type { SchemaNode } from '../../../envelope/schemas.js'
-import { messageOf, unescapePointer } from '../fault.js'
+import { escapePointer, messageOf, unescapePointer } from '../fault.js'
 import type { Subject } from '../fault.js'
 import { chooseBranches } from './choose.js'
 import { hasRule } from './keywords.js'
@@ -78,8 +78,7 @@ export class Places {
     const all = this.#walker.branchesOf(unions[0]!)
     const choice = chooseBranches(all, value, types => this.#fits(place, types, failed), this.#walker)
     if (choice.fault !== undefined) {
-      const tag =
-        choice.tag === undefined ? '' : `/${choice.tag.replace(/~/g, '~0').replace(/\//g, '~1')}`
+      const tag = choice.tag === undefined ? '' : `/${escapePointer(choice.tag)}`
       place.verdict = { ...failed, ...choice.fault, instancePath: pointer + tag }
     } else if (choice.branches.length === 1) {
       place.verdict = undefined
@@ -99,8 +98,8 @@ export class Places {
       .some(fault => fault.keyword === 'type' && hasRule({ type: types }, fault))
     if (isRefused) return false
     // Ajv coerces a scalar in place for each branch, so its type is no longer the one that was sent.
-    if (keyword !== undefined && !isAssumed &&
-      isScalar(value)) return types.some(type => type !== 'object')
+    const mayBeCoerced = keyword !== undefined && !isAssumed && isScalar(value)
+    if (mayBeCoerced) return types.some(type => type !== 'object')
     const isNumeral = this.subject.part !== 'body' && typeof value === 'string' && !Number.isNaN(+value)
     return types.some(type => type === typeOf(value) ||
       ((type === 'integer' || type === 'number') && (isNumeral || typeof value === 'number')))

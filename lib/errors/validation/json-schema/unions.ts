@@ -69,11 +69,9 @@ function withinBudget (faults: AjvFault[]): AjvFault[] {
 function withOpenUnionsClosed (faults: AjvFault[]): AjvFault[] {
   const last = faults.at(-1)!
   if (!isInBranch(last)) return faults
-  const closing: AjvFault[] = []
-  for (let path = last.instancePath!; ; path = path.slice(0, path.lastIndexOf('/'))) {
-    closing.push({ keyword: 'anyOf', instancePath: path, message: 'is invalid', isAssumed: true })
-    if (path === '') return [...faults, ...closing]
-  }
+  const steps = last.instancePath!.split('/')
+  const around = steps.map((_, index) => steps.slice(0, steps.length - index).join('/'))
+  return faults.concat(around.map(instancePath => ({ keyword: 'anyOf', instancePath, isAssumed: true })))
 }
 
 function isInBranch ({ schemaPath = '' }: AjvFault): boolean {
