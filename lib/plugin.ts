@@ -4,31 +4,37 @@ import type { JSendOptions } from '../types/options.js'
 import { rescueFrom } from './errors/rescue.js'
 import { rememberScope } from './options/route-scope.js'
 import { kSettings, resolveSettings, scopeSettings } from './options/settings.js'
+import type { Settings } from './options/settings.js'
 import { decorators } from './reply/decorators.js'
 import { installErrorHandler } from './reply/error-handler.js'
-import { addHooks } from './reply/hooks.js'
+import { addHooks, ownsHooks } from './reply/hooks.js'
 import { kState } from './reply/state.js'
+import { keepDefaultHandler } from './reply/workarounds/default-log.js'
 
 async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise<void> {
   const settings = resolveSettings(options)
+  const isSetUp = fastify.hasDecorator(kSettings)
   if (Object.hasOwn(fastify, kSettings)) {
     Object.assign(scopeSettings(fastify)!, settings)
-    return
+  } else {
+    fastify.decorate(kSettings, settings)
+    fastify.decorateReply(kSettings, { getter: () => settings })
   }
 
+  if (!isSetUp) return setUp(fastify, settings)
   // The hooks read the nearest settings, so a child that registers again brings only its own.
-  const isInherited = fastify.hasDecorator(kSettings)
-  fastify.decorate(kSettings, settings)
-  fastify.decorateReply(kSettings, { getter: () => settings })
-  if (isInherited) return
+  if (settings.errorHandler && !ownsHooks(fastify)) fastify.setErrorHandler(settings.errorHandler)
+}
 
+async function setUp (fastify: FastifyInstance, settings: Settings): Promise<void> {
   fastify.decorate('rescueFrom', rescueFrom)
   fastify.decorateReply(kState, null)
   for (const [name, method] of Object.entries<unknown>(decorators)) fastify.decorateReply(name, method)
 
   fastify.addHook('onRoute', rememberScope)
   addHooks(fastify)
-  installErrorHandler(fastify)
+  await keepDefaultHandler(fastify)
+  installErrorHandler(fastify, settings)
 }
 
 /** Makes the routes of the scope that registers it, and of its children, answer in envelopes. */

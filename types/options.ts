@@ -1,4 +1,4 @@
-import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { Format } from './format.js'
 
 /** One fault of a request, in the shape of an Ajv error. */
@@ -24,6 +24,12 @@ export interface JSendOptions {
   validationMessage?: (issue: ValidationIssue, request: FastifyRequest) => string
   /** URL prefixes, or a test, for requests whose answers are left alone. */
   ignore?: readonly string[] | ((request: FastifyRequest) => boolean)
+  /** Sends a payload that is a valid envelope as the app wrote it. Default: `false`. */
+  keepEnvelopes?: boolean
+  /** The app's own error handler. It goes first, and the plugin answers what it throws. */
+  errorHandler? (
+    this: FastifyInstance, error: FastifyError, request: FastifyRequest, reply: FastifyReply
+  ): unknown
   /** The shape of the envelopes. Default: JSend. */
   format?: Format
 }

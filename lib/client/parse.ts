@@ -1,4 +1,5 @@
 import type { Envelope, Marked } from '../../types/envelope.js'
+import { faultOf } from '../envelope/shape.js'
 import { mark } from '../envelope/values.js'
 import { InvalidEnvelopeError } from './errors.js'
 
@@ -27,15 +28,4 @@ function parseJson (text: string): unknown {
     const fault = text.trim() === '' ? 'the text is empty' : 'the text is not JSON'
     throw new InvalidEnvelopeError(`Not a JSend envelope: ${fault}`, { cause })
   }
-}
-
-function faultOf (value: unknown): string | undefined {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) return 'it is not an object'
-  const { status, data, message, code } = value as Record<string, unknown>
-  if (status === 'success' || status === 'fail') {
-    return data === undefined ? `a ${status} must have "data"` : undefined
-  }
-  if (status !== 'error') return '"status" must be "success", "fail" or "error"'
-  if (typeof message !== 'string') return 'an error must have a string "message"'
-  return code === undefined || Number.isInteger(code) ? undefined : '"code" must be an integer'
 }

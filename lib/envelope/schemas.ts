@@ -65,15 +65,22 @@ export function describedEnvelopes (
   schema: SchemaNode | undefined, getSchema: (id: string) => unknown
 ): DescribedEnvelope[] {
   const target = dereference(schema, getSchema)
-  // In builders such as Yup's, these are methods.
-  const members = [target?.anyOf, target?.oneOf].find(Array.isArray) ?? [schema]
-  return members.flatMap(member => {
+  return membersOf(schema, getSchema).flatMap(member => {
     const resolved = dereference(member, getSchema)
     const isShared = target !== schema || resolved !== member
     const status = resolved?.[kDescribes] ?? (isShared ? statusByShape(resolved) : undefined)
     if (status === undefined) return []
     return [{ status, data: resolved!.properties!.data!, schema: resolved! }]
   })
+}
+
+/** The branches of a union, or else the schema itself. */
+export function membersOf (
+  schema: SchemaNode | undefined, getSchema: (id: string) => unknown
+): Array<SchemaNode | undefined> {
+  const target = dereference(schema, getSchema)
+  // In builders such as Yup's, these are methods.
+  return [target?.anyOf, target?.oneOf].find(Array.isArray) ?? [schema]
 }
 
 // `addSchema` stores a copy without symbols, so a shared schema is known by its exact shape.

@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify'
 import type { ErrorClass, Rescuer } from '../../types/options.js'
 import { invalidArgument } from '../envelope/values.js'
 import { isJSendError, isJSendFail } from './classes.js'
-import { asThrown, isRefusedBody, isValidationError } from './thrown.js'
+import { asThrown, isRefusedBody, isValidationError, ownStatus } from './thrown.js'
 import type { Thrown } from './thrown.js'
 
 const kRescuers = Symbol.for('fastify-jsend.rescuers')
@@ -12,8 +12,11 @@ type Rescuers = Map<unknown, Rescuer<unknown>>
 
 interface Scope { [kRescuers]?: Rescuers }
 
-// Too broad to be meant for an error that already has its answer.
-const CATCH_ALLS: unknown[] = [Object, Error, RangeError, SyntaxError].map(type => type.prototype)
+const CATCH_ALLS: unknown[] = [Object.prototype, Error.prototype]
+// Not meant for an error that already has its answer.
+const TOO_BROAD = [...CATCH_ALLS, RangeError.prototype, SyntaxError.prototype]
+
+const MOST_CAUSES = 16
 
 export function rescueFrom (
   this: FastifyInstance, match: string | ErrorClass<unknown>, rescuer: Rescuer<never>
@@ -30,8 +33,17 @@ export function rescueFrom (
   return this
 }
 
-/** A code beats a class and a nearer class a farther one; for the same match, the nearer scope. */
-export function findRescuer (scope: FastifyInstance, error: unknown): Rescuer<unknown> | undefined {
+export interface Rescue {
+  rescuer: Rescuer<unknown>
+  /** What was thrown, or the cause of it that has the code. */
+  matched: unknown
+}
+
+/**
+ * In order: the error's code, its nearest class, the code of a cause, and the catch-all `Error`.
+ * For the same match, the nearer scope wins.
+ */
+export function findRescue (scope: FastifyInstance, error: unknown): Rescue | undefined {
   if (!(kRescuers in scope)) return undefined
   const tables = prototypeChain(scope)
     .filter(owner => Object.hasOwn(owner, kRescuers))
@@ -39,12 +51,28 @@ export function findRescuer (scope: FastifyInstance, error: unknown): Rescuer<un
 
   const thrown = asThrown(error)
   const classes = prototypeChain(Object.getPrototypeOf(thrown))
-  const keys = hasOwnAnswer(thrown) ? classes.filter(type => !CATCH_ALLS.includes(type)) : classes
-  for (const key of [thrown.code, ...keys]) {
-    const table = tables.find(table => table.has(key))
-    if (table !== undefined) return table.get(key)
+    .filter(type => !hasOwnAnswer(thrown) || !TOO_BROAD.includes(type))
+  const candidates = [
+    [thrown.code, error],
+    ...classes.filter(type => !CATCH_ALLS.includes(type)).map(type => [type, error]),
+    ...causesOf(thrown).map(cause => [cause.code, cause]),
+    ...classes.filter(type => CATCH_ALLS.includes(type)).map(type => [type, error])
+  ]
+  for (const [key, matched] of candidates) {
+    const rescuer = tables.find(table => table.has(key))?.get(key)
+    if (rescuer !== undefined) return { rescuer, matched }
   }
   return undefined
+}
+
+/** An error with a status has said what its answer is, so the search ends there. */
+function causesOf (error: Thrown): Thrown[] {
+  const causes: Thrown[] = []
+  let link = error
+  while (link.cause != null && ownStatus(link) === undefined && causes.length < MOST_CAUSES) {
+    causes.push(link = asThrown(link.cause))
+  }
+  return causes
 }
 
 function hasOwnAnswer (error: Thrown): boolean {

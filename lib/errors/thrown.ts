@@ -5,7 +5,7 @@ import { isObject } from '../options/check.js'
 /** The properties that errors have by convention. Anything can be thrown, so none is certain. */
 export type Thrown = Partial<Record<
   | 'message' | 'stack' | 'code' | 'statusCode' | 'status' | 'headers' | 'expose'
-  | 'response' | 'validation' | 'validationContext',
+  | 'cause' | 'response' | 'validation' | 'validationContext',
   unknown
 >>
 

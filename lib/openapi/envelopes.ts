@@ -1,4 +1,5 @@
 import type { Format } from '../../types/format.js'
+import { hasEnvelopeShape } from '../envelope/hand-written.js'
 import { describedEnvelopes } from '../envelope/schemas.js'
 import type { DescribedEnvelope, SchemaNode } from '../envelope/schemas.js'
 
@@ -7,6 +8,7 @@ export interface Context {
   /** The status of a validation failure, if the route validates anything. */
   validationKey: string | undefined
   isSwagger2: boolean
+  keepsEnvelopes: boolean
   getSchema (id: string): unknown
 }
 
@@ -22,6 +24,13 @@ export function envelopesFor (
 ): object {
   const { schemas, validationKey, getSchema } = context
   const described = describedEnvelopes(body, getSchema)
+  if (context.keepsEnvelopes && described.length === 0 && hasEnvelopeShape(body, getSchema)) {
+    if (key.startsWith('2') || context.isSwagger2) return body!
+    // The plugin's own answers to errors reach the same status.
+    const own: SchemaNode = { ...envelopesFor(key, undefined, context) }
+    return { anyOf: [body, ...own.anyOf ?? [own]] }
+  }
+
   const plain = described.length === 0 ? body : undefined
   const dataOf = (status: DescribedEnvelope['status']): SchemaNode | undefined =>
     described.find(envelope => envelope.status === status)?.data

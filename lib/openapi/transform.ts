@@ -31,6 +31,7 @@ export function jsendTransform (input: TransformInput): { schema: FastifySchema,
     schemas: settings.writer.schemas,
     validationKey: isValidated ? String(settings.validationStatusCode) : undefined,
     isSwagger2: input.swaggerObject !== undefined,
+    keepsEnvelopes: settings.keepsEnvelopes,
     getSchema: id => scope?.getSchema(id)
   })
   return { schema: { ...schema, response }, url }

@@ -13,6 +13,8 @@ export interface Settings {
   validationStatusCode: number
   validationMessage: JSendOptions['validationMessage']
   ignores: ((request: FastifyRequest) => boolean) | undefined
+  keepsEnvelopes: boolean
+  errorHandler: JSendOptions['errorHandler']
   writer: Writer
 }
 
@@ -32,6 +34,8 @@ const RULES: Rules<JSendOptions> = {
     expected: "a function, or a list of paths that start with '/'",
     test: value => aFunction.test(value) || (Array.isArray(value) && value.every(aPath.test))
   },
+  keepEnvelopes: aBoolean,
+  errorHandler: aFunction,
   format: {
     expected: 'an object with the functions success, fail and error, and the same in `schemas`',
     test: isFormat
@@ -49,6 +53,8 @@ export function resolveSettings (options: JSendOptions): Settings {
     validationStatusCode: options.validationStatusCode ?? 400,
     validationMessage: options.validationMessage,
     ignores: typeof ignore === 'object' ? isUnder(ignore) : ignore,
+    keepsEnvelopes: options.keepEnvelopes ?? false,
+    errorHandler: options.errorHandler,
     writer: format === undefined ? jsendWriter : writerFor(format)
   }
 }

@@ -30,3 +30,7 @@ export function addHooks (fastify: FastifyInstance): void {
     })
   })
 }
+
+export function ownsHooks (scope: Scope): boolean {
+  return scope[kHookOwner] === scope
+}

@@ -1,16 +1,25 @@
 import type { FastifyReply } from 'fastify'
 import { asThrown } from '../errors/thrown.js'
+import { logByDefaultHandler } from './workarounds/default-log.js'
 
-/** Logs as Fastify's own handler does, except that a masked error is never left out. */
+/** Logs an error as Fastify's own handler does, through the app's `logController`. */
 export function logError (reply: FastifyReply, err: unknown): void {
-  const { log, request, server } = reply
   try {
-    const message = String(asThrown(err).message ?? err)
-    if (reply.statusCode >= 500) {
-      log.error({ req: request, res: reply, err }, message)
-    } else if (server.initialConfig.disableRequestLogging !== true) {
-      log.info({ res: reply, err }, message)
-    }
+    const hasLogged = logByDefaultHandler(reply, err)
+    // That option turns off the lines for requests, but this line is all there is of a masked error.
+    const isLost = reply.statusCode >= 500 && reply.server.initialConfig.disableRequestLogging === true
+    if (hasLogged || !isLost) return
+  } catch {
+    // The controller has failed, or there is no way to it. The error must be logged all the same.
+  }
+  logDirectly(reply, err)
+}
+
+function logDirectly (reply: FastifyReply, err: unknown): void {
+  const { log, request } = reply
+  try {
+    const message = asThrown(err).message as string
+    log[reply.statusCode >= 500 ? 'error' : 'info']({ req: request, res: reply, err }, message)
   } catch (fault) {
     log.error({ req: request, res: reply, err: fault }, 'The thrown value cannot be logged')
   }

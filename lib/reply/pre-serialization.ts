@@ -6,6 +6,7 @@ import { allowsBody, isJsonType, JSON_TYPE } from '../http/semantics.js'
 import { InvalidEntity } from '../options/misuse.js'
 import { presentResult } from '../present/present.js'
 import { chooseEnvelope } from './choose.js'
+import { isKept, keep } from './keep.js'
 import { render } from './render.js'
 import { bodyFor, isExempt, responseFor, routeOf } from './route.js'
 import type { Route } from './route.js'
@@ -25,6 +26,8 @@ export function prepareData (reply: FastifyReply, payload: unknown): unknown {
   if (route.hasEntityAsSchema && route.presenter === undefined && !state.isPresented) {
     throw new InvalidEntity(`The response schema of ${reply.request.routeOptions.url}`, ENTITY_AS_SCHEMA)
   }
+  if (isKept(reply, route, payload)) return keep(reply, route, payload)
+
   const data = unpack(reply, route.presenter === undefined ? payload : present(reply, route, payload))
   const { asked } = state
   if (asked === undefined && (isExempt(reply, route) || (route.isHidden && isOpenApiDocument(data)))) {

@@ -21,12 +21,15 @@ export function render (reply: FastifyReply, envelope: Envelope): string {
   state.stage = 'final'
   state.written = { body, statusCode }
   state.onRender?.(envelope)
-
-  if (responses.hasSubscribers) {
-    const event = { request, reply, status: envelope.status }
-    responses.publish(failure === undefined ? event : { ...event, error: failure.error })
-  }
+  announce(reply, envelope.status)
   return body
+}
+
+export function announce (reply: FastifyReply, status: Envelope['status']): void {
+  if (!responses.hasSubscribers) return
+  const { failure } = stateOf(reply)
+  const event = { request: reply.request, reply, status }
+  responses.publish(failure === undefined ? event : { ...event, error: failure.error })
 }
 
 /** A 5xx that says nothing, in JSend if the app's format is what fails. */

@@ -1,8 +1,9 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import { handWrittenEnvelopes } from '../envelope/hand-written.js'
 import { describedEnvelopes } from '../envelope/schemas.js'
 import type { DescribedEnvelope, SchemaNode } from '../envelope/schemas.js'
 import { mediaTypeOf } from '../http/semantics.js'
-import { settingsOf } from '../options/settings.js'
+import { scopeSettings, settingsOf } from '../options/settings.js'
 import { asPresenter, holdsEntity } from '../present/presenter.js'
 import type { Presenter } from '../present/presenter.js'
 import { stateOf } from './state.js'
@@ -86,8 +87,13 @@ function readRoute ({ routeOptions, server }: FastifyRequest): Route {
 }
 
 function readBodies (response: SchemaNode, server: FastifyInstance): Body[] {
-  const read = (schema: SchemaNode, mediaType?: string): Body =>
-    ({ mediaType, envelopes: describedEnvelopes(schema, id => server.getSchema(id)), serializers: {} })
+  const getSchema = (id: string): unknown => server.getSchema(id)
+  function read (schema: SchemaNode, mediaType?: string): Body {
+    const marked = describedEnvelopes(schema, getSchema)
+    const mayBeByHand = marked.length === 0 && scopeSettings(server)?.keepsEnvelopes
+    const envelopes = mayBeByHand ? handWrittenEnvelopes(schema, getSchema) : marked
+    return { mediaType, envelopes, serializers: {} }
+  }
   return response.content
     ? Object.entries(response.content).map(([mediaType, { schema }]) => read(schema, mediaType))
     : [read(response)]

@@ -97,3 +97,8 @@ export function hasTimedOut ({ request }: FastifyReply): boolean {
 export function isAnsweringError (reply: FastifyReply): boolean {
   return stateOf(reply).failure !== undefined && !hasTimedOut(reply)
 }
+
+/** Whether this failure has been neither answered nor passed on. */
+export function isOpen (reply: FastifyReply, failure: Failure): boolean {
+  return !reply.sent && stateOf(reply).failure === failure && !failure.isAnswered
+}

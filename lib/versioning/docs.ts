@@ -11,8 +11,8 @@ type Plugin = FastifyPluginAsync<Record<string, unknown>>
 export async function addDocs (
   scope: FastifyInstance, docs: DocsOptions, routing: Routing
 ): Promise<void> {
-  const swagger = await loadPeer('@fastify/swagger', () => import('@fastify/swagger'))
-  const swaggerUi = await loadPeer('@fastify/swagger-ui', () => import('@fastify/swagger-ui'))
+  const swagger = await loadPeer('@fastify/swagger')
+  const swaggerUi = await loadPeer('@fastify/swagger-ui')
 
   const routes: RouteOptions[] = []
   scope.addHook('onRoute', rememberScope)
@@ -51,9 +51,10 @@ function sendingAccept (accept: string): unknown {
   return new Function('request', body)
 }
 
-async function loadPeer (name: string, load: () => Promise<{ default: unknown }>): Promise<Plugin> {
+/** By a name that bundlers do not follow: the peer may be absent, and Swagger UI reads its own files. */
+async function loadPeer (name: string): Promise<Plugin> {
   try {
-    return (await load()).default as Plugin
+    return (await import(/* webpackIgnore: true */ name)).default
   } catch (cause) {
     throw Object.assign(new MissingPeer('versioningPlugin, docs', name, name), { cause })
   }

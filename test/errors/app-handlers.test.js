@@ -4,6 +4,7 @@ import {
   answers, bareApp, buildApp, circular, errored, errorWith, failed, ID_ONLY, isOldestFastify,
   MASKED, ROW, throwing
 } from '../helpers.js'
+import { start } from '../processes.js'
 
 const setUps = {
   'before the plugin': async (app, handler, routes) => {
@@ -20,6 +21,14 @@ const setUps = {
   },
   'in a child': async (app, handler, routes) => {
     app.register(jsendPlugin).register(async child => { routes(child.setErrorHandler(handler)) })
+  },
+  'as an option': async (app, errorHandler, routes) => {
+    routes(app.register(jsendPlugin, { errorHandler }))
+  },
+  "as a child's option": async (app, errorHandler, routes) => {
+    app.register(jsendPlugin).register(async child => {
+      routes(child.register(jsendPlugin, { errorHandler }))
+    })
   },
   'in a parent': async (app, handler, routes) => {
     app.setErrorHandler(handler).register(async child => {
@@ -69,6 +78,37 @@ for (const [name, status] of [['before the plugin', 'error'], ['in a parent', 'f
     t.equal((await app.inject('/mapped')).json().status, status)
   })
 }
+
+t.test('as an option, it works under allowErrorHandlerOverride: false', { skip }, async t => {
+  const strict = () => bareApp(t, { allowErrorHandlerOverride: false })
+  const seen = []
+  const handlerOf = name => function (error, request, reply) {
+    seen.push([name, this.prefix])
+    if (name === 'option') return this.errorHandler(error, request, reply)
+    reply.send(error)
+  }
+  const app = strict().setErrorHandler(handlerOf('parent'))
+  app.register(async api => {
+    await api.register(jsendPlugin).register(jsendPlugin, { errorHandler: handlerOf('option') })
+    api.rescueFrom(Error, (_error, _request, reply) => reply.fail(1)).get('/', throwing(new Error()))
+  }, { prefix: '/api' })
+  answers(t, await app.inject('/api'), 400, failed(1))
+  t.strictSame(seen, [['option', '/api'], ['parent', '']])
+
+  const taken = strict().setErrorHandler(() => {}).register(jsendPlugin, { errorHandler () {} })
+  await t.rejects(taken.ready(), { code: 'FST_ERR_ERROR_HANDLER_ALREADY_SET' })
+})
+
+t.test('Fastify prints no warning for a handler in a parent, or as an option', async t => {
+  const run = start(t, process.execPath, ['--input-type=module', '-e', `
+    import Fastify from 'fastify'
+    import jsendPlugin from 'fastify-jsend'
+    await Fastify().setErrorHandler(() => {}).register(async api => api.register(jsendPlugin)).ready()
+    await Fastify().register(jsendPlugin, { errorHandler () {} }).ready()
+    setImmediate(() => console.error('started'))
+  `])
+  t.equal((await run.printed(/.*started/s))[0], 'started')
+})
 
 t.test("a route's own handler is kept, and its failure is masked", async t => {
   const app = await buildApp(t)

@@ -1,0 +1,37 @@
+import type { FastifyReply } from 'fastify'
+import type { Envelope } from '../../types/envelope.js'
+import { faultOf } from '../envelope/shape.js'
+import { isMarked } from '../envelope/values.js'
+import { settingsOf } from '../options/settings.js'
+import { presentResult } from '../present/present.js'
+import { announce } from './render.js'
+import { isExempt } from './route.js'
+import type { Route } from './route.js'
+import { stateOf } from './state.js'
+
+// `keepEnvelopes`: what the app has wrapped by itself is not wrapped again.
+
+const KEYS = {
+  success: ['status', 'data'], fail: ['status', 'data'], error: ['status', 'message', 'code', 'data']
+}
+
+export function isKept (reply: FastifyReply, route: Route, payload: unknown): payload is Envelope {
+  if (!settingsOf(reply).keepsEnvelopes) return false
+  const { asked, isPresented } = stateOf(reply)
+  // What was given to a decorator, or made by an entity, is data whatever it looks like.
+  if (asked || isPresented || isMarked(payload) || faultOf(payload) !== undefined) return false
+  if (isExempt(reply, route)) return false
+  // A model may have a `status` and a `message` too, and must not get past its entity that way.
+  const isModelDue = route.presenter !== undefined && reply.statusCode < 400
+  const { status } = payload as Envelope
+  return !isModelDue || Object.keys(payload as Envelope).every(key => KEYS[status].includes(key))
+}
+
+export function keep (reply: FastifyReply, { presenter }: Route, envelope: Envelope): Envelope {
+  const kept = presenter !== undefined && envelope.status === 'success'
+    ? { ...envelope, data: presentResult(reply.request, presenter, envelope.data) }
+    : envelope
+  stateOf(reply).stage = 'final'
+  announce(reply, envelope.status)
+  return kept
+}
