@@ -40,11 +40,11 @@ const OPT_IN = new RegExp([
   'node_modules/(@sinclair|lru-cache|negotiator|fresh|vary)/'
 ].join('|'))
 
-function check (label, source, fastify) {
+function check (label, source, ...others) {
   const project = mkdtempSync(join(scratch, 'project-'))
   writeFileSync(join(project, 'package.json'), '{ "private": true }')
   const { typescript, '@types/node': nodeTypes } = manifest.devDependencies
-  run(project, 'npm', 'install', '--loglevel=error', '--no-audit', '--no-fund', source, fastify,
+  run(project, 'npm', 'install', '--loglevel=error', '--no-audit', '--no-fund', source, ...others,
     `typescript@${typescript}`, `@types/node@${nodeTypes}`)
 
   for (const file of ['app.mts', 'app.cts']) writeFileSync(join(project, file), APP)
@@ -63,6 +63,8 @@ try {
   run('.', 'npm', 'pack', '--loglevel=error', '--pack-destination', scratch)
   const tarball = join(scratch, `${manifest.name}-${manifest.version}.tgz`)
   check('tarball', tarball, `fastify@${manifest.devDependencies.fastify}`)
+  const oldest = Object.entries(manifest.devDependencies).filter(([name]) => name.endsWith('-oldest'))
+  check('tarball, oldest dependencies', tarball, ...oldest.map(([, alias]) => alias.replace('npm:', '')))
   check('git, last commit', `git+${pathToFileURL('.')}`, `fastify@${manifest.devDependencies.fastify}`)
 } finally {
   rmSync(scratch, { recursive: true, force: true })

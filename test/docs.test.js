@@ -21,7 +21,7 @@ const examples = PAGES.flatMap(page => {
     const [, nextLanguage, next] = blocks[index + 1] ?? []
     return {
       name: `${page.replace(/\W/g, '-')}-${index}`,
-      source: code.includes('const app =') ? code : PRELUDE + code,
+      source: /const app =|import jsendPlugin/.test(code) ? code : PRELUDE + code,
       exchanges: nextLanguage === 'http' ? next.trim().split('\n') : []
     }
   })

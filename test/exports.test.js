@@ -29,3 +29,10 @@ t.test('both builds export the public names, and no others', async t => {
     }
   }
 })
+
+t.test("each dependency's range starts at the release that `test:oldest` runs", async t => {
+  const { dependencies, devDependencies } = createRequire(import.meta.url)('fastify-jsend/package.json')
+  for (const [name, range] of Object.entries(dependencies)) {
+    t.ok(Object.values(devDependencies).includes(`npm:${name}@${range.match(/[\d.]+/)}`), name)
+  }
+})

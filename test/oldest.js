@@ -1,7 +1,12 @@
-// Preloaded by `npm run test:oldest`: `fastify` becomes the oldest release that the package allows.
+// Preloaded by `npm run test:oldest`. Fastify, and each dependency that the package itself imports,
+// becomes the oldest release that the package allows.
 import { register } from 'node:module'
 
 register(`data:text/javascript,${encodeURIComponent(`
-  export const resolve = (name, context, next) =>
-    next(name === 'fastify' ? 'fastify-oldest' : name, context)
+  export function resolve (name, context, next) {
+    const isOwn = context.parentURL?.startsWith(${JSON.stringify(new URL('../dist/', import.meta.url))})
+    const isDependency = isOwn && !/^(node:|\\.|@fastify\\/swagger)/.test(name)
+    const alias = name.replace('@', '').replace('/', '-') + '-oldest'
+    return next(name === 'fastify' || isDependency ? alias : name, context)
+  }
 `)}`)

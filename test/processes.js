@@ -7,7 +7,7 @@ import { promisify } from 'node:util'
 
 // The test runner's loaders and coverage have no business in a child.
 const { NODE_V8_COVERAGE, ...inherited } = process.env
-const preloads = process.execArgv.filter(flag => flag.includes('oldest-fastify'))
+const preloads = process.execArgv.filter(flag => flag.includes('test/oldest.js'))
 const cleanEnv = { ...inherited, NODE_OPTIONS: preloads.join(' ') }
 
 export function findOnPath (name) {
@@ -48,7 +48,8 @@ export const ADDRESS = /http:\/\/127\.0\.0\.1:\d+(?=\D)/
 /** Type-checks files under `strict`. Gives what tsc printed, and its exit code if it failed. */
 export async function typeCheck (files) {
   const flags = '--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext --types node'
-  const args = ['node_modules/typescript/bin/tsc', ...flags.split(' '), ...files]
+  const args =
+    ['node_modules/typescript/bin/tsc', ...flags.split(' '), '--experimentalDecorators', ...files]
   const { stdout, code } = await promisify(execFile)(process.execPath, args, { env: cleanEnv })
     .catch(failure => failure)
   return { stdout, code }

@@ -5,6 +5,7 @@ import jsendPlugin, { jsendServerOptions } from 'fastify-jsend'
 import { paginationPlugin } from 'fastify-jsend/pagination'
 import { versioningPlugin } from 'fastify-jsend/versioning'
 import { NoSuchPost, Posts } from './posts.js'
+import { refuseOtherEncodings } from './utf8.js'
 import { v1 } from './v1.js'
 import { v2 } from './v2.js'
 
@@ -23,6 +24,7 @@ export async function buildApp (options: FastifyServerOptions = {}): Promise<Fas
   await app.register(cors, { methods: ['GET', 'POST', 'PATCH', 'DELETE'] })
   await app.register(jsendPlugin)
   await app.register(paginationPlugin)
+  refuseOtherEncodings(app)
 
   app.rescueFrom(NoSuchPost, (error, _request, reply) => reply.code(404).send(error.message))
   app.rescueFrom(UNIQUE_VIOLATION, (_error, _request, reply) =>

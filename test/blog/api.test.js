@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { Validator } from '@seriousme/openapi-schema-validator'
 import Ajv from 'ajv'
 import addFormats from 'ajv-formats'
@@ -18,7 +18,7 @@ const documents = { v1: await documentOf('v1'), v2: await documentOf('v2') }
 async function call (t, method, url, { body, version = 'v2', headers } = {}) {
   const response = await fetch(address + url, {
     method,
-    body: typeof body === 'object' ? JSON.stringify(body) : body,
+    body: body?.constructor === Object ? JSON.stringify(body) : body,
     headers: {
       accept: `application/vnd.blog-${version}+json`,
       ...(body === undefined ? {} : { 'content-type': 'application/json' }),
@@ -97,6 +97,26 @@ t.test('refusals', async t => {
     [post('<a/>', { 'content-type': 'text/xml' }), 415], [call(t, 'GET', '/posts/%zz'), 400],
     [call(t, 'GET', '/posts/9999999999'), 400], [call(t, 'GET', '/posts', { version: 'v9' }), 406]
   ]) t.equal((await pending).status, status)
+})
+
+t.test('a body in another encoding is refused, and a byte-order mark is fine', async t => {
+  const draft = title => JSON.stringify({ slug: 'cafe', title, body: '' })
+  const utf16 = text => Buffer.from(text, 'utf16le')
+  for (const body of [
+    Buffer.from(draft('Café'), 'latin1'), Buffer.from(draft('\xc4\xe3\xba\xc3'), 'latin1'),
+    utf16(draft('Cafe')), utf16(`\uFEFF${draft('Café')}`), utf16(draft('Cafe')).swap16()
+  ]) {
+    const refusal = failed({ body: 'must be in the UTF-8 encoding' })
+    await expectAnswer(t, call(t, 'POST', '/posts', { body }), 400, refusal)
+  }
+  const marked = await call(t, 'POST', '/posts', { body: Buffer.from(`\uFEFF${draft('Café')}`) })
+  t.has(marked, { status: 201, envelope: ok({ title: 'Café' }) })
+})
+
+t.test("the manual's lines for that are the example's", async t => {
+  const lines =
+    readFileSync('examples/blog/utf8.ts', 'utf8').match(/^ {2}.+$/gm).map(line => line.slice(2))
+  t.ok(readFileSync('docs/errors.md', 'utf8').includes(lines.join('\n')))
 })
 
 t.test('the client works against it, and it prints requests to try', async t => {
