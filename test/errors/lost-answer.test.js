@@ -3,8 +3,8 @@ import { setImmediate as tick } from 'node:timers/promises'
 import t from 'tap'
 import jsendPlugin, { error, fail, JSendError, JSendFail, success } from 'fastify-jsend'
 import {
-  answers, bareApp, buildApp, circular, errored, errorWith, failed, getOver, listen, MASKED, respond,
-  ROW, throwing
+  answers, bareApp, buildApp, circular, errored, errorWith, failed, getOver, isOldestFastify, listen,
+  MASKED, respond, ROW, throwing
 } from '../helpers.js'
 
 const headersAfter = async (t, headers, route) => (await respond(t, (_, reply) => {
@@ -55,7 +55,8 @@ t.test('headers that are set for the error stay, once', async t => {
 
 t.test('a bad header from any hook ends in the masked envelope', async t => {
   const setBad = reply => { reply.header('x-user', 'Łukasz') }
-  for (const name of ['onRequest', 'preSerialization', 'onSend']) {
+  // After an async `onSend` hook, Fastify 5.0 itself leaves that error uncaught.
+  for (const name of ['onRequest', 'preSerialization', ...isOldestFastify ? [] : ['onSend']]) {
     for (const statusCode of [200, 204, 404]) {
       const app = await buildApp(t)
       app.addHook(name, async (_, reply) => setBad(reply))
@@ -68,7 +69,9 @@ t.test('a bad header from any hook ends in the masked envelope', async t => {
 
 t.test('if nothing can be written, the connection is cut', async t => {
   const app = await buildApp(t)
-  app.addHook('onSend', async (_, reply) => { reply.raw.writeHead = throwing(new Error('Never')) })
+  app.addHook(isOldestFastify ? 'onRequest' : 'onSend', async (_, reply) => {
+    reply.raw.writeHead = throwing(new Error('Never'))
+  })
   await t.rejects(fetch(await listen(app.get('/', () => ROW))), { cause: { code: 'UND_ERR_SOCKET' } })
 })
 

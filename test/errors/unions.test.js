@@ -41,6 +41,7 @@ const CASES = [
   [Union([Null(), Union([Card, Bank])]), { kind: 'bank' }, { 'x.iban': 'is required' }],
   [Union([Literal('a'), Literal('b'), Null()]), 'c', { x: NOT_LISTED }],
   [Union([Literal('a'), Literal('b')]), {}, { x: NOT_LISTED }],
+  [Union([Literal('auto'), Integer(), Null()]), {}, { x: 'must be "auto",integer,null' }],
   [Union([Literal('auto'), Integer()]), 'x', { x: NOT_LISTED }],
   [Union([Literal('auto'), Integer({ minimum: 5 })]), 2, { x: 'must be >= 5' }],
   [Union([Integer(), Text({ minLength: 3 })]), 'a', { x: tooShort(3) }],
@@ -174,10 +175,13 @@ t.test('TypeBox 1 stops after a few faults, before the branch that was meant', a
     { 'x.field11': 'is required' })
 })
 
-t.test('TypeBox 0.34 converts a query for the branch that was meant', async t => {
-  const querystring = Type.Object({ n: Union([Null(), Integer({ minimum: 5 })]) })
-  const route = { schema: { querystring }, validatorCompiler: TypeBoxValidatorCompiler }
-  t.match((await respond(t, () => 1, { route, request: { url: '/?n=2' } })).json().data.n, /greater.* 5/)
+t.test('TypeBox converts a query for the branch that was meant', async t => {
+  for (const [T, validatorCompiler] of [[Type, TypeBoxValidatorCompiler], [Type1, TypeBox1Compiler]]) {
+    const querystring = T.Object({ n: T.Union([T.Literal('all'), T.Integer({ minimum: 5 })]) })
+    const route = { schema: { querystring }, validatorCompiler }
+    const response = await respond(t, () => 1, { route, request: { url: '/?n=2' } })
+    t.match(response.json().data.n, /(greater.*|>=) 5/)
+  }
 })
 
 t.test('TypeBox 0.34 has only the value to tell the type by', async t => {
@@ -186,6 +190,35 @@ t.test('TypeBox 0.34 has only the value to tell the type by', async t => {
   t.strictSame(await faultsOf(t, schema, null, setup), { x: 'must be integer,number,array' })
   t.strictSame(await faultsOf(t, schema, [{ kind: 'card' }], setup), { 'x.0.pan': 'is required' })
   t.strictSame(await faultsOf(t, schema, 1, setup), { x: 'Expected union value' })
+})
+
+t.test('a tag with several values, and a union inside a union', async t => {
+  const [a, c] = [Joi.valid('a', 'b').required(), Joi.valid('c').required()]
+  for (const [schema, setup] of [
+    [
+      z.union([z.union([
+        z.object({ k: z.enum(['a', 'b']), p: z.string() }),
+        z.object({ k: z.literal('c'), q: z.string() })
+      ]), z.null()]),
+      { compiler: zodCompiler, root: x => z.object({ x }) }
+    ],
+    [
+      v.union([v.union([
+        v.object({ k: v.picklist(['a', 'b']), p: v.string() }),
+        v.object({ k: v.literal('c'), q: v.string() })
+      ]), v.null()]),
+      { compiler: ({ schema }) => value => v.parseAsync(schema, value), root: x => v.object({ x }) }
+    ],
+    [
+      Joi.alternatives(Joi.alternatives(
+        Joi.object({ k: a, p: Joi.required() }), Joi.object({ k: c, q: Joi.required() })
+      ), Joi.valid(null)),
+      { compiler: ({ schema }) => value => schema.validate(value), root: x => Joi.object({ x }) }
+    ]
+  ]) {
+    t.strictSame(await faultsOf(t, schema, { k: 'z' }, setup), { 'x.k': NOT_LISTED })
+    t.strictSame(Object.keys(await faultsOf(t, schema, { k: 'a' }, setup)), ['x.p'])
+  }
 })
 
 t.test('Valibot and Joi, inside other containers', async t => {

@@ -56,6 +56,15 @@ t.test('the schema applies as declared, and still filters when the handler retur
     errored('Bad Gateway', 502, null))
 })
 
+t.test('also when the schema is put together from shared parts', async t => {
+  const app = await buildApp(t, options)
+  app.addSchema({ $id: 'Status', type: 'string', enum: ['success', 'fail'] })
+  app.addSchema({ $id: 'Base', ...objectOf({ status: { $ref: 'Status#' } }) })
+  const schema = { response: { 200: { allOf: [{ $ref: 'Base#' }, objectOf({ data: ID_ONLY })] } } }
+  app.get('/old', { schema }, () => ok(ROW)).get('/moved', { schema }, () => ROW)
+  for (const url of ['/old', '/moved']) answers(t, await app.inject(url), 200, ok({ id: 1 }))
+})
+
 t.test('nothing gets past an entity by looking like an envelope', async t => {
   const route = { config: { present: entity().expose('id', Type.Integer()) } }
   answers(t, await keeping(t, () => ok(ROW), route), 200, ok({ id: 1 }))

@@ -14,8 +14,12 @@ export interface Choice {
 /** Chooses among a union's branches by their faults, whose paths start at the union. */
 export function chooseBranch (branches: Fault[][], mismatchOf: MismatchOf): Choice {
   const isWrongValue = (fault: Fault): unknown => fault.path.length === 0 && mismatchOf(fault)
+  // A key that one branch holds to a literal is a tag in the others too, whatever they allow there.
+  const tags = new Set(branches.flat()
+    .filter(fault => fault.path.length === 1 && mismatchOf(fault) === 'literal')
+    .map(fault => fault.path[0]))
   const isWrongTag = (fault: Fault): boolean =>
-    fault.path.length === 1 && mismatchOf(fault) === 'literal'
+    fault.path.length === 1 && tags.has(fault.path[0]) && mismatchOf(fault) !== undefined
 
   const fitting = branches.filter(faults => !faults.some(isWrongValue))
   const tagged = fitting.length === 1 ? fitting : fitting.filter(faults => !faults.some(isWrongTag))

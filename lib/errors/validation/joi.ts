@@ -37,7 +37,7 @@ function * expand (faults: Fault[], depth: number, root: Schema | undefined): Ge
 /** Asked again, a branch lacks the app's options. So only what Joi said the first time is passed on. */
 function confirm (union: Fault, found: Fault[], branchCount: number): Fault[] {
   const depth = union.path.length
-  const said = (contextOf(union).details ?? []).map(detail => faultOf(detail))
+  const said = detailsOf(union)
   const ofFittingBranches = said.filter(fault => fault.path.length > depth || !mismatchOf(fault))
   if (said.length - ofFittingBranches.length === branchCount - 1) return ofFittingBranches
 
@@ -48,14 +48,28 @@ function confirm (union: Fault, found: Fault[], branchCount: number): Fault[] {
   })
 }
 
+/** Those of a union that is itself a branch are listed in its place. */
+function detailsOf (union: Fault): Fault[] {
+  const isBranch = ({ path, reported }: Fault): boolean =>
+    reported.type === 'alternatives.match' && path.length === union.path.length
+  return (contextOf(union).details ?? []).map(detail => faultOf(detail))
+    .flatMap(fault => isBranch(fault) ? detailsOf(fault) : fault)
+}
+
 function branchesAt (root: Schema | undefined, path: unknown[]): Schema[] {
   let terms = root?.$_terms
   for (const step of path) {
     const onlyItem = terms?.items?.length === 1 ? terms.items[0] : undefined
     terms = (terms?.keys?.find(({ key }) => key === step)?.schema ?? onlyItem)?.$_terms
   }
+  return alternativesIn(terms)
+}
+
+function alternativesIn (terms: Schema['$_terms']): Schema[] {
   // A conditional has no `schema`, and is no branch.
-  return terms?.matches?.map(({ schema }) => schema).filter(schema => schema !== undefined) ?? []
+  const schemas = terms?.matches?.map(({ schema }) => schema).filter(schema => schema !== undefined)
+  return schemas?.flatMap(schema =>
+    schema.$_terms!.matches ? alternativesIn(schema.$_terms) : schema) ?? []
 }
 
 function faultsBy (schema: Schema, value: unknown): Fault[] {

@@ -45,5 +45,9 @@ function unwrap (schema: Schema | undefined): Schema | undefined {
   return schema?.wrapped ? unwrap(schema.wrapped) : schema
 }
 
-const mismatchOf: MismatchOf = ({ reported: { kind, type } }) =>
-  kind !== 'schema' ? undefined : type === 'literal' ? 'literal' : 'type'
+const mismatchOf: MismatchOf = ({ reported: { kind, type, issues } }) => {
+  // A union inside the union fits the value if one of its own branches got as far as a key.
+  const isInside = type === 'union' && (issues as Reported[]).some(issue => issue.path)
+  if (kind !== 'schema' || isInside) return undefined
+  return type === 'literal' ? 'literal' : 'type'
+}

@@ -17,16 +17,14 @@ export async function keepDefaultHandler (fastify: Scope): Promise<void> {
 
 /**
  * Has the default handler log an error, with a stand-in for the reply, which it cannot change or
- * send. Returns whether the reply's logger was used. Throws if the handler cannot be had.
+ * send. Throws if the handler cannot be had.
  */
-export function logByDefaultHandler (reply: FastifyReply, error: unknown): boolean {
+export function logByDefaultHandler (reply: FastifyReply, error: unknown, log = reply.log): void {
   const { raw, statusCode } = reply
-  let hasLogged = false
   const standIn: FastifyReply = new Proxy(reply, {
     get (_reply, key) {
-      hasLogged ||= key === 'log'
       if (key === 'send' || key === 'code' || key === 'headers') return () => standIn
-      return key === 'statusCode' ? statusCode : Reflect.get(reply, key)
+      return key === 'statusCode' ? statusCode : key === 'log' ? log : Reflect.get(reply, key)
     }
   })
   try {
@@ -35,7 +33,6 @@ export function logByDefaultHandler (reply: FastifyReply, error: unknown): boole
     // This it sets directly.
     raw.statusCode = statusCode
   }
-  return hasLogged
 }
 
 function defaultHandlerOf (scope: Scope): Handler | undefined {

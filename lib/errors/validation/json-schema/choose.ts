@@ -19,7 +19,9 @@ export function chooseBranches (
   if (branches.length > 0) return isObject(value) ? byTag(branches, value, walker) : { branches }
 
   if (typed.length > 0 || all.every(literalsOf)) return { fault: notListed(all.map(literalsOf)) }
-  const type = [...new Set(all.flatMap(typesOf))]
+  const nameOf = (branch: Branch): string[] =>
+    literalsOf(branch)?.map(literal => JSON.stringify(literal)) ?? typesOf(branch)
+  const type = [...new Set(all.flatMap(nameOf))]
   return { fault: { keyword: 'type', params: { type }, message: `must be ${type}` } }
 }
 

@@ -19,12 +19,18 @@ export interface Place {
   isInUnion: boolean
   /** Where no one branch was meant, the fault that stands for all at and below the union. */
   verdict?: AjvFault | undefined
+  /** TypeBox leaves a number in a URL as text if no branch takes it, so its faults mean nothing. */
+  isUnconverted?: boolean
   /** Whether a fault has been kept at or below it. */
   isReported?: boolean
 }
 
 export function isUnionFault ({ keyword, message }: AjvFault): boolean {
   return keyword === 'anyOf' || keyword === 'oneOf' || message === 'Expected union value'
+}
+
+export function isFromAjv (union: AjvFault): boolean {
+  return union.schemaPath?.endsWith('Of') === true
 }
 
 /** The places that a list of faults names, each worked out once. */
@@ -75,6 +81,8 @@ export class Places {
     if (unions.length !== 1 || failed.params?.passingSchemas) return
 
     const { pointer, value } = place
+    const isNumeral = typeof value === 'string' && !Number.isNaN(Number(value))
+    place.isUnconverted = isNumeral && this.subject.part !== 'body' && !isFromAjv(failed)
     const all = this.#walker.branchesOf(unions[0]!)
     const choice = chooseBranches(all, value, types => this.#fits(place, types, failed), this.#walker)
     if (choice.fault !== undefined) {
@@ -93,16 +101,17 @@ export class Places {
     return this.#walker.flatten(schemas, ['allOf', 'then', 'else'])
   }
 
-  #fits ({ pointer, value }: Place, types: string[], { keyword, isAssumed }: AjvFault): boolean {
+  #fits (place: Place, types: string[], failed: AjvFault): boolean {
+    const { pointer, value } = place
+    const isNumeric = types.includes('integer') || types.includes('number')
+    if (place.isUnconverted && isNumeric) return true
     const isRefused = this.#faults.get(pointer)!
       .some(fault => fault.keyword === 'type' && hasRule({ type: types }, fault))
     if (isRefused) return false
     // Ajv coerces a scalar in place for each branch, so its type is no longer the one that was sent.
-    const mayBeCoerced = keyword !== undefined && !isAssumed && isScalar(value)
+    const mayBeCoerced = failed.keyword !== undefined && !failed.isAssumed && isScalar(value)
     if (mayBeCoerced) return types.some(type => type !== 'object')
-    const isNumeral = this.subject.part !== 'body' && typeof value === 'string' && !Number.isNaN(+value)
-    return types.some(type => type === typeOf(value) ||
-      ((type === 'integer' || type === 'number') && (isNumeral || typeof value === 'number')))
+    return types.includes(typeOf(value)) || (isNumeric && typeof value === 'number')
   }
 
   /** What each of several branches has against a scalar. */

@@ -2,7 +2,7 @@ import type { SchemaNode } from '../../../envelope/schemas.js'
 import type { Subject } from '../fault.js'
 import { hasRule } from './keywords.js'
 import type { AjvFault } from './keywords.js'
-import { isUnionFault, Places } from './places.js'
+import { isFromAjv, isUnionFault, Places } from './places.js'
 import type { Place } from './places.js'
 
 // Each fault repeats its whole path, so a small request can make a great deal of text.
@@ -19,12 +19,14 @@ export function * withoutOtherBranches (reported: AjvFault[], subject: Subject):
   const places = new Places(faults, subject)
   const isMeant = (fault: AjvFault): boolean => fault.params?.errors?.some(isMeant) ??
     places.at(fault.instancePath).schemas.some(({ schema }) => hasRule(schema, fault))
+  const isTrue = (place: Place, fault: AjvFault): boolean =>
+    !place.isInUnion || (!place.isUnconverted && isMeant(fault))
 
   for (const fault of faults) {
     const place = places.at(fault.instancePath)
     let kept: Iterable<AjvFault> = []
     if (place.verdict !== undefined) kept = [place.verdict]
-    else if (!isUnionFault(fault)) kept = !place.isInUnion || isMeant(fault) ? [fault] : []
+    else if (!isUnionFault(fault)) kept = isTrue(place, fault) ? [fault] : []
     else if (place.branch !== undefined && !place.isReported) kept = askAgain(place, fault, subject)
 
     for (const own of kept) {
@@ -41,7 +43,7 @@ function * askAgain (place: Place, union: AjvFault, subject: Subject): Generator
   const { schema } = place.branch![0]!
   const { value, pointer } = place
   // Ajv has said all that there is to say.
-  const faults = union.schemaPath?.endsWith('Of') ? [] : faultsBy(schema, value, subject)
+  const faults = isFromAjv(union) ? [] : faultsBy(schema, value, subject)
   if (faults.length === 0 && !place.parent?.isInUnion) yield union
   for (const fault of withoutOtherBranches(faults, { ...subject, schema, value })) {
     yield { ...fault, instancePath: pointer + fault.instancePath }
