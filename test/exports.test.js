@@ -7,17 +7,19 @@ const BUILDERS = ['error', 'fail', 'rawJson', 'stringify', 'success']
 const EXPORTS = {
   '': [
     ...BUILDERS, 'default', 'jsendPlugin', 'jsendServerOptions', 'JSendError', 'JSendFail',
-    'ErrorSchema', 'FailSchema', 'SuccessSchema'
+    'defineFail', 'endpoint', 'ErrorSchema', 'FailSchema', 'SuccessSchema'
   ],
   '/envelope': BUILDERS,
-  '/openapi': ['jsendTransform'],
+  '/openapi': ['jsendTransform', 'jsendTransformObject'],
   '/entity': ['entity', 'listOf'],
   '/pagination': ['default', 'paginationPlugin', 'PageQuery'],
   '/versioning': ['default', 'versioningPlugin'],
   '/locale': ['default', 'localePlugin'],
   '/cache': ['default', 'cachePlugin'],
   '/rpc': ['rpcFormat'],
-  '/client': ['InvalidEnvelopeError', 'JSendResponseError', 'isEnvelope', 'parseEnvelope', 'unwrap']
+  '/client': [
+    'InvalidEnvelopeError', 'JSendResponseError', 'isEnvelope', 'isFail', 'parseEnvelope', 'unwrap'
+  ]
 }
 
 t.test('both builds export the public names, and no others', async t => {

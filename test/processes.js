@@ -46,10 +46,11 @@ export function start (t, command, args, options) {
 export const ADDRESS = /http:\/\/127\.0\.0\.1:\d+(?=\D)/
 
 /** Type-checks files under `strict`. Gives what tsc printed, and its exit code if it failed. */
-export async function typeCheck (files) {
-  const flags = '--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext --types node'
-  const args =
-    ['node_modules/typescript/bin/tsc', ...flags.split(' '), '--experimentalDecorators', ...files]
+export async function typeCheck (files, compiler = 'typescript') {
+  const flags =
+    '--noEmit --strict --skipLibCheck --module nodenext --types node --experimentalDecorators'
+  const ownFlags = compiler === 'typescript' ? ['--ignoreConfig'] : []
+  const args = [`node_modules/${compiler}/bin/tsc`, ...flags.split(' '), ...ownFlags, ...files]
   const { stdout, code } = await promisify(execFile)(process.execPath, args, { env: cleanEnv })
     .catch(failure => failure)
   return { stdout, code }

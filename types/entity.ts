@@ -1,4 +1,6 @@
 import type { TUnsafe } from '@sinclair/typebox'
+import type { Checked, FieldMisfit } from './fit.js'
+import type { NamedEntity } from './named-entity.js'
 import type { CallerOptions, Presenter, RunOptions } from './presenter.js'
 import type { StaticOf } from './schemas.js'
 
@@ -12,6 +14,8 @@ export interface Field {
   spec: unknown
   presence: 'always' | 'conditional' | 'omitsNull'
   nullable: boolean
+  /** What the spec must fit, should the entity be given a name. */
+  value?: unknown
 }
 
 /** A schema, an entity, a `listOf`, or a function that returns an entity or a `listOf`. */
@@ -52,7 +56,8 @@ type OneOutput<Item, Rooted> = Rooted extends { alwaysList: true }
   : Keyed<Get<Rooted, 'singular'>, Item>
 
 type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
-type List<Model> = ReadonlyArray<Model | null | undefined> | ReadonlySet<Model>
+export type List<Model> =
+  ReadonlyArray<Model | null | undefined> | ReadonlySet<Model> | IterableIterator<Model>
 
 /** An option's name, pairs that must all be equal, or a test. */
 export type Condition<Model, Options> =
@@ -60,7 +65,7 @@ export type Condition<Model, Options> =
   | Partial<Options & RunOptions>
   | ((model: Model, options: Options & RunOptions) => unknown)
 
-interface SharedOptions<Model, Options, Value, Result, Nullable, ExposeNull> {
+export interface SharedOptions<Model, Options, Value, Result, Nullable, ExposeNull> {
   if?: Condition<Model, Options>
   unless?: Condition<Model, Options>
   /** Formats a value that is not null. */
@@ -73,23 +78,23 @@ interface SharedOptions<Model, Options, Value, Result, Nullable, ExposeNull> {
   nullable?: Nullable
 }
 
-interface OwnOptions<As, Merge> {
+export interface OwnOptions<As, Merge> {
   /** The name in the output. */
   as?: As
   /** Puts a nested entity's fields in this one. */
   merge?: Merge
 }
 
-type OptionName =
+export type OptionName =
   'if' | 'unless' | 'formatWith' | 'default' | 'exposeNull' | 'nullable' | 'as' | 'merge' | 'value'
 // Resolving `() => entity` here would make a recursive entity `any`.
-type ResultOf<Of> = Of extends { '~root': unknown } | { '~isList': true } | (() => void)
+export type ResultOf<Of> = Of extends { '~root': unknown } | { '~isList': true } | (() => void)
   ? unknown
   : NoInfer<StaticOf<Of>>
 
 /** What the options given so far mean for a field. */
-type Flag = 'conditional' | 'nullable' | 'omitsNull'
-type FlagsOf<Given, Nullable, ExposeNull, Inherited extends Flag> =
+export type Flag = 'conditional' | 'nullable' | 'omitsNull'
+export type FlagsOf<Given, Nullable, ExposeNull, Inherited extends Flag> =
   | Extract<Inherited, 'conditional'>
   | (Given extends 'if' | 'unless' ? 'conditional' : never)
   | ('nullable' extends Given ? (true extends Nullable ? 'nullable' : never) : Inherited & 'nullable')
@@ -97,10 +102,11 @@ type FlagsOf<Given, Nullable, ExposeNull, Inherited extends Flag> =
     ? (false extends ExposeNull ? 'omitsNull' : never)
     : Inherited & 'omitsNull')
 
-type NewField<Name, Key, Of, Flags> = Name extends string ? {
+type NewField<Name, Key, Of, Flags, Value> = Name extends string ? {
   name: Name
   key: Key & string
   spec: Of
+  value: Value
   presence: 'omitsNull' extends Flags ? 'omitsNull'
     : 'conditional' extends Flags ? 'conditional' : 'always'
   nullable: 'omitsNull' extends Flags ? false : 'nullable' extends Flags ? true : false
@@ -110,33 +116,40 @@ type Merged<Inner, Key, Flags> = Inner extends Field ? {
   name: Inner['name']
   key: Key & string
   spec: Inner['spec']
+  value: Inner['value']
   presence: [Flags] extends [never] ? Inner['presence']
     : Inner['presence'] extends 'always' ? 'conditional' : Inner['presence']
   nullable: Inner['nullable']
 } : never
 
 /** A field without a condition replaces the earlier ones of its name. */
-type Add<Fields extends Field, Added extends Field, Flags> =
+export type Add<Fields extends Field, Added extends Field, Flags> =
   | ('conditional' extends Flags ? Fields : Exclude<Fields, { name: Added['name'] }>)
   | Added
 
-type Expose<Fields extends Field, Key, Of, As, Merge, Flags> = [Merge] extends [true]
+export type Expose<
+  Fields extends Field, Key, Of, As, Merge, Flags, Value = never
+> = [Merge] extends [true]
   ? Fields | Merged<Get<Of, '~fields'>, Key, Flags>
-  : Add<Fields, NewField<[As] extends [never] ? Key : As, Key, Of, Flags>, Flags>
+  : Add<Fields, NewField<[As] extends [never] ? Key : As, Key, Of, Flags, Value>, Flags>
 
-type EachField<Specs, Flags> =
-  { [Key in keyof Specs]-?: NewField<Key, Key, Specs[Key], Flags> }[keyof Specs]
+export type EachField<Specs, Flags, Model = never, Given = never> = {
+  [Key in keyof Specs]-?: NewField<Key, Key, Specs[Key], Flags, Unchecked<Get<Model, Key>, Given>>
+}[keyof Specs]
 
-type Without<Fields extends Field, Names> =
+/** What is left to check of a value: `formatWith` and `default` are checked against the spec anyway. */
+type Unchecked<Value, Given> = Exclude<
+  'formatWith' extends Given ? Extract<Value, null | undefined> : Value,
+  'default' extends Given ? null | undefined : never
+>
+
+export type Without<Fields extends Field, Names> =
   Exclude<Fields, { name: Names } | { key: Exclude<Names, Fields['name']> }>
 
 /** An immutable declaration of what leaves of a model. Each method returns a new entity. */
 export interface Entity<
   Model, Options, Fields extends Field, Rooted = unknown, Shared extends Flag = never
-> extends Presenter<Model | List<Model>, Options> {
-  readonly '~fields': Fields
-  readonly '~root': Rooted
-
+> extends Presenting<Model, Options, Fields, Rooted> {
   /** Exposes a computed value. */
   expose<
     Key extends string, Of extends Spec, Value,
@@ -149,7 +162,7 @@ export interface Entity<
       Record<Given, unknown> & OwnOptions<As, Merge> &
       SharedOptions<Model, Options, Value, ResultOf<Of>, Nullable, ExposeNull>
   ): Entity<Model, Options, Expose<
-    Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, Shared>
+    Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, Shared>, Unchecked<Value, Given>
   >, Rooted, Shared>
 
   /** Exposes a key of the model. */
@@ -164,7 +177,8 @@ export interface Entity<
     options?: Record<Given, unknown> & OwnOptions<As, Merge> &
       SharedOptions<Model, Options, Model[Key], ResultOf<Of>, Nullable, ExposeNull>
   ): Entity<Model, Options, Expose<
-    Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, Shared>
+    Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, Shared>,
+    Unchecked<Model[Key], Given>
   >, Rooted, Shared>
 
   /** Exposes several keys of the model, each with its schema or entity. */
@@ -178,7 +192,7 @@ export interface Entity<
       SharedOptions<Model, Options, Model[keyof Specs & keyof Model], unknown, Nullable, ExposeNull>
   ): Entity<Model, Options, Add<
     Fields,
-    Extract<EachField<Specs, FlagsOf<Given, Nullable, ExposeNull, Shared>>, Field>,
+    Extract<EachField<Specs, FlagsOf<Given, Nullable, ExposeNull, Shared>, Model, Given>, Field>,
     FlagsOf<Given, Nullable, ExposeNull, Shared>
   >, Rooted, Shared>
 
@@ -204,9 +218,25 @@ export interface Entity<
     keys: Keys & Record<Exclude<keyof Keys, keyof Root>, never>
   ): Entity<Model, Options, Fields, Keys, Shared>
 
+  /** Makes it a published type, whose fields must then fit their specs. */
+  named (
+    name: Checked<string, unknown extends Model ? never : FieldMisfit<Fields>>
+  ): NamedEntity<Model, Options, Fields, Rooted, Shared>
+}
+
+/** What an entity can do once it is declared, with a name or without. */
+export interface Presenting<
+  Model, Options, Fields extends Field, Rooted
+> extends Presenter<Model | List<Model>, Options> {
+  readonly '~model': Model
+  readonly '~fields': Fields
+  readonly '~root': Rooted
+
   /** The plain data of a model or a list. */
-  represent (models: readonly Model[] | ReadonlySet<Model>, options?: CallerOptions<Options>):
-  ManyOutput<Output<Fields>, Rooted>
+  represent (
+    models: readonly Model[] | ReadonlySet<Model> | IterableIterator<Model>,
+    options?: CallerOptions<Options>
+  ): ManyOutput<Output<Fields>, Rooted>
   represent (models: List<Model>, options?: CallerOptions<Options>):
   ManyOutput<Output<Fields> | null, Rooted>
   represent (model: Model, options?: CallerOptions<Options>): OneOutput<Output<Fields>, Rooted>

@@ -2,6 +2,7 @@ import type { FastifyTypeProvider } from 'fastify'
 import type {
   Envelope, ErrorEnvelope, FailEnvelope, Marked, RawJson, SuccessEnvelope
 } from './envelope.js'
+import type { Returns } from './endpoint.js'
 import type { DescribesEnvelope, StaticOf } from './schemas.js'
 
 type AnyEnvelopeSchema = DescribesEnvelope<Envelope['status'], unknown>
@@ -20,7 +21,7 @@ type Known<Data> = unknown extends Data ? never : Data
 type Sendable<Schema> =
   Schema extends DescribesEnvelope<infer Kind, infer Data>
     ? Kind extends 'success' ? Success<StaticOf<Data>> : Known<StaticOf<Data>> | Refusal
-    : Success<StaticOf<Schema>>
+    : Schema extends Returns<infer Value> ? Success<Value> : Success<StaticOf<Schema>>
 
 /** Types requests from their schemas, and lets handlers return plain data under either kind. */
 export interface JSendTypeProvider extends FastifyTypeProvider {
@@ -34,7 +35,8 @@ type JsonSchemaOf<Response> =
 type DataOf<Provider extends FastifyTypeProvider, Schema, Kind> =
   Schema extends DescribesEnvelope<infer Described, infer Data>
     ? Described extends Kind ? StaticOf<Data> : never
-    : (Provider & { schema: Schema })['serializer']
+    : [Schema, Kind] extends [Returns<unknown>, 'fail'] ? never
+        : (Provider & { schema: Schema })['serializer']
 
 type KeysIn<Responses, Digit extends string> = {
   [Key in keyof Responses]: `${Key & (string | number)}` extends `${Digit}${string}` ? Key : never

@@ -1,9 +1,12 @@
-import type { FastifyInstance, FastifySchema } from 'fastify'
+import type { FastifyInstance, FastifySchema, RouteOptions } from 'fastify'
 
 // A method, so that plugins typed for any type provider or logger are accepted.
 interface Callables {
   routes (fastify: FastifyInstance, options: never, done: (error?: Error) => void): unknown
-  transform (input: { schema: FastifySchema, url: string }): { schema: FastifySchema, url: string }
+  transform (
+    input: { schema: FastifySchema, url: string, route: RouteOptions, openapiObject: {} }
+  ): { schema: FastifySchema, url: string }
+  transformObject (input: { openapiObject: {} }): object
 }
 
 export interface VersionOptions {
@@ -26,6 +29,8 @@ export interface DocsOptions {
   openapi?: { info?: { title?: string, description?: string }, [field: string]: unknown }
   /** Applied to each route before `jsendTransform`: Zod's `jsonSchemaTransform`, for one. */
   transform?: Callables['transform']
+  /** Applied to each document before `jsendTransformObject`: Zod's `jsonSchemaTransformObject`. */
+  transformObject?: Callables['transformObject']
 }
 
 export interface VersioningOptions {

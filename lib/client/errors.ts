@@ -7,6 +7,8 @@ import type { ErrorEnvelope, FailEnvelope } from '../../types/envelope.js'
 export class InvalidEnvelopeError extends Error {
   override name = 'InvalidEnvelopeError'
   readonly expose = false
+  /** Set by `unwrap`. */
+  declare response?: Response
 }
 
 /** The server answered `fail` or `error`. */

@@ -1,4 +1,5 @@
 export { InvalidEnvelopeError, JSendResponseError } from './errors.js'
+export { isFail } from './is-fail.js'
 export { isEnvelope, parseEnvelope } from './parse.js'
 export { unwrap } from './unwrap.js'
 export type {

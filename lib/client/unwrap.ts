@@ -1,25 +1,35 @@
+import type { DataOfResult, FetchResult } from '../../types/client.js'
 import type { Envelope } from '../../types/envelope.js'
 import { InvalidEnvelopeError, JSendResponseError } from './errors.js'
 import { parseEnvelope } from './parse.js'
 
 /**
- * The data of a `fetch` response, or `null` for a status without a body.
+ * The data of a `fetch` response or of an openapi-fetch result, or `null` for a status without a body.
  * The body decides between data and an exception, not the HTTP status.
  */
-export async function unwrap<Data = unknown> (pending: Response | PromiseLike<Response>): Promise<Data> {
-  const response = await pending
-  if (response.status === 204 || response.status === 205) return null as Data
+export function unwrap<Result extends FetchResult> (
+  pending: Result | PromiseLike<Result>
+): Promise<DataOfResult<Result>>
+export function unwrap<Data = unknown> (pending: Response | PromiseLike<Response>): Promise<Data>
+export async function unwrap (pending: unknown): Promise<unknown> {
+  const result = await pending as Response | FetchResult
+  const isResponse = 'text' in result
+  const response = isResponse ? result : result.response
+  if (response.status === 204 || response.status === 205) return null
 
-  const envelope = parseBody(await response.text(), response.status)
-  if (envelope.status === 'success') return envelope.data as Data
+  // openapi-fetch has read the body already.
+  const envelope =
+    parseBody(isResponse ? await result.text() : result.data ?? result.error ?? '', response)
+  if (envelope.status === 'success') return envelope.data
   throw new JSendResponseError(envelope, response)
 }
 
-function parseBody (text: string, status: number): Envelope {
+function parseBody (body: unknown, response: Response): Envelope {
   try {
-    return parseEnvelope(text)
+    return parseEnvelope(body)
   } catch (error) {
     const { message, cause } = error as InvalidEnvelopeError
-    throw new InvalidEnvelopeError(`${message} (HTTP ${status})`, { cause })
+    const invalid = new InvalidEnvelopeError(`${message} (HTTP ${response.status})`, { cause })
+    throw Object.assign(invalid, { response })
   }
 }

@@ -24,6 +24,8 @@ export interface Field extends Source {
   mergedFrom: Source[]
   /** A schema, or a function that gives the nested entity. */
   type: TSchema | (() => Target)
+  /** Whether it was merged from a named entity, and so is held to its schema in any entity. */
+  isHeld?: boolean
 }
 
 /** An entity or a list of one, as data. */
@@ -33,6 +35,7 @@ export interface Target {
 }
 
 export interface Declaration {
+  name: string | undefined
   fields: readonly Field[]
   root: Root
 }

@@ -1,12 +1,15 @@
 import type { TSchema } from '@sinclair/typebox'
+import type { NamedEntity } from '../../types/named-entity.js'
 import type { Entity, EntityList, FieldDocumentation, Root } from '../../types/entity.js'
 import { aBoolean, aString, checkOptions, isObject, show } from '../options/check.js'
 import { InvalidEntity } from '../options/misuse.js'
+import { kDescribe } from '../present/component.js'
+import type { Refer } from '../present/component.js'
 import { kPresenter } from '../present/presenter.js'
 import type { Options, Presenter } from '../present/presenter.js'
 import { kTarget, lazyTarget } from './declaration.js'
 import type { Declaration, Field, Target } from './declaration.js'
-import { fieldsOf, SHARED_RULES } from './exposure.js'
+import { checkHoldable, fieldsOf, SHARED_RULES } from './exposure.js'
 import type { ExposeOptions } from './exposure.js'
 import { presenterOf } from './presenter.js'
 import { documentationOf, schemaOf } from './schema.js'
@@ -26,6 +29,10 @@ class Presentable {
     return (this.#presenter ??= presenterOf(this[kTarget]()))
   }
 
+  [kDescribe] (refer: Refer): TSchema {
+    return schemaOf(this[kTarget](), refer)
+  }
+
   get schema (): TSchema {
     return (this.#schema ??= schemaOf(this[kTarget]()))
   }
@@ -38,6 +45,7 @@ class Declared extends Presentable {
 
   constructor (declaration: Declaration, shared: readonly ExposeOptions[]) {
     super(() => ({ declaration, isList: false }))
+    if (declaration.name !== undefined) declaration.fields.forEach(checkHoldable)
     this.#declaration = declaration
     this.#shared = shared
     Object.freeze(this)
@@ -77,6 +85,10 @@ class Declared extends Presentable {
     throw new InvalidEntity('withOptions', `the function must return its entity, not ${show(result)}`)
   }
 
+  named (name: string): Declared {
+    return new Declared({ ...this.#declaration, name: checkName(name) }, this.#shared)
+  }
+
   root (root: Root): Declared {
     const plural = { ...aString, required: root?.alwaysList === true }
     checkOptions('root', root, { plural, singular: aString, alwaysList: aBoolean })
@@ -96,9 +108,22 @@ class Declared extends Presentable {
   }
 }
 
-/** Starts the declaration of what a client sees of a `Model`. */
-export function entity<Model, Options = Record<string, unknown>> (): Entity<Model, Options, never> {
-  return new Declared({ fields: [], root: {} }, []) as never
+/**
+ * Starts the declaration of what a client sees of a `Model`. With a name, it is a published type:
+ * held to its schema, and one component in OpenAPI.
+ */
+export function entity<Model, Options = Record<string, unknown>> (
+  name: string
+): NamedEntity<Model, Options, never>
+export function entity<Model, Options = Record<string, unknown>> (): Entity<Model, Options, never>
+export function entity (name?: string): unknown {
+  return new Declared({ name: name === undefined ? name : checkName(name), fields: [], root: {} }, [])
+}
+
+// What OpenAPI allows for a component.
+function checkName (name: string): string {
+  if (typeof name === 'string' && /^[a-z\d][\w.-]*$/i.test(name)) return name
+  throw new InvalidEntity('entity', `a name has letters, digits, '.', '-' and '_', got ${show(name)}`)
 }
 
 /** A list of an entity, or of `() => entity` for recursion. */

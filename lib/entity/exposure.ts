@@ -1,8 +1,11 @@
+import type { TSchema } from '@sinclair/typebox'
+import { fromStandardSchema } from '../envelope/standard-schema.js'
 import { aBoolean, aFunction, aString, checkOptions, isObject, show } from '../options/check.js'
 import type { Rule } from '../options/check.js'
 import { isJsonSchema } from '../envelope/schemas.js'
 import { InvalidEntity } from '../options/misuse.js'
 import { holdsEntity, isAbandonedPromise } from '../present/presenter.js'
+import { shapeOf } from '../present/shape.js'
 import { isPresenter, lazyTarget } from './declaration.js'
 import type { Field, Source, Test } from './declaration.js'
 
@@ -61,17 +64,40 @@ export function fieldsOf (
   if (target === undefined || target.isList || options.as !== undefined) {
     throw new InvalidEntity(owner, '`merge` needs an entity, not a list or a function, and no `as`')
   }
-  return target.declaration.fields
-    .map(field => ({ ...field, mergedFrom: [source, ...field.mergedFrom] }))
+  const { name, fields } = target.declaration
+  return fields.map(field => ({
+    ...field, mergedFrom: [source, ...field.mergedFrom], isHeld: field.isHeld || name !== undefined
+  }))
 }
 
 function typeOf (spec: unknown, owner: string): Field['type'] {
+  // An ArkType schema is a function too.
+  const converted = explaining(owner, () => fromStandardSchema(spec))
+  if (converted !== undefined) return converted as TSchema
   if (isPresenter(spec) || typeof spec === 'function') return lazyTarget(spec, owner)
   if (holdsEntity(spec)) {
     throw new InvalidEntity(owner, 'an entity inside a schema hides nothing: use listOf, or `nullable`')
   }
   if (isJsonSchema(spec)) return spec
   throw new InvalidEntity(owner, `expected a TypeBox or JSON schema or an entity, got ${show(spec)}`)
+}
+
+/** Throws unless a named entity can hold this field to its schema. */
+export function checkHoldable ({ key, type }: Field): void {
+  if (typeof type === 'function') return
+  explaining(`expose(${show(key)})`, () => {
+    const standard = type['~standard']
+    if (standard && !standard.jsonSchema) throw new Error('this Standard Schema gives no JSON Schema')
+    shapeOf(type)
+  })
+}
+
+function explaining<Result> (owner: string, work: () => Result): Result {
+  try {
+    return work()
+  } catch (cause) {
+    throw Object.assign(new InvalidEntity(owner, (cause as Error).message), { cause })
+  }
 }
 
 function conditionsOf (options: ExposeOptions, owner: string): Test[] {

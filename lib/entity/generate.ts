@@ -1,11 +1,19 @@
+import type { TSchema } from '@sinclair/typebox'
 import type { Options } from '../present/presenter.js'
-import { asArray, DataFault, MAX_DEPTH, within } from './data-fault.js'
+import {
+  asArray, assertSettled, MAX_DEPTH, spreadIfList, TooDeep, within
+} from '../present/data-fault.js'
+import { shapeOf } from '../present/shape.js'
 import { candidatesByName, isConditional } from './declaration.js'
 import type { Declaration, Field, Source, Target } from './declaration.js'
 import type { Selection } from './selection.js'
 
-/** Whether the code presents every field, or asks `only` and `except` about each. */
-export type Mode = 'whole' | 'selected'
+export interface Mode {
+  /** Whether the code asks `only` and `except` about each field. */
+  isSelected: boolean
+  /** Whether values are held to their schemas: in a named entity, and in all that it nests. */
+  isHeld: boolean
+}
 
 /** What one call hands down to every level. */
 export interface Run {
@@ -53,6 +61,7 @@ export function generate (
       const model = `${parent}_${known.length}`
       lines.push(`let ${model} = null`)
       lines.push(`if (${holds(source, parent, refer)}) { ${read(source, parent, model, refer)} }`)
+      lines.push(refusingPromise(source.key, model))
       return model
     }, 'model')
   }
@@ -61,10 +70,28 @@ export function generate (
     const { variable } = member
     const name = literal(member.name)
     const value = isList ? `${refer(asArray)}(${variable})` : variable
-    const selection = mode === 'selected' ? `selection.child(${name})` : 'undefined'
+    const selection = mode.isSelected ? `selection.child(${name})` : 'undefined'
     const call = `${refer(compiled(declaration))}.present(${value}, run, depth + 1, ${selection})`
-    return `try { ${variable} = ${call} }
-      catch (error) { throw ${refer(within)}(error, ${name}, ${variable}) }`
+    return naming(member.name, variable, `${variable} = ${call}`)
+  }
+
+  /** Only an object or a bigint can be anything but its schema says in JSON. */
+  function plain (field: Field, { name, variable }: Member): string {
+    if (!mode.isHeld && !field.isHeld) return refusingPromise(name, variable)
+    const shaping = `${variable} = ${refer(shapeOf(field.type as TSchema))}(${variable})`
+    return `if (${isObject(variable)} || typeof ${variable} === 'bigint') {
+      ${naming(name, variable, shaping)}
+    }`
+  }
+
+  function refusingPromise (key: string, variable: string): string {
+    return `if (${isObject(variable)}) ${naming(key, variable, `${refer(assertSettled)}(${variable})`)}`
+  }
+
+  /** Code that adds a key to the path of any fault in `statement`. */
+  function naming (key: string, variable: string, statement: string): string {
+    return `try { ${statement} }
+      catch (error) { throw ${refer(within)}(error, ${literal(key)}, ${variable}) }`
   }
 
   function branch (field: Field, member: Member): string {
@@ -73,17 +100,17 @@ export function generate (
     const { type } = field
     return `if (${holds(field, model, refer)}) {
       ${read(field, model, variable, refer)}
+      ${typeof type === 'function' ? nest(type(), member) : plain(field, member)}
       if (${field.omitsNull} && ${variable} === null) ${variable} = undefined
-      else { ${typeof type === 'function' ? nest(type(), member) : ''} }
     }`
   }
 
   const members = candidatesByName(declaration).map(([name, fields], index) => {
-    const isCertain = mode !== 'selected' && !fields.every(isConditional) &&
+    const isCertain = !mode.isSelected && !fields.every(isConditional) &&
       !fields.some(field => field.omitsNull)
     const member = { name, variable: `v${index}`, isCertain }
     const branches = fields.map(field => branch(field, member))
-    if (mode === 'selected') branches.unshift(`if (!selection.child(${literal(name)})) {}`)
+    if (mode.isSelected) branches.unshift(`if (!selection.child(${literal(name)})) {}`)
     lines.push(`let ${member.variable}`, branches.join(' else '))
     return member
   })
@@ -91,11 +118,13 @@ export function generate (
   const body = `'use strict'
     function presentModel (model, options, run, depth, selection) {
       if (model == null) return null
-      if (depth > ${MAX_DEPTH}) throw new ${refer(DataFault)}('tooDeep')
+      if (depth > ${MAX_DEPTH}) throw new ${refer(TooDeep)}()
+      if (typeof model.then === 'function') ${refer(assertSettled)}(model)
       ${lines.join('\n')}
       ${returnObject(members)}
     }
     return function present (value, run, depth, selection) {
+      if (value?.[Symbol.iterator] && !Array.isArray(value)) value = ${refer(spreadIfList)}(value)
       if (!Array.isArray(value)) return presentModel(value, run.one, run, depth, selection)
       const items = new Array(value.length)
       for (let index = 0; index < value.length; index++) {
@@ -125,6 +154,10 @@ function assignment ({ name, variable }: Member): string {
     : `object[${literal(name)}] = ${variable}`
 }
 
+function isObject (variable: string): string {
+  return `typeof ${variable} === 'object' && ${variable} !== null`
+}
+
 /** Code for whether a source applies to a model. */
 function holds ({ conditions }: Source, model: string, refer: Refer): string {
   const tests = conditions.map(test => `${refer(test)}(${model}, options)`)
@@ -135,9 +168,11 @@ function holds ({ conditions }: Source, model: string, refer: Refer): string {
 function read (source: Source, model: string, into: string, refer: Refer): string {
   const { key, formatWith } = source
   const getter = source.value ?? (key in Object.prototype ? shadowedGetter(key) : undefined)
+  // A promise is left as it is, to be refused before a format can make text of it.
+  const isFormatted = `${into} != null && typeof ${into}.then !== 'function'`
   return [
     `${into} = ${getter ? `${refer(getter)}(${model}, options)` : `${model}[${literal(key)}]`}`,
-    formatWith ? `if (${into} != null) ${into} = ${refer(formatWith)}(${into}, options)` : '',
+    formatWith ? `if (${isFormatted}) ${into} = ${refer(formatWith)}(${into}, options)` : '',
     `${into} ??= ${source.default == null ? 'null' : `${refer(copier(source.default))}()`}`
   ].join('\n')
 }

@@ -2,4 +2,5 @@ import '../../types/fastify.js'
 
 export { entity, listOf } from './entity.js'
 export type { Entity, EntityList, FieldDocumentation } from '../../types/entity.js'
+export type { NamedEntity } from '../../types/named-entity.js'
 export type { Presenter, RunOptions, View } from '../../types/presenter.js'

@@ -1,5 +1,5 @@
 import type { Options, Presenter } from '../present/presenter.js'
-import { asArray, explain } from './data-fault.js'
+import { asArray, explain, spreadIfList } from '../present/data-fault.js'
 import type { Declaration, Target } from './declaration.js'
 import { generate } from './generate.js'
 import type { Mode, Present, Run } from './generate.js'
@@ -11,9 +11,9 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
 
   function present (value: unknown, run: Run): unknown {
     const selection = selectionOf(run.one)
-    const mode = selection ? 'selected' : 'whole'
+    const mode = { isSelected: selection !== undefined, isHeld: false }
     try {
-      const models = isList || value instanceof Set ? asArray(value) : value
+      const models = isList ? asArray(value) : value
       return compiled(declaration, mode).present(models, run, 0, selection)
     } catch (error) {
       throw explain(error, value)
@@ -21,7 +21,7 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
   }
 
   function rooted (value: unknown): [key: string | undefined, value: unknown] {
-    if (Array.isArray(value) || value instanceof Set) return [plural, value]
+    if (Array.isArray(value)) return [plural, value]
     if (alwaysList) return [plural, value == null ? [] : [value]]
     return [isList ? plural : singular, value]
   }
@@ -33,7 +33,7 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
     },
 
     toData (given, options) {
-      const [key, value] = rooted(given)
+      const [key, value] = rooted(spreadIfList(given))
       const data = present(value, runOf(options))
       return key === undefined ? data : { [key]: data }
     }
@@ -48,13 +48,14 @@ function runOf (options: Options): Run {
 
 interface Compiled { present: Present }
 
-const compiledByDeclaration = new WeakMap<Declaration, Partial<Record<Mode, Compiled>>>()
+const compiledByDeclaration = new WeakMap<Declaration, Compiled[]>()
 
 /** `present` replaces itself with generated code on first use, so an entity can contain itself. */
-function compiled (declaration: Declaration, mode: Mode): Compiled {
-  const byMode = compiledByDeclaration.get(declaration) ?? {}
+function compiled (declaration: Declaration, { isSelected, isHeld }: Mode): Compiled {
+  const mode = { isSelected, isHeld: isHeld || declaration.name !== undefined }
+  const byMode = compiledByDeclaration.get(declaration) ?? []
   compiledByDeclaration.set(declaration, byMode)
-  return (byMode[mode] ??= {
+  return (byMode[+isSelected + 2 * +mode.isHeld] ??= {
     present (...args) {
       this.present = generate(declaration, mode, nested => compiled(nested, mode))
       return this.present(...args)

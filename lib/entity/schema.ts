@@ -1,21 +1,24 @@
 import { Kind, Type } from '@sinclair/typebox'
 import type { TSchema } from '@sinclair/typebox'
 import type { FieldDocumentation } from '../../types/entity.js'
+import { newSchemaId } from '../envelope/standard-schema.js'
+import { kComponent } from '../present/component.js'
+import type { Component, Refer } from '../present/component.js'
 import { candidatesByName } from './declaration.js'
 import type { Declaration, Field, Source, Target } from './declaration.js'
 
-/** The entities being expanded, each with the `$id` it gets once something refers back to it. */
-type Ancestors = Map<Declaration, string | undefined>
-
-// Shared by both builds, whose schemas may meet in one document.
-const kIdCount = Symbol.for('fastify-jsend.entityIds')
-const counter = globalThis as { [kIdCount]?: number }
+interface Context {
+  /** The entities being expanded, each with the `$id` it gets once something refers back to it. */
+  ancestors: Map<Declaration, string | undefined>
+  /** Given for an OpenAPI document, where a named entity is referred to and not expanded. */
+  refer: Refer | undefined
+}
 
 /** The schema of an entity or a list as it is presented, with its root. */
-export function schemaOf ({ declaration, isList }: Target): TSchema {
+export function schemaOf ({ declaration, isList }: Target, refer?: Refer): TSchema {
   const { root } = declaration
   const isMany = isList || root.alwaysList === true
-  const schema = nestedSchema({ declaration, isList: isMany }, new Map())
+  const schema = nestedSchema({ declaration, isList: isMany }, { ancestors: new Map(), refer })
   const key = isMany ? root.plural : root.singular
   return key === undefined ? schema : Type.Object({ [key]: schema })
 }
@@ -34,35 +37,51 @@ function typeNames (schema: Partial<TSchema>): string[] {
   return schema.anyOf?.flatMap(typeNames) ?? [schema.type ?? 'any'].flat()
 }
 
-function nestedSchema ({ declaration, isList }: Target, ancestors: Ancestors): TSchema {
-  const schema = ancestors.has(declaration)
-    ? referenceTo(declaration, ancestors)
-    : objectSchema(declaration, ancestors)
+function nestedSchema ({ declaration, isList }: Target, context: Context): TSchema {
+  const schema = itemSchema(declaration, context)
   return isList ? Type.Array(schema) : schema
 }
 
-function objectSchema (declaration: Declaration, ancestors: Ancestors): TSchema {
+function itemSchema (declaration: Declaration, context: Context): TSchema {
+  const { name } = declaration
+  if (name !== undefined && context.refer) {
+    return context.refer(componentOf(name, declaration)) as TSchema
+  }
+  if (context.ancestors.has(declaration)) return referenceTo(declaration, context)
+
+  const schema = objectSchema(declaration, context)
+  if (name === undefined) return schema
+  Object.defineProperty(schema.properties, kComponent, { value: componentOf(name, declaration) })
+  return schema
+}
+
+function componentOf (name: string, declaration: Declaration): Component {
+  const define = (refer: Refer): TSchema => objectSchema(declaration, { ancestors: new Map(), refer })
+  return { name, identity: declaration.fields, define }
+}
+
+function objectSchema (declaration: Declaration, context: Context): TSchema {
+  const { ancestors } = context
   ancestors.set(declaration, undefined)
   const properties = candidatesByName(declaration)
-    .map(([name, fields]) => [name, propertySchema(fields, ancestors)])
+    .map(([name, fields]) => [name, propertySchema(fields, context)])
   const $id = ancestors.get(declaration)
   ancestors.delete(declaration)
   return Type.Object(Object.fromEntries(properties), $id === undefined ? {} : { $id })
 }
 
 // What Type.Recursive hands to its callback.
-function referenceTo (declaration: Declaration, ancestors: Ancestors): TSchema {
-  const $ref = ancestors.get(declaration) ??
-    `Entity${counter[kIdCount] = (counter[kIdCount] ?? 0) + 1}`
+function referenceTo (declaration: Declaration, { ancestors }: Context): TSchema {
+  const $ref = ancestors.get(declaration) ?? newSchemaId()
   ancestors.set(declaration, $ref)
   return Type.Unsafe({ [Kind]: 'This', $ref })
 }
 
-function propertySchema (candidates: Field[], ancestors: Ancestors): TSchema {
+function propertySchema (candidates: Field[], context: Context): TSchema {
   const certain = candidates.findIndex(isCertain)
   const fields = certain === -1 ? candidates : candidates.slice(0, certain + 1)
   const schemas = [...new Set(fields.map(({ type }) =>
-    typeof type === 'function' ? nestedSchema(type(), ancestors) : type))]
+    typeof type === 'function' ? nestedSchema(type(), context) : type))]
 
   const isNullable = fields.some(field => field.nullable && !field.omitsNull)
   const members = isNullable ? [...schemas, Type.Null()] : schemas

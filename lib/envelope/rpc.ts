@@ -1,25 +1,32 @@
 import type { Format } from '../../types/format.js'
 import { reasonPhrase } from '../http/semantics.js'
+import type { SchemaNode } from './schemas.js'
+import { kDeclaredCode } from './values.js'
 
 /** `{ result }`, or `{ error: { code, message, data? } }` with a string code. */
 export const rpcFormat: Format = {
   success: data => ({ result: data }),
 
-  fail: (data, { statusCode, validation }) => validation
-    ? rpcError('RESOURCE_FAILED_VALIDATION', 'The request failed validation', data)
-    : rpcError(codeFor(statusCode), reasonPhrase(statusCode), data ?? undefined),
+  fail (data, { statusCode, validation }) {
+    if (validation) return rpcError('RESOURCE_FAILED_VALIDATION', 'The request failed validation', data)
+    const message = reasonPhrase(statusCode)
+    if (!(kDeclaredCode in Object(data))) {
+      return rpcError(codeFor(statusCode), message, data ?? undefined)
+    }
+    return rpcError(Object(data).code, message, withoutCode(data))
+  },
 
   error ({ message, data }, { statusCode }) {
     // An error's own string code arrives in its data.
-    const { code, ...rest } = Object(data)
+    const { code } = Object(data)
     if (typeof code !== 'string') return rpcError(codeFor(statusCode), message, data)
-    return rpcError(code, message, Object.values(rest).some(isDefined) ? rest : undefined)
+    return rpcError(code, message, withoutCode(data))
   },
 
   schemas: {
     success: data => ({ type: 'object', required: ['result'], properties: { result: data } }),
-    fail: errorSchema,
-    error: errorSchema
+    fail: data => failSchema(data as SchemaNode),
+    error: data => errorSchema(data)
   }
 }
 
@@ -31,15 +38,25 @@ function codeFor (statusCode: number): string {
   return reasonPhrase(statusCode).toUpperCase().replaceAll("'", '').replace(/\W/g, '_')
 }
 
-function isDefined (value: unknown): boolean {
-  return value !== undefined
+function withoutCode (data: unknown): object | undefined {
+  const { code, ...rest } = Object(data)
+  return Object.values(rest).some(value => value !== undefined) ? rest : undefined
 }
 
-function errorSchema (data: object): object {
+function failSchema (schema: SchemaNode): object {
+  if (!(kDeclaredCode in schema)) return errorSchema(schema)
+  const { code, ...properties } = schema.properties!
+  const required = (schema.required as string[]).filter(name => name !== 'code')
+  const { required: _withCode, ...data } = schema
+  const hasData = required.length > 0
+  return errorSchema({ ...data, properties, ...hasData && { required } }, code, hasData)
+}
+
+function errorSchema (data: object, code: object = { type: 'string' }, hasData = false): object {
   const error = {
     type: 'object',
-    required: ['code', 'message'],
-    properties: { code: { type: 'string' }, message: { type: 'string' }, data }
+    required: hasData ? ['code', 'message', 'data'] : ['code', 'message'],
+    properties: { code, message: { type: 'string' }, data }
   }
   return { type: 'object', required: ['error'], properties: { error } }
 }

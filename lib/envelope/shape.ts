@@ -7,5 +7,5 @@ export function faultOf (value: unknown): string | undefined {
   }
   if (status !== 'error') return '"status" must be "success", "fail" or "error"'
   if (typeof message !== 'string') return 'an error must have a string "message"'
-  return code === undefined || Number.isInteger(code) ? undefined : '"code" must be an integer'
+  return code === undefined || Number.isFinite(code) ? undefined : '"code" must be a number'
 }

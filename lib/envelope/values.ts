@@ -62,3 +62,6 @@ export function invalidArgument (name: string, expected: string, value: unknown)
     statusCode: 500
   })
 }
+
+/** Holds the code of a declared failure, on its data and on the schema of that data. */
+export const kDeclaredCode = Symbol.for('fastify-jsend.declaredCode')

@@ -7,8 +7,14 @@ const kPaging = Symbol.for('fastify-jsend.paging')
 
 export type Parameter = 'page' | 'per_page' | 'offset'
 
-function parameter (minimum: number, description: string): TOptional<TInteger> {
-  return Type.Optional(Type.Integer({ minimum, description, [kPaging]: true }))
+// With the marks of both TypeBox lines, so that it can be spread into an object of either.
+type OptionalInteger = TOptional<TInteger> & { '~kind': 'Integer', '~optional': true }
+
+function parameter (minimum: number, description: string): OptionalInteger {
+  const schema = Type.Optional(Type.Integer({ minimum, description, [kPaging]: true }))
+  // Hidden from Ajv, which refuses unknown keywords.
+  const marks = { '~kind': { value: 'Integer' }, '~optional': { value: true } }
+  return Object.defineProperties(schema, marks) as OptionalInteger
 }
 
 /** The querystring schema of a paged route. It documents; `reply.paginate` checks without it. */
@@ -16,7 +22,7 @@ export const PageQuery = Type.Object({
   page: parameter(1, 'The page to get. The first is 1.'),
   per_page: parameter(1, 'Rows on a page.'),
   offset: parameter(0, 'Rows to skip before the first page.')
-}) as TObject<Record<Parameter, TOptional<TInteger>>> & {
+}) as TObject<Record<Parameter, OptionalInteger>> & {
   '~unsafe': Partial<Record<Parameter, number>>
 }
 

@@ -1,15 +1,19 @@
 import type { FastifyRequest } from 'fastify'
 import { isRawJson } from '../envelope/raw-json.js'
 import { isMarked, notNull, success } from '../envelope/values.js'
+import { InvalidOption } from '../options/misuse.js'
 import { presenterByClass } from './by-class.js'
-import { asPresenter } from './presenter.js'
+import { spreadIfList } from './data-fault.js'
+import { endpointOf } from './endpoint.js'
+import { asPresenter, isAbandonedPromise } from './presenter.js'
 import type { Options, Presenter } from './presenter.js'
 
-/** The data for `reply.present(value, given)`. `declared` is the route's `config.present`. */
+/** The data for `reply.present(result, given)`. `declared` is the route's `config.present`. */
 export function presentValue (
-  request: FastifyRequest, declared: Presenter | undefined, value: unknown, given: Options
+  request: FastifyRequest, declared: Presenter | undefined, result: unknown, given: Options
 ): unknown {
   const { with: source, ...options } = notNull('The options of reply.present', given)
+  const value = spreadIfList(result)
   // An undefined `with` is most likely an import cycle, and must not pick another entity.
   const presenter = 'with' in given
     ? asPresenter(source, 'reply.present, option `with`')
@@ -19,7 +23,7 @@ export function presentValue (
 
 /** Applies `config.present` to a handler's successful result, which may be in a `success`. */
 export function presentResult (request: FastifyRequest, declared: Presenter, result: unknown): unknown {
-  const value = isMarked(result) ? result.data : result
+  const value = spreadIfList(isMarked(result) ? result.data : result)
   if (value === null || isRawJson(value) || value instanceof Error) return result
   const data = declared.toData(value, optionsOf(request))
   return isMarked(result) && !isMarked(data) ? success(data) : data ?? null
@@ -27,5 +31,7 @@ export function presentResult (request: FastifyRequest, declared: Presenter, res
 
 function optionsOf (request: FastifyRequest): Options {
   const { apiVersion: version, locale } = request as { apiVersion?: string, locale?: string }
-  return { request, version, locale }
+  const own = endpointOf(request.routeOptions)?.options?.(request)
+  if (isAbandonedPromise(own)) throw new InvalidOption('endpoint', 'options', 'synchronous', 'a promise')
+  return Object.assign({ request, version, locale }, own)
 }

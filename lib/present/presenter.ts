@@ -1,5 +1,5 @@
 import { show } from '../options/check.js'
-import { MissingEntity } from '../options/misuse.js'
+import { CannotPresent, MissingEntity } from '../options/misuse.js'
 
 // All that the core knows of entities, so that it need not load them.
 export const kPresenter = Symbol.for('fastify-jsend.presenter')
@@ -21,6 +21,9 @@ export function asPresenter (source: unknown, owner: string): Presenter {
   }
   return {
     toData (value, options) {
+      if (isAbandonedPromise(value)) {
+        throw new CannotPresent('the value', 'it is a promise. Await it first')
+      }
       const data = source(value, { ...options, collection: Array.isArray(value) })
       // It would be serialized as `{}`.
       if (isAbandonedPromise(data)) throw new MissingEntity(owner, 'a view cannot be async')

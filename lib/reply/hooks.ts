@@ -1,7 +1,9 @@
 import type { FastifyInstance } from 'fastify'
+import { locateBigInt } from '../errors/bigint.js'
 import { beginFailure } from './failure.js'
 import { wrapBody } from './on-send.js'
 import { prepareData } from './pre-serialization.js'
+import { stateOf } from './state.js'
 import { afterRefusal } from './workarounds/hold.js'
 import { overrule } from './workarounds/response-validation.js'
 
@@ -23,6 +25,7 @@ export function addHooks (fastify: FastifyInstance): void {
   // It runs before any error handler, the app's included.
   fastify.addHook('onError', function (this: Scope, _request, reply, error, done) {
     if (this[kHookOwner] !== fastify) return done()
+    locateBigInt(error, stateOf(reply).data)
     const resend = overrule(reply, error)
     afterRefusal(reply, () => {
       beginFailure(reply, error, { resend })

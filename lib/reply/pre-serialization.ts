@@ -10,7 +10,7 @@ import { isKept, keep } from './keep.js'
 import { render } from './render.js'
 import { bodyFor, isExempt, responseFor, routeOf } from './route.js'
 import type { Route } from './route.js'
-import { ask, isWhole } from './send.js'
+import { ask, isThrowable, isWhole } from './send.js'
 import { isRescuersRefusal, serializeData } from './serialize.js'
 import { stateOf, takeSerializer } from './state.js'
 
@@ -40,6 +40,7 @@ export function prepareData (reply: FastifyReply, payload: unknown): unknown {
   const envelope = chooseEnvelope(reply, { data, type, asked, isExempt: false, hasEnvelopeSchema })
   // Also without an envelope: a later hook may yet change the status.
   state.stage = 'data'
+  state.data = data
   if (envelope === undefined) return data
 
   if (envelope.data !== data || isRawJson(data) || (asked !== undefined && isWhole(reply, envelope))) {
@@ -66,7 +67,7 @@ function present (reply: FastifyReply, route: Route, payload: unknown): unknown 
 
 function unpack (reply: FastifyReply, payload: unknown): unknown {
   if (!isMarked(payload)) return payload
-  if (payload.status === 'success' && payload.data instanceof Error) throw payload.data
+  if (isThrowable(payload)) throw payload.data
   ask(reply, payload)
   return payload.data
 }

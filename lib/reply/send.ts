@@ -1,6 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 import { isRawJson } from '../envelope/raw-json.js'
+import { isJSendFail } from '../errors/classes.js'
 import { allowsBody, isAnyJsonType, JSON_TYPE } from '../http/semantics.js'
 import { render } from './render.js'
 import { routeOf } from './route.js'
@@ -11,7 +12,7 @@ export function sendEnvelope (reply: FastifyReply, envelope: Envelope): FastifyR
   const { status, data } = envelope
   // Fastify logs the second send; the first answer's status and state stay as they are.
   if (isTooLate(reply)) return reply.send()
-  if (status === 'success' && data instanceof Error) return reply.send(data)
+  if (isThrowable(envelope)) return reply.send(data)
 
   ask(reply, envelope)
   if (!allowsBody(reply.statusCode)) return reply.send()
@@ -19,6 +20,11 @@ export function sendEnvelope (reply: FastifyReply, envelope: Envelope): FastifyR
   if (isWhole(reply, envelope)) return sendWhole(reply, envelope)
   // What `send` would take for a body travels in the envelope, and `preSerialization` unpacks it.
   return reply.send(isStreamOrBytes(data) ? envelope : data)
+}
+
+/** Whether an envelope's data is to be answered as if it were thrown. */
+export function isThrowable ({ status, data }: Envelope): boolean {
+  return data instanceof Error && (status === 'success' || (status === 'fail' && isJSendFail(data)))
 }
 
 /** Makes the envelope this reply's answer, with a status and a type that suit it. */

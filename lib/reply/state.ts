@@ -10,6 +10,8 @@ export interface ReplyState {
    * - `final`: the payload is the body.
    */
   stage: 'open' | 'data' | 'final'
+  /** What went to the serializer, to explain its errors by. */
+  data: unknown
   /** The envelope that the app asked for. Without one, the status decides. */
   asked: Envelope | undefined
   /** The type, not JSON, that the reply had until the app asked for an envelope. */
@@ -61,6 +63,7 @@ export function reopen (reply: FastifyReply, failure: Failure | undefined): Repl
   if ((reply as HasState)[kState]?.ownsSerializer) clearSerializer(reply)
   return ((reply as HasState)[kState] = {
     stage: 'open',
+    data: undefined,
     asked: undefined,
     replacedType: undefined,
     isPresented: false,

@@ -1,3 +1,4 @@
+import createClient from 'openapi-fetch'
 import t from 'tap'
 import {
   InvalidEnvelopeError, isEnvelope, JSendResponseError, parseEnvelope, unwrap
@@ -58,4 +59,22 @@ t.test("an upstream's 401 never becomes this server's", async t => {
     )
     answers(t, await respond(t, handler), 500, MASKED)
   }
+})
+
+t.test('unwrap takes the result of an openapi-fetch call', async t => {
+  const call =
+    response => createClient({ baseUrl: 'http://127.0.0.1', fetch: async () => response }).GET('/')
+  t.strictSame(await unwrap(call(responseOf(ok([1])))), [1])
+  t.equal(await unwrap(await call(new Response(null, { status: 204 }))), null)
+  await t.rejects(unwrap(call(responseOf(failed(1), 409))),
+    { name: 'JSendResponseError', envelope: failed(1), response: { status: 409 } })
+  for (const body of ['<h1>', '']) {
+    await t.rejects(unwrap(call(new Response(body,
+      { status: 502, headers: { 'content-length': body.length } }))),
+    { name: 'InvalidEnvelopeError', response: { status: 502 } })
+  }
+})
+
+t.test('any number will do as a code', async t => {
+  t.strictSame([1.5, -1, NaN].map(code => isEnvelope(errored('x', code))), [true, true, false])
 })

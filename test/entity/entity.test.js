@@ -212,7 +212,7 @@ t.test('a bad declaration names its field', async t => {
   const base = entity()
   for (const [declare, message] of [
     [() => base.expose('a'), /expose\('a'\): expected a TypeBox or JSON schema or an entity/],
-    [() => base.expose('a', z.string()), /expose\('a'\): expected a TypeBox/],
+    [() => base.expose('a', z.date()), /expose\('a'\): Date cannot be represented/],
     [() => base.expose('a', Text, { iff: 'b' }), /expose\('a'\): unknown option 'iff'/],
     [() => base.expose('a', Text, { if: undefined }), /expose\('a'\): option 'if' must be/],
     [() => base.expose('a', Text, 'b'), /expose\('a'\): option 'options' must be an object/],

@@ -155,3 +155,8 @@ t.test('OpenAPI shows the parameters and the headers', async t => {
     t.ok(get.responses[400])
   }
 })
+
+t.test("PageQuery's properties stay optional in an object of typebox 1", async t => {
+  const { Object: object, String: text } = (await import('typebox')).default
+  t.strictSame(object({ ...PageQuery.properties, q: text() }).required, ['q'])
+})

@@ -1,4 +1,5 @@
 import type { FastifyRequest } from 'fastify'
+import { unescapePointer } from '../../envelope/pointer.js'
 
 /** A fault as a validator reports it. Each has its own shape, so no key is certain. */
 export type Reported = Record<string, unknown>
@@ -40,14 +41,6 @@ export function onFields (fault: Fault, names: unknown, message: string): Fault[
 
 export function messageOf ({ message }: Reported): string {
   return typeof message === 'string' && message !== '' ? message : 'is invalid'
-}
-
-export function escapePointer (key: string): string {
-  return key.replaceAll('~', '~0').replaceAll('/', '~1')
-}
-
-export function unescapePointer (segment: string): string {
-  return segment.replaceAll('~1', '/').replaceAll('~0', '~')
 }
 
 function pathOf ({ instancePath, path }: Reported): unknown[] {

@@ -14,17 +14,32 @@ interface Step {
  */
 export class DataFault extends Error {
   readonly steps: Step[] = []
+}
 
-  constructor (readonly kind: 'tooDeep' | 'notList') {
-    super(kind)
-  }
+export class TooDeep extends DataFault {}
+
+/** Refuses a promise, which would be presented as an object with no fields. */
+export function assertSettled (value: object): void {
+  if (typeof (value as PromiseLike<unknown>).then !== 'function') return
+  if (value instanceof Promise) value.catch(() => {})
+  throw new DataFault('it is a promise. Await it first; the functions of an entity cannot be async')
+}
+
+/** A Set, or an iterator such as `map.values()`, as an array. Any other value as it is. */
+export function spreadIfList (value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || !(Symbol.iterator in value)) return value
+  // A model may be iterable too, but it has no `next`.
+  const isList = value instanceof Set || typeof (value as Partial<Iterator<unknown>>).next === 'function'
+  return isList ? [...value as Iterable<unknown>] : value
 }
 
 /** The value of a `listOf`. */
 export function asArray (value: unknown): unknown[] | null | undefined {
   if (Array.isArray(value) || value == null) return value
-  if (value instanceof Set) return [...value]
-  throw new DataFault('notList')
+  const list = spreadIfList(value)
+  if (Array.isArray(list)) return list
+  assertSettled(value)
+  throw new DataFault('listOf needs an array or a Set, or an iterator')
 }
 
 export function within (error: unknown, key: string | number, value: unknown): unknown {
@@ -35,8 +50,8 @@ export function within (error: unknown, key: string | number, value: unknown): u
 /** The error to throw for a fault in `root`, the value that was to be presented. */
 export function explain (error: unknown, root: unknown): unknown {
   if (!(error instanceof DataFault)) return error
-  const { kind, steps } = error
-  if (kind === 'notList') return new CannotPresent(pathOf(steps), 'listOf needs an array or a Set')
+  const { message, steps } = error
+  if (!(error instanceof TooDeep)) return new CannotPresent(pathOf(steps), message)
 
   const values = [root, ...steps.map(step => step.value)]
   const repeat = values.findIndex((value, index) => values.indexOf(value) < index)

@@ -1,5 +1,5 @@
-import type { SchemaNode } from '../../../envelope/schemas.js'
-import { unescapePointer } from '../fault.js'
+import { unescapePointer } from './pointer.js'
+import type { SchemaNode } from './schemas.js'
 
 /** A schema, with the document that its `#/…` references start from. */
 export interface Located {

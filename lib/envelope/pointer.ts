@@ -1,0 +1,9 @@
+// One segment of a JSON Pointer (RFC 6901).
+
+export function escapePointer (key: string): string {
+  return key.replaceAll('~', '~0').replaceAll('/', '~1')
+}
+
+export function unescapePointer (segment: string): string {
+  return segment.replaceAll('~1', '/').replaceAll('~0', '~')
+}

@@ -1,0 +1,20 @@
+import type { SchemaNode } from '../envelope/schemas.js'
+
+// All that OpenAPI knows of named entities, so that it need not load them.
+
+/** A schema that stands once in a document, under its name. */
+export interface Component {
+  name: string
+  /** The same for all uses of one declaration. */
+  identity: object
+  define (refer: Refer): SchemaNode
+}
+
+/** Gives the reference to a component. */
+export type Refer = (component: Component) => SchemaNode
+
+/** On an entity or a list: `(refer) => schema`, with references in place of the named entities. */
+export const kDescribe = Symbol.for('fastify-jsend.describe')
+
+/** On the `properties` of a named entity's `.schema`, which a `Pick` or a `Partial` does not keep. */
+export const kComponent = Symbol.for('fastify-jsend.component')

@@ -1,0 +1,78 @@
+import type { DeclaredFail, FailOptions } from '../../types/endpoint.js'
+import { isJsonSchema } from '../envelope/schemas.js'
+import type { SchemaNode } from '../envelope/schemas.js'
+import { fromStandardSchema } from '../envelope/standard-schema.js'
+import { invalidArgument, kDeclaredCode } from '../envelope/values.js'
+import { JSendFail } from '../errors/classes.js'
+import { isErrorStatus } from '../http/semantics.js'
+import { aString, checkOptions, isObject } from '../options/check.js'
+import type { Rules } from '../options/check.js'
+import { explain } from './data-fault.js'
+import { holdsEntity } from './presenter.js'
+import { shapeOf } from './shape.js'
+
+export interface FailDeclaration {
+  code: string
+  statusCode: number
+  description: string | undefined
+  /** Of the data as it is sent, with its `code`. */
+  schema: SchemaNode
+}
+
+export const kFailDeclaration = Symbol.for('fastify-jsend.failDeclaration')
+
+const RULES: Rules<FailOptions<object>> = {
+  statusCode: { expected: 'an integer from 400 to 599', test: isErrorStatus },
+  data: {
+    expected: 'the schema of an object, with no property `code`',
+    test (value) {
+      const { type, properties } = schemaOf(value) ?? {}
+      return type === 'object' && isObject(properties) && !('code' in properties) && !holdsEntity(value)
+    },
+    refusesUndefined: true
+  },
+  description: aString
+}
+
+/** Declares a failure that clients can tell by its `code`. Throw an instance of the result. */
+export function defineFail<const Code extends string, Data extends object | undefined = undefined> (
+  code: Code, options: FailOptions<Data> = {}
+): DeclaredFail<Code, Data> {
+  if (typeof code !== 'string' || code === '') throw invalidArgument("A failure's code", 'a name', code)
+  checkOptions(`defineFail('${code}')`, options, RULES)
+  const { statusCode = 400, description } = options
+  const own = schemaOf(options.data) ?? { type: 'object', properties: {} }
+  const shape = shapeOf(own)
+
+  function dataOf (fields: unknown): object {
+    try {
+      // `code` comes first, and no field can replace it.
+      const data = Object.assign({ code }, shape(fields ?? {}), { code })
+      return Object.defineProperty(data, kDeclaredCode, { value: code })
+    } catch (error) {
+      throw explain(error, fields)
+    }
+  }
+
+  const schema = {
+    ...own,
+    [kDeclaredCode]: code,
+    required: ['code', ...own.required as string[] | undefined ?? []],
+    properties: { code: { type: 'string', const: code }, ...own.properties }
+  }
+  class Declared extends JSendFail {
+    static readonly [kFailDeclaration]: FailDeclaration = { code, statusCode, description, schema }
+    static readonly code = code
+    override message = description ?? code
+    readonly code = code
+
+    constructor (fields?: unknown) {
+      super(dataOf(fields), { statusCode })
+    }
+  }
+  return Declared as never
+}
+
+function schemaOf (data: unknown): SchemaNode | undefined {
+  return fromStandardSchema(data) ?? (isJsonSchema(data) ? data as SchemaNode : undefined)
+}

@@ -1,0 +1,90 @@
+import { mapSchema } from '../envelope/map-schema.js'
+import { childrenOf, isUnion, SchemaWalker } from '../envelope/schema-walker.js'
+import type { Located } from '../envelope/schema-walker.js'
+import type { SchemaNode } from '../envelope/schemas.js'
+import { withoutLocalReferences } from '../envelope/standard-schema.js'
+import { assertSettled, DataFault, spreadIfList, within } from './data-fault.js'
+import { isoText } from './dates.js'
+import { Variant } from './variant.js'
+
+/** Gives a value the shape of its schema: Dates and bigints as text, and no undeclared property. */
+export type Shape = (value: unknown) => unknown
+
+const shapes = new WeakMap<SchemaNode, Shape>()
+
+/** Throws if the schema refers to one that it does not hold, since nothing could be left out by that. */
+export function shapeOf (declared: SchemaNode): Shape {
+  let shape = shapes.get(declared)
+  if (shape === undefined) {
+    const schema = withoutLocalReferences(declared)
+    const byId = schemasById(schema)
+    shape = new Shaper(new SchemaWalker(id => byId.get(id))).shapeFor([{ schema, document: schema }])
+    shapes.set(declared, shape)
+  }
+  return shape
+}
+
+function schemasById (root: SchemaNode): Map<unknown, SchemaNode> {
+  const byId = new Map<unknown, SchemaNode>()
+  const references: string[] = []
+  function collect (schema: SchemaNode): SchemaNode {
+    byId.set(schema.$id, schema)
+    if (schema.$ref !== undefined) references.push(schema.$ref)
+    return mapSchema(schema, collect)
+  }
+  collect(root)
+  const foreign = references.find(reference => !byId.has(reference.split('#')[0]))
+  if (foreign === undefined) return byId
+  throw new Error(`the reference '${foreign}' cannot be followed: give the schema itself`)
+}
+
+class Shaper {
+  readonly #known = new Map<SchemaNode, Shape>()
+
+  constructor (private readonly walker: SchemaWalker) {}
+
+  /** The shape of a value to which all these schemas apply. */
+  shapeFor (schemas: Located[]): Shape {
+    if (schemas.length !== 1) return this.#compile(schemas)
+    const { schema } = schemas[0]!
+    if (!this.#known.has(schema)) this.#known.set(schema, this.#compile(schemas))
+    return this.#known.get(schema)!
+  }
+
+  #compile (schemas: Located[]): Shape {
+    const common = this.walker.flatten(schemas)
+    const variants = common.filter(({ schema }) => isUnion(schema))
+      .reduce((all, union) => all.flatMap(some =>
+        this.walker.branchesOf(union).map(branch => [...some, ...branch])), [common])
+      .map(variant => new Variant(variant))
+    const takesText = variants.some(variant => variant.types.includes('string'))
+
+    return given => {
+      if (typeof given === 'bigint') return takesText ? String(given) : given
+      if (typeof given !== 'object' || given === null) return given
+      if (given instanceof Date) return takesText ? isoText(given) : given
+      assertSettled(given)
+      const { toJSON } = given as { toJSON?: unknown }
+      const value = spreadIfList(typeof toJSON === 'function' ? toJSON.call(given) : given)
+      if (typeof value !== 'object' || value === null) return value
+
+      const variant = Variant.bestFor(variants, value)
+      if (variant === undefined) {
+        throw new DataFault(`its schema does not allow ${Array.isArray(value) ? 'a list' : 'an object'}`)
+      }
+      return variant.isAny ? value : this.#copy(variant, value as Record<string, unknown>)
+    }
+  }
+
+  #copy ({ schemas, keysOf }: Variant, value: Record<string, unknown>): unknown {
+    const shapeAt = (key: string): unknown => {
+      try {
+        return this.shapeFor(schemas.flatMap(located => childrenOf(located, value, key)))(value[key])
+      } catch (error) {
+        throw within(error, key, value[key])
+      }
+    }
+    if (Array.isArray(value)) return Array.from(value, (_item, index) => shapeAt(String(index)))
+    return Object.fromEntries(keysOf(value).map(key => [key, shapeAt(key)]))
+  }
+}

@@ -1,0 +1,88 @@
+// Each mistake must fail to compile, with a short message that leads to the key.
+import { join } from 'node:path'
+import t from 'tap'
+import { typeCheck } from '../processes.js'
+
+const PRELUDE = `
+import { Type } from '@sinclair/typebox'
+import Fastify from 'fastify'
+import { defineFail, endpoint } from 'fastify-jsend'
+import type { JSendTypeProvider } from 'fastify-jsend'
+import { entity, listOf } from 'fastify-jsend/entity'
+
+interface UserRow { name: string }
+interface OrderRow {
+  count: number, price: string, big: bigint, state: 'open' | 'paid', later: Promise<string>
+  total (): number, note: string | null, maybe?: string, at: Date, json: unknown
+  buyer: UserRow, helpers: UserRow[], other: { id: number }, boss: UserRow | null
+}
+declare const user: UserRow
+const Text = Type.String()
+const User = entity<UserRow>('User').expose({ name: Text })
+const Strict = entity<UserRow, { role: string }>('Strict')
+const Order = entity<OrderRow, { role?: string }>('Order')
+const Taken = defineFail('TAKEN', { data: Type.Object({ slug: Text }) })
+const app = Fastify().withTypeProvider<JSendTypeProvider>()
+`
+
+const ENTITY_MISTAKES = [
+  ["Order.expose('count', Text)", /'count' does not fit/],
+  ["Order.expose('price', Type.Number())", /'price' does not fit/],
+  ["Order.expose('big', Type.Integer())", /'big' does not fit/],
+  ["Order.expose('state', Type.Literal('open'))", /'state' does not fit/],
+  ["Order.expose('json', Type.Object({ a: Text }))", /'json' does not fit/],
+  ["Order.expose('later', Text)", /'later' is a promise/],
+  ["Order.expose('later', Type.Unknown())", /'later' is a promise/],
+  ["Order.expose('sum', Text, { value: async () => '' })", /'sum' is a promise/],
+  ["Order.expose('total', Type.Number())", /'total' is a method/],
+  ["Order.expose('other', User)", /'other' is not what its nested entity presents/],
+  ["Order.expose('helpers', User)", /'helpers' is not what/],
+  ["Order.expose('buyer', listOf(User))", /'buyer' is not what/],
+  ["Order.expose('note', Text)", /'note' may be null/],
+  ["Order.expose('maybe', Text, { as: 'perhaps' })", /'maybe' may be null/],
+  ["Order.expose('boss', User)", /'boss' may be null/],
+  ["Order.expose('note', Type.Integer(), { formatWith: text => text.length })", /'note' may be null/],
+  ["Order.expose('at', Text, { formatWith: date => date.getTime() })", /'at' does not fit/],
+  ["Order.expose('sum', Text, { value: row => row.count })", /'sum' does not fit/],
+  ["Order.expose('note', Text, { default: 1 })", /number.*string/],
+  ['Order.expose({ price: Text, note: Text })', /'note' may be null/],
+  ["Order.expose({ count: Text }, { if: 'role' })", /'count' does not fit/],
+  ['Order.expose({ prize: Text })', /'prize' is not a key/],
+  ["Order.expose('prize', Text)", /'prize' is not a key/],
+  ["Order.expose('price', Text, { nulable: true })", /nulable/],
+  ['Order.expose({ price: Text }, { nulable: true })', /nulable/],
+  ["Order.withOptions({ if: 'role' }, inner => inner.expose('note', Text))", /'note' may be null/],
+  ["entity<OrderRow>().expose('note', Text).named('Late')", /'note' may be null/],
+  ['new Taken({ slug: 1 })', /number.*string/],
+  ["new Taken({ slug: 'a', id: 1 })", /'id'/],
+  ['new Taken()', /Expected 1 arguments/],
+  ['endpoint({ presnt: User })', /'presnt'/],
+  ['endpoint({ present: Strict })', /'options'/],
+  ['endpoint({ present: Strict, options: () => ({}) })', /'role'/],
+  ['endpoint({ fails: [Error] })', /code/]
+]
+
+// Fastify's own overloads make these longer.
+const ROUTE_MISTAKES = [
+  ["app.get('/', endpoint({ present: User }), async () => ({ id: 1 }))", /UserRow/],
+  ["app.get('/', endpoint({ present: User }), async () => [user])", /UserRow\[\]/],
+  ["app.get('/', endpoint({ present: listOf(User) }), async () => user)", /UserRow/],
+  ["app.get('/', endpoint({ presnt: User }), async () => user)", /'presnt'/]
+]
+
+const mistakes = [...ENTITY_MISTAKES, ...ROUTE_MISTAKES]
+const file = join(t.testdir({ 'a.ts': PRELUDE + mistakes.map(([code]) => code).join('\n') }), 'a.ts')
+const firstLine = PRELUDE.split('\n').length
+
+for (const compiler of ['typescript', 'typescript-5.9']) {
+  t.test(compiler, async t => {
+    const errors = (await typeCheck([file], compiler)).stdout.split(/^\S+\((?=\d+,)/m).slice(1)
+    const messagesAt = line => errors.filter(error => parseInt(error) === line)
+    t.strictSame(errors.filter(error => parseInt(error) < firstLine), [])
+    mistakes.forEach(([code, pattern], index) => {
+      const message = messagesAt(firstLine + index).join('')
+      t.match(message, pattern, code)
+      if (index < ENTITY_MISTAKES.length) t.ok(message.length < 700, 'and it is short', { message })
+    })
+  })
+}

@@ -1,0 +1,56 @@
+import type { StaticOf } from './schemas.js'
+
+// Whether a value fits its spec. A misfit is a sentence, which the compiler shows as the type that
+// an argument should have had.
+
+type Nothing = null | undefined
+type AnyFunction = (...args: never[]) => unknown
+type Listing<Item> = readonly Item[] | ReadonlySet<Item> | IterableIterator<Item>
+
+/** A value as a named entity sends it. */
+export type AsJson<Value> =
+  Value extends string | number | boolean | Nothing | AnyFunction ? Value
+    : Value extends Date | bigint ? string
+      : Value extends { toJSON (): infer Json } ? Json
+        : Value extends readonly unknown[]
+          ? number extends Value['length']
+            ? Array<AsJson<Value[number]>>
+            : { -readonly [Index in keyof Value]: AsJson<Value[Index]> }
+          : Value extends ReadonlySet<infer Item> ? Array<AsJson<Item>>
+            : Value extends object ? { [Key in keyof Value]: AsJson<Value[Key]> } : Value
+
+/** The model, or the list of models, that a presenter takes. A recursive one is not looked into. */
+export type InputOf<Of> =
+  Of extends { '~isList': true, '~item': infer Item } ? Listing<InputOf<Item>>
+    : Of extends { '~model': infer Model } ? Model : unknown
+
+type IsNested<Of> = Of extends { '~isList': true } | { '~model': unknown } | (() => void) ? true : false
+
+type ValueMisfit<Key extends string, Value, Of> =
+  [Extract<Value, PromiseLike<unknown>>] extends [never]
+    ? [Extract<Value, AnyFunction>] extends [never]
+        ? IsNested<Of> extends true
+          ? [Value] extends [InputOf<Of>] ? never : `'${Key}' is not what its nested entity presents`
+          : [AsJson<Value>] extends [StaticOf<Of>] ? never : `'${Key}' does not fit its schema as JSON`
+        : `'${Key}' is a method: call it in the option value`
+    : `'${Key}' is a promise: await it before presenting`
+
+type NullMisfit<Key extends string, Value, Of> =
+  [Extract<Value, Nothing>] extends [never] ? never
+    : null extends (IsNested<Of> extends true ? never : StaticOf<Of>) ? never
+      : `'${Key}' may be null: add nullable: true, a default or exposeNull: false`
+
+/** `never` if the value fits. `AllowsNull` says whether the field's options take care of null. */
+export type Misfit<Key extends string, Value, Of, AllowsNull extends boolean> =
+  0 extends 1 & Value ? never
+    : | ValueMisfit<Key, Exclude<Value, Nothing>, Of>
+    | (true extends AllowsNull ? never : NullMisfit<Key, Value, Of>)
+
+type TakesCareOfNull = { nullable: true } | { presence: 'omitsNull' }
+
+export type FieldMisfit<Fields> =
+  Fields extends { key: infer Key extends string, value: infer Value, spec: infer Of }
+    ? Misfit<Key, Value, Of, Fields extends TakesCareOfNull ? true : false>
+    : never
+
+export type Checked<Type, Misfits> = [Misfits] extends [never] ? Type : Misfits
