@@ -3,6 +3,7 @@ import type { FastifyInstance } from 'fastify'
 import { rememberScope } from '../options/route-scope.js'
 
 export { jsendTransform } from './transform.js'
+export { jsendTransformObject } from './transform-object.js'
 
 // The plugin's own `onRoute` hook misses routes declared right after an unawaited `register`.
 // Fastify announces each new instance here, before it has any route.

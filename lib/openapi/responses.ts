@@ -1,8 +1,10 @@
 import { dereference } from '../envelope/schemas.js'
 import type { SchemaNode } from '../envelope/schemas.js'
 import { isJsonType, isWrappedStatus, reasonPhrase } from '../http/semantics.js'
-import { envelopesFor } from './envelopes.js'
+import { translate } from './dialect.js'
+import { envelopesFor, failsAt } from './envelopes.js'
 import type { Context } from './envelopes.js'
+import { withWrappedExamples } from './examples.js'
 
 export type Responses = Record<string, SchemaNode>
 
@@ -18,6 +20,7 @@ export function describeResponses (schema: SchemaNode, context: Context): Respon
   const keys = new Set(Object.keys(declared))
   if ([...keys].every(isRefusal)) keys.add('200')
   if (context.validationKey !== undefined) keys.add(context.validationKey)
+  for (const { statusCode } of context.fails ?? []) keys.add(String(statusCode))
   // Swagger 2.0 has no ranges.
   for (const key of context.isSwagger2 ? ['default'] : ['4xx', '5xx']) keys.add(key)
 
@@ -26,7 +29,7 @@ export function describeResponses (schema: SchemaNode, context: Context): Respon
     if (!isWrapped(key, response, schema.produces)) return [key, response ?? {}]
     return [key, {
       ...wrapBody(key, response, schema.produces, context),
-      description: descriptionOf(declared[key], context) ?? defaultDescription(key),
+      description: descriptionOf(declared[key], context) ?? defaultDescription(key, context),
       ...(response?.headers === undefined ? {} : { headers: response.headers })
     }]
   }))
@@ -40,8 +43,13 @@ function isWrapped (key: string, response: SchemaNode | undefined, produces: unk
   if (isRefusal(key)) return true
   const types = response?.content ? Object.keys(response.content) : produces
   const isJson = !Array.isArray(types) || types.some(type => type === '*/*' || isJsonType(type))
-  // A file is sent as a stream or a Buffer.
-  return isWrappedStatus(statusOf(key)) && isJson && response?.format !== 'binary'
+  return isWrappedStatus(statusOf(key)) && isJson && !isFile(response ?? {})
+}
+
+// It is sent as a stream or a Buffer. In base64 it is a string like any other.
+function isFile ({ format, contentMediaType, contentEncoding }: SchemaNode): boolean {
+  return format === 'binary' || contentEncoding === 'binary' ||
+    (contentMediaType !== undefined && contentEncoding === undefined)
 }
 
 function wrapBody (
@@ -51,12 +59,14 @@ function wrapBody (
   const json = content?.['application/json'] ?? content?.['*/*']
   const body = content ? json?.schema : response && rest
   const schema = envelopesFor(key, body, context)
-  if (context.isSwagger2 || (content === undefined && produces === undefined)) return schema
+  if (context.isSwagger2) return translate(schema as SchemaNode, '2.0')
+  if (content === undefined && produces === undefined) return schema
 
   // Only JSON is wrapped, and an error is JSON whatever else the route produces.
   const otherTypes = isRefusal(key) ? [] : [produces].flat()
   const others = content ?? Object.fromEntries(otherTypes.map(type => [type, { schema: rest }]))
-  return { content: { ...others, 'application/json': { ...json, schema } } }
+  const media = withWrappedExamples(json ?? {}, statusOf(key) || 200, context)
+  return { content: { ...others, 'application/json': { ...media, schema } } }
 }
 
 function descriptionOf (response: SchemaNode | undefined, { getSchema }: Context): unknown {
@@ -64,8 +74,9 @@ function descriptionOf (response: SchemaNode | undefined, { getSchema }: Context
     dereference(response, getSchema)?.description
 }
 
-function defaultDescription (key: string): string {
-  return RANGE_DESCRIPTIONS[key] ?? reasonPhrase(statusOf(key))
+function defaultDescription (key: string, context: Context): string {
+  const declared = failsAt(key, context).flatMap(fail => fail.description ?? []).join(' ')
+  return declared || (RANGE_DESCRIPTIONS[key] ?? reasonPhrase(statusOf(key)))
 }
 
 function statusOf (key: string): number {

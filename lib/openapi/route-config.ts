@@ -1,23 +1,37 @@
 import type { RouteOptions } from 'fastify'
 import type { SchemaNode } from '../envelope/schemas.js'
 import { isPaged, PAGE_HEADERS, PageQuery } from '../pagination/schema.js'
+import { kDescribe } from '../present/component.js'
+import { endpointOf } from '../present/endpoint.js'
+import type { Components } from './components.js'
 import type { Responses } from './responses.js'
 
 const ANNOTATIONS = ['description', 'headers', 'x-response-description']
+const NO_CONTENT = { type: 'null', description: 'No Content' }
 
-/** A route's schema, completed with what `config.present` and pagination say of it. */
-export function withRouteConfig (schema: SchemaNode, route: RouteOptions | undefined): SchemaNode {
-  const presented: SchemaNode | undefined = Object(route?.config?.present).schema
+/**
+ * A route's schema, completed with what `config.present`, `endpoint` and pagination say of it.
+ * With `components`, named entities are referred to.
+ */
+export function withRouteConfig (
+  schema: SchemaNode, route: RouteOptions | undefined, components?: Components
+): SchemaNode {
+  const present = Object(route?.config?.present)
+  const presented: SchemaNode | undefined =
+    components && kDescribe in present ? present[kDescribe](components.refer) : present.schema
   const paged = isPaged({ schema, config: route?.config })
-  if (presented === undefined && !paged) return schema
+  const statusCode = endpointOf(route)?.statusCode
+  if (presented === undefined && !paged && statusCode === undefined) return schema
 
   const response = { ...schema.response as Responses }
-  const successes = Object.keys(response).filter(key => key.startsWith('2'))
-  for (const key of successes.length > 0 ? successes : ['200']) {
-    let success = response[key] ?? response.default ?? {}
+  const successes = new Set(Object.keys(response).filter(key => key.startsWith('2')))
+  if (statusCode !== undefined || successes.size === 0) successes.add(String(statusCode ?? 200))
+  for (const key of successes) {
+    let success = response[key] ?? response['2xx'] ?? response.default ?? {}
     // `201: { description }` names a status and leaves the data to the entity.
     const isBare = Object.keys(success).every(keyword => ANNOTATIONS.includes(keyword))
     if (isBare && key !== '204') success = { ...presented, ...success }
+    else if (isBare && statusCode === 204) success = { ...NO_CONTENT, ...success }
     if (paged) success = { ...success, headers: { ...PAGE_HEADERS, ...success.headers as object } }
     response[key] = success
   }

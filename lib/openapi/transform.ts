@@ -2,6 +2,11 @@ import type { FastifyRequest, FastifySchema, RouteOptions } from 'fastify'
 import { scopeOf } from '../options/route-scope.js'
 import { DEFAULT_SETTINGS, scopeSettings } from '../options/settings.js'
 import type { Settings } from '../options/settings.js'
+import { endpointOf } from '../present/endpoint.js'
+import { Components } from './components.js'
+import type { Document } from './components.js'
+import { sharedEnvelopes } from './envelopes.js'
+import { withoutPlaceholders } from './placeholders.js'
 import { describeResponses } from './responses.js'
 import { withRouteConfig } from './route-config.js'
 
@@ -10,6 +15,7 @@ export interface TransformInput {
   schema: FastifySchema | undefined
   url: string
   route?: RouteOptions
+  openapiObject?: object
   /** Present when the document is Swagger 2.0. */
   swaggerObject?: object
 }
@@ -19,19 +25,26 @@ const VALIDATED_PARTS = ['body', 'querystring', 'query', 'params', 'headers']
 /** A `transform` for @fastify/swagger that shows each route's answers as they are on the wire. */
 export function jsendTransform (input: TransformInput): { schema: FastifySchema, url: string } {
   const { url, route } = input
-  const schema = withRouteConfig({ ...input.schema }, route)
   const scope = route && scopeOf(route)
   const settings = route === undefined ? DEFAULT_SETTINGS : scope && scopeSettings(scope)
   if (settings === undefined || (route && isExempt(route, settings))) {
-    return { schema: schema as FastifySchema, url }
+    return { schema: withRouteConfig({ ...input.schema }, route) as FastifySchema, url }
   }
+  // Its entities would show as components.
+  if (Object(input.schema).hide === true) return { schema: input.schema!, url }
 
+  const document = (input.openapiObject ?? input.swaggerObject) as Document | undefined
+  const components = document?.paths && Components.of(document)
+  for (const shared of sharedEnvelopes(settings.writer.schemas)) components?.share(...shared)
+
+  const schema = withRouteConfig(withoutPlaceholders({ ...input.schema }, route), route, components)
   const isValidated = VALIDATED_PARTS.some(part => part in schema)
   const response = describeResponses(schema, {
-    schemas: settings.writer.schemas,
+    settings,
     validationKey: isValidated ? String(settings.validationStatusCode) : undefined,
+    fails: endpointOf(route)?.fails,
     isSwagger2: input.swaggerObject !== undefined,
-    keepsEnvelopes: settings.keepsEnvelopes,
+    components,
     getSchema: id => scope?.getSchema(id)
   })
   return { schema: { ...schema, response }, url }

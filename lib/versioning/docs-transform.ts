@@ -15,6 +15,7 @@ interface Input {
   schema: FastifySchema
   url: string
   route: RouteOptions
+  openapiObject: object
 }
 
 /** A `transform` that shows the routes a version answers with, own and inherited. */

@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyPluginAsync, RouteOptions } from 'fastify'
 import type { DocsOptions } from '../../types/versioning.js'
+import { jsendTransformObject } from '../openapi/transform-object.js'
 import { MissingPeer } from '../options/misuse.js'
 import { rememberScope } from '../options/route-scope.js'
 import { versionTransform } from './docs-transform.js'
@@ -30,7 +31,9 @@ export async function addDocs (
         ...structuredClone(docs.openapi),
         info: { ...info, title, description: notes.filter(Boolean).join('\n\n'), version: version.name }
       },
-      transform: versionTransform(version, routes, routing, docs.transform)
+      transform: versionTransform(version, routes, routing, docs.transform),
+      transformObject: (input: { openapiObject: object }) =>
+        jsendTransformObject({ openapiObject: docs.transformObject?.(input) ?? input.openapiObject })
     })
     scope.register(async ui => {
       // Swagger UI reads the document from `swagger()`.

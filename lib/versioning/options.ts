@@ -32,7 +32,8 @@ const VERSION_RULES: Rules<VersionOptions> = {
 const DOCS_RULES: Rules<DocsOptions> = {
   routePrefix: { ...aPath, required: true },
   openapi: anObject,
-  transform: aFunction
+  transform: aFunction,
+  transformObject: aFunction
 }
 
 export function checkVersioningOptions (options: VersioningOptions): void {
