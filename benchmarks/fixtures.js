@@ -51,6 +51,15 @@ export const mapPost = post => ({
   reviewers: post.reviewers.map(mapUser)
 })
 
+/** The same rows with a Date column, and prose that JSON must escape. */
+export function datedRows (count) {
+  return postRows(count).map(row => ({
+    ...row,
+    title: `"${row.title}", she said.\nCafé`,
+    createdAt: new Date(Date.UTC(2026, 0, 15) + row.id * 98_765_432)
+  }))
+}
+
 export async function plainApp (declare) {
   const app = Fastify()
   await declare(app)

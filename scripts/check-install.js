@@ -15,7 +15,7 @@ const run = (cwd, command, ...args) =>
 const APP = `
 import { Type } from '@sinclair/typebox'
 import Fastify from 'fastify'
-import jsendPlugin, { SuccessSchema, type JSendTypeProvider } from 'fastify-jsend'
+import jsendPlugin, { endpoint, SuccessSchema, type JSendTypeProvider } from 'fastify-jsend'
 import { unwrap } from 'fastify-jsend/client'
 import { entity } from 'fastify-jsend/entity'
 ${subpaths.map(subpath => `import 'fastify-jsend/${subpath.slice(2)}'`).join('\n')}
@@ -25,6 +25,7 @@ const Row = entity<{ id: number, secret: string }>().expose('id', Type.Integer()
 const route = { schema: { response: { 200: SuccessSchema(Row.schema) } } }
 app.register(jsendPlugin)
 app.get('/', route, async (_request, reply) => reply.present({ id: 1, secret: 'x' }, { with: Row }))
+app.get('/named', endpoint({ present: Row.named('Row') }), async () => ({ id: 1, secret: 'x' }))
 // @ts-expect-error
 app.get('/wrong', route, async () => ({ id: 'x' }))
 

@@ -1,14 +1,16 @@
 import sensible from '@fastify/sensible'
 import { Type } from '@sinclair/typebox'
 import jsend from 'jsend'
-import { JSendFail, SuccessSchema } from 'fastify-jsend'
+import { endpoint, JSendFail, SuccessSchema } from 'fastify-jsend'
+import { listOf } from 'fastify-jsend/entity'
 import { versioningPlugin } from 'fastify-jsend/versioning'
 import {
-  jsendApp, mapPost, plainApp, Post, postRows, Row, schemaApps, wrappedByHand
+  datedRows, jsendApp, mapPost, plainApp, Post, postRows, Row, schemaApps, wrappedByHand
 } from '../fixtures.js'
 import { compareRequests } from '../measure.js'
 
 const rows = postRows(100)
+const dated = datedRows(100)
 const one = schemaApps(rows[0], Row)
 const hundred = schemaApps(rows, Type.Array(Row))
 const answering = schema => ({ schema: { response: { 200: schema } } })
@@ -54,6 +56,16 @@ export default {
     title: 'reply.present, 100 nested rows / map, no schema',
     atMost: 1.1,
     run: () => presenting(rows)
+  },
+
+  named: {
+    title: 'A named entity through endpoint, 100 nested rows with a Date / map, no schema',
+    atMost: 0.7,
+    run: () => compareRequests(
+      () => plainApp(app => app.get('/', async () => ({ status: 'success', data: dated.map(mapPost) }))),
+      () => jsendApp(app =>
+        app.get('/', endpoint({ present: listOf(Post.named('Post')) }), async () => dated))
+    )
   },
 
   versions: {

@@ -15,7 +15,7 @@ console.log(`The blog is at ${address}, with Swagger UI at ${address}/docs/v1 an
   # a validation fail, and a duplicate slug
   curl ${address}/posts ${json} '{"slug":"hello"}'
   curl ${address}/posts ${json} '{"slug":"post-1","title":"Again","body":""}'
-  # data: null, and then a 404 error
+  # data: null, and then a declared 404 fail
   curl -X DELETE ${address}/posts/2
   curl ${address}/posts/2
 `)

@@ -1,47 +1,47 @@
 import { Type } from '@sinclair/typebox'
 import type { FastifyInstance } from 'fastify'
-import { SuccessSchema } from 'fastify-jsend'
+import { endpoint } from 'fastify-jsend'
 import type { JSendTypeProvider } from 'fastify-jsend'
 import { listOf } from 'fastify-jsend/entity'
 import { PageQuery } from 'fastify-jsend/pagination'
 import { Post } from './entities.js'
-import { Draft, PostId, SlugTaken } from './schemas.js'
+import { NoSuchPost, SlugTaken } from './failures.js'
+import { Draft, PostId } from './requests.js'
+import { viewerOf } from './viewer.js'
 
 export async function v1 (fastify: FastifyInstance): Promise<void> {
   const app = fastify.withTypeProvider<JSendTypeProvider>()
 
-  app.get('/posts', {
+  app.get('/posts', endpoint({
     schema: { summary: 'List posts', querystring: PageQuery },
-    config: { present: listOf(Post) }
-  }, async (_request, reply) => reply.paginate(({ limit, offset }) => app.posts.page(limit, offset)))
+    present: listOf(Post),
+    options: viewerOf
+  }), async (_request, reply) => reply.paginate(range => app.posts.page(range)))
 
-  app.get('/posts/:id', {
+  app.get('/posts/:id', endpoint({
     schema: { summary: 'Get a post', params: PostId },
-    config: { present: Post }
-  }, async request => app.posts.find(request.params.id))
+    present: Post,
+    options: viewerOf,
+    fails: [NoSuchPost]
+  }), async request => app.posts.find(request.params.id))
 
-  app.post('/posts', {
-    schema: { summary: 'Write a post', body: Draft, response: { 201: Post.schema, 409: SlugTaken } }
-  }, async (request, reply) => {
-    const post = await app.posts.create(request.body)
-    return reply.code(201).present(post, { with: Post })
-  })
+  app.post('/posts', endpoint({
+    schema: { summary: 'Write a post', body: Draft },
+    present: Post,
+    options: viewerOf,
+    statusCode: 201,
+    fails: [SlugTaken]
+  }), async request => app.posts.create(request.body))
 
-  app.patch('/posts/:id', {
-    schema: {
-      summary: 'Change a post',
-      params: PostId,
-      body: Type.Partial(Draft),
-      response: { 200: Post.schema, 409: SlugTaken }
-    }
-  }, async (request, reply) => {
-    const post = await app.posts.update(request.params.id, request.body)
-    return reply.present(post, { with: Post })
-  })
+  app.patch('/posts/:id', endpoint({
+    schema: { summary: 'Change a post', params: PostId, body: Type.Partial(Draft) },
+    present: Post,
+    options: viewerOf,
+    fails: [NoSuchPost, SlugTaken]
+  }), async request => app.posts.update(request.params.id, request.body))
 
-  app.delete('/posts/:id', {
-    schema: { summary: 'Delete a post', params: PostId, response: { 200: SuccessSchema(Type.Null()) } }
-  }, async request => {
-    await app.posts.remove(request.params.id)
-  })
+  app.delete('/posts/:id', endpoint({
+    schema: { summary: 'Delete a post', params: PostId, response: { 200: Type.Null() } },
+    fails: [NoSuchPost]
+  }), async request => app.posts.remove(request.params.id))
 }

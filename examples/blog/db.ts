@@ -1,0 +1,57 @@
+import { PGlite } from '@electric-sql/pglite'
+import { relations } from 'drizzle-orm'
+import { bigint, integer, jsonb, pgTable, serial, text, timestamp } from 'drizzle-orm/pg-core'
+import { drizzle } from 'drizzle-orm/pglite'
+
+export const authors = pgTable('authors', {
+  id: serial().primaryKey(),
+  name: text().notNull(),
+  email: text().notNull(),
+  profile: jsonb().$type<{ city: string, phone: string }>().notNull()
+})
+
+export const posts = pgTable('posts', {
+  id: serial().primaryKey(),
+  slug: text().notNull().unique(),
+  title: text().notNull(),
+  subtitle: text(),
+  body: text().notNull(),
+  views: bigint({ mode: 'bigint' }).notNull().default(0n),
+  authorId: integer('author_id').notNull().default(1).references(() => authors.id),
+  updatedAt: timestamp('updated_at', { withTimezone: true }).notNull().defaultNow()
+})
+
+const postRelations = relations(posts, ({ one }) => ({
+  author: one(authors, { fields: [posts.authorId], references: [authors.id] })
+}))
+
+// A real app would have drizzle-kit write its migrations.
+const SETUP = `
+  create table authors (
+    id serial primary key, name text not null, email text not null, profile jsonb not null
+  );
+  create table posts (
+    id serial primary key,
+    slug text not null unique,
+    title text not null,
+    subtitle text,
+    body text not null,
+    views bigint not null default 0,
+    author_id integer not null default 1 references authors,
+    updated_at timestamptz not null default now()
+  );
+  insert into authors (name, email, profile) values
+    ('Editor', 'editor@example.com', '{"city": "Lisbon", "phone": "555-0100"}'),
+    ('Guest', 'guest@example.com', '{"city": "Osaka", "phone": "555-0101"}');
+  insert into posts (slug, title, body, views, author_id)
+    select 'post-' || n, 'Post ' || n, 'The text of post ' || n || '.', n * 7, 2 - n % 2
+    from generate_series(1, 42) as n;`
+
+/** A Postgres that lives in this process's memory. */
+export async function openDatabase () {
+  const client = await PGlite.create()
+  await client.exec(SETUP)
+  return drizzle(client, { schema: { authors, posts, postRelations } })
+}
+
+export type Database = Awaited<ReturnType<typeof openDatabase>>
