@@ -8,6 +8,7 @@ import { sharedEnvelopes } from './envelopes.js'
 export type TransformObjectInput<Object> = { openapiObject: Object } | { swaggerObject: Object }
 
 interface HasSchema { schema?: SchemaNode }
+interface Response extends HasSchema { content?: Record<string, HasSchema> }
 
 /** A `transformObject` for @fastify/swagger: the envelopes that routes share become components. */
 export function jsendTransformObject<Input extends TransformObjectInput<object>> (
@@ -50,7 +51,7 @@ export function jsendTransformObject<Input extends TransformObjectInput<object>>
 /** Where the schemas of 4xx, 5xx and default responses stand. */
 function refusalsOf ({ paths }: Document): HasSchema[] {
   return Object.values(paths).flatMap(path => Object.values<{ responses?: object }>(path))
-    .flatMap(operation => Object.entries(operation.responses ?? {}))
+    .flatMap(operation => Object.entries(Object(operation.responses) as Record<string, Response>))
     .filter(([status]) => !/^[123]/.test(status))
     .map(([, response]): HasSchema => response.content?.['application/json'] ?? response)
     .filter(holder => holder.schema !== undefined)

@@ -55,6 +55,7 @@ t.test('under an object schema, only its properties leave', async t => {
     [Type.Union([Type.Object({ a: Text }), City]), PLACE, { city: 'a' }],
     [Type.Recursive(Self => Type.Object({ next: Type.Union([Type.Null(), Self]) })), deep,
       { next: { next: null } }],
+    [Type.Object({ a: { ...City, $id: 'C' }, b: { $ref: 'C' } }), { b: PLACE }, { b: { city: 'a' } }],
     [ZodNode, deep, { next: { next: null } }],
     [z.object({ a: ZodCity, b: ZodCity }), { a: PLACE, b: PLACE },
       { a: { city: 'a' }, b: { city: 'a' } }],

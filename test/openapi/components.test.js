@@ -277,3 +277,11 @@ t.test('a download is shown as declared, and examples in their envelopes', async
     errored('Bad Gateway', 502, { id: 1 })
   ])
 })
+
+t.test('a transform that is not given the document writes everything in place', async t => {
+  const transform = ({ schema, url, route }) => jsendTransform({ schema, url, route })
+  const document = await documentOf(t, app => {
+    app.get('/', endpoint({ present: User, fails: [Taken] }), () => ROW)
+  }, { transform })
+  t.strictSame(names(document), ['JSendError', 'JSendValidationFail'])
+})

@@ -37,7 +37,7 @@ function * expand (faults: Fault[], depth: number, root: Schema | undefined): Ge
 /** Asked again, a branch lacks the app's options. So only what Joi said the first time is passed on. */
 function confirm (union: Fault, found: Fault[], branchCount: number): Fault[] {
   const depth = union.path.length
-  const said = detailsOf(union)
+  const said = (contextOf(union).details ?? []).map(detail => faultOf(detail))
   const ofFittingBranches = said.filter(fault => fault.path.length > depth || !mismatchOf(fault))
   if (said.length - ofFittingBranches.length === branchCount - 1) return ofFittingBranches
 
@@ -46,14 +46,6 @@ function confirm (union: Fault, found: Fault[], branchCount: number): Fault[] {
     const fault = byId.get(`${reported.type} ${path}`)
     return fault === undefined ? [] : message === IS_NOT_LISTED ? { ...fault, message } : fault
   })
-}
-
-/** Those of a union that is itself a branch are listed in its place. */
-function detailsOf (union: Fault): Fault[] {
-  const isBranch = ({ path, reported }: Fault): boolean =>
-    reported.type === 'alternatives.match' && path.length === union.path.length
-  return (contextOf(union).details ?? []).map(detail => faultOf(detail))
-    .flatMap(fault => isBranch(fault) ? detailsOf(fault) : fault)
 }
 
 function branchesAt (root: Schema | undefined, path: unknown[]): Schema[] {
