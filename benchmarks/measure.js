@@ -61,11 +61,11 @@ class Response extends ServerResponse {
  * A function that makes one request and gives the body: Node's own request and response objects
  * with no socket. `inject` costs many times what a route does, and would hide any difference.
  */
-export function requester (app, headers = {}) {
+export function requester (app, { url = '/', headers = {} } = {}) {
   return () => new Promise(resolve => {
     const request = new IncomingMessage(SOCKET)
     request.method = 'GET'
-    request.url = '/'
+    request.url = url
     request.httpVersionMajor = request.httpVersionMinor = 1
     request.headers = headers
     const response = new Response(request)
@@ -74,7 +74,7 @@ export function requester (app, headers = {}) {
   })
 }
 
-export function compareRequests (makeBaseline, makeCandidate, { headers, ...options } = {}) {
-  const through = makeApp => async () => requester(await makeApp(), headers)
+export function compareRequests (makeBaseline, makeCandidate, { url, headers, ...options } = {}) {
+  const through = makeApp => async () => requester(await makeApp(), { url, headers })
   return compareTimes(through(makeBaseline), through(makeCandidate), options)
 }

@@ -1,6 +1,7 @@
 // npm run bench [-- name ...]. The method is in docs/performance.md.
 import { cpus } from 'node:os'
 import Fastify from 'fastify'
+import cursors from './cases/cursors.js'
 import processes from './cases/processes.js'
 import represent from './cases/represent.js'
 import requests from './cases/requests.js'
@@ -8,7 +9,7 @@ import { median } from './measure.js'
 import { runScript } from './processes.js'
 
 const PROCESSES = 5
-const CASES = { ...requests, ...represent, ...processes }
+const CASES = { ...requests, ...represent, ...cursors, ...processes }
 const args = process.argv.slice(2)
 const round = value => Number(value.toPrecision(3))
 

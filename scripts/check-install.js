@@ -38,7 +38,7 @@ app.listen({ host: '127.0.0.1', port: 0 }).then(async address => {
 const LOADED_BY_ROOT = "require('fastify-jsend'); console.log(Object.keys(require.cache).join('\\n'))"
 const OPT_IN = new RegExp([
   'fastify-jsend/dist/cjs/lib/(entity|pagination|versioning|locale|cache|openapi|client|envelope/rpc)',
-  'node_modules/(@sinclair|lru-cache|negotiator|fresh|vary)/'
+  'node_modules/(@sinclair|lru-cache|negotiator|fresh|vary|ajv)/'
 ].join('|'))
 
 function check (label, source, ...others) {

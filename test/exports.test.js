@@ -12,7 +12,7 @@ const EXPORTS = {
   '/envelope': BUILDERS,
   '/openapi': ['jsendTransform', 'jsendTransformObject'],
   '/entity': ['entity', 'listOf'],
-  '/pagination': ['default', 'paginationPlugin', 'PageQuery'],
+  '/pagination': ['default', 'paginationPlugin', 'PageQuery', 'pageOf', 'cursorPageOf'],
   '/versioning': ['default', 'versioningPlugin'],
   '/locale': ['default', 'localePlugin'],
   '/cache': ['default', 'cachePlugin'],

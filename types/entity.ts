@@ -33,7 +33,7 @@ type NamesOf<Fields extends Field, Presence> = Extract<Fields, { presence: Prese
 type RequiredNames<Fields extends Field> =
   Exclude<NamesOf<Fields, 'always'>, NamesOf<Fields, 'omitsNull'>>
 
-type ValueOf<Of> =
+export type ValueOf<Of> =
   Of extends { '~fields': infer Fields extends Field } ? Output<Fields>
     : Of extends { '~item': infer Item } ? Array<ValueOf<Item>>
       : Of extends () => infer Target ? ValueOf<Target>

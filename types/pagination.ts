@@ -1,8 +1,49 @@
-export interface PaginationOptions {
+import type { TUnsafe } from '@sinclair/typebox'
+import type { FastifyRequest } from 'fastify'
+import type { EntityList, ValueOf } from './entity.js'
+import type { StaticOf } from './schemas.js'
+
+export interface PageLimits {
   /** Rows on a page when the client does not say. Default: 10. */
   perPage?: number
   /** The most that a client may ask for. Default: 100. */
   maxPerPage?: number
+}
+
+export interface PaginationOptions extends PageLimits {
+  /** Goes before each link's path: for a proxy that strips a prefix, or for absolute links. */
+  baseUrl?: string | ((request: FastifyRequest) => string)
+}
+
+/** What does not exist, or is not counted, is `null`. */
+export interface Paging {
+  page: number
+  per_page: number
+  total: number | null
+  total_pages: number | null
+  next_page: number | null
+  prev_page: number | null
+}
+
+export interface CursorPaging {
+  per_page: number
+  next_cursor: string | null
+}
+
+type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
+
+/** A list of an entity, presented with its paging. */
+export interface PageOf<Item, Position> extends Omit<EntityList<Item>, 'schema'> {
+  readonly schema: SchemaOf<{ items: Array<ValueOf<Item>>, paging: Position }>
+}
+
+export interface CursorSource<By extends object, Row> {
+  /** The schema of the columns that order the rows. Together they must be unique. */
+  by: By
+  /** Gives up to `limit` rows in that order, from past `after`, or from the start. */
+  load (
+    range: { limit: number, after: StaticOf<By> | undefined }
+  ): readonly Row[] | PromiseLike<readonly Row[]>
 }
 
 export interface Slice<Row> {
@@ -20,9 +61,13 @@ declare module 'fastify' {
   interface FastifyReply {
     /** Reads `page`, `per_page` and `offset`, sets the paging headers and gives the page's rows. */
     paginate<Row> (source: PageSource<Row>): Promise<Row[]>
+    /** Reads `cursor` and `per_page`, sets the paging headers and gives the page's rows. */
+    paginateByCursor<By extends object, Row extends { [Column in keyof StaticOf<By>]: unknown }> (
+      source: CursorSource<By, Row>
+    ): Promise<Row[]>
   }
 
   interface FastifyContextConfig {
-    pagination?: PaginationOptions
+    pagination?: PageLimits
   }
 }

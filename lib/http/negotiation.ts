@@ -43,3 +43,12 @@ export function extendVary (reply: FastifyReply, field: string): void {
   const current = reply.getHeader('vary')
   reply.header('vary', current === undefined ? field : vary.append(String(current), field))
 }
+
+/** Lets a page from another origin read these headers. */
+export function exposeToBrowsers (reply: FastifyReply, names: string[]): void {
+  const header = 'access-control-expose-headers'
+  const exposed = String(reply.getHeader(header) ?? '').match(/[^\s,]+/g) ?? []
+  const known = new Set(exposed.map(name => name.toLowerCase()))
+  const added = names.filter(name => !known.has(name.toLowerCase()))
+  reply.header(header, [...exposed, ...added].join(', '))
+}

@@ -1,6 +1,6 @@
 import type { RouteOptions } from 'fastify'
 import type { SchemaNode } from '../envelope/schemas.js'
-import { isPaged, PAGE_HEADERS, PageQuery } from '../pagination/schema.js'
+import { DOCUMENTED, hasPageQuery, pagedBy } from '../pagination/schema.js'
 import { kDescribe } from '../present/component.js'
 import { endpointOf } from '../present/endpoint.js'
 import type { Components } from './components.js'
@@ -19,7 +19,8 @@ export function withRouteConfig (
   const present = Object(route?.config?.present)
   const presented: SchemaNode | undefined =
     components && kDescribe in present ? present[kDescribe](components.refer) : present.schema
-  const paged = isPaged({ schema, config: route?.config })
+  const way = pagedBy({ schema, config: route?.config })
+  const paged = way && DOCUMENTED[way]
   const statusCode = endpointOf(route)?.statusCode
   if (presented === undefined && !paged && statusCode === undefined) return schema
 
@@ -32,14 +33,17 @@ export function withRouteConfig (
     const isBare = Object.keys(success).every(keyword => ANNOTATIONS.includes(keyword))
     if (isBare && key !== '204') success = { ...presented, ...success }
     else if (isBare && statusCode === 204) success = { ...NO_CONTENT, ...success }
-    if (paged) success = { ...success, headers: { ...PAGE_HEADERS, ...success.headers as object } }
+    if (paged) success = { ...success, headers: { ...paged.headers, ...success.headers as object } }
     response[key] = success
   }
   if (!paged) return { ...schema, response }
 
-  const query = (schema.querystring ?? schema.query ?? PageQuery) as SchemaNode
-  const querystring = query.properties === undefined
-    ? query
-    : { ...query, properties: { ...PageQuery.properties, ...query.properties } }
-  return { ...schema, querystring, response }
+  const query = (schema.querystring ?? schema.query) as SchemaNode | undefined
+  return { ...schema, querystring: withParameters(query, paged.query), response }
+}
+
+function withParameters (query: SchemaNode | undefined, paging: SchemaNode): SchemaNode {
+  if (query === undefined) return paging
+  if (query.properties) return { ...query, properties: { ...paging.properties, ...query.properties } }
+  return hasPageQuery(query) ? query : { allOf: [paging, query] }
 }

@@ -30,3 +30,9 @@ export const NeedsEnvelopes = createError<[owner: string]>(
 export const MissingPeer = createError<[owner: string, name: string, name: string]>(
   'FST_JSEND_MISSING_PEER', '%s: cannot load %s. Install it with: npm install %s'
 )
+
+export const CannotPage = createError<[why: string]>('FST_JSEND_CANNOT_PAGE', 'Cannot page: %s')
+
+export const CannotInvalidate = createError<[why: string]>(
+  'FST_JSEND_CANNOT_INVALIDATE', 'invalidateCache: %s'
+)

@@ -1,46 +1,38 @@
 import type { FastifyReply } from 'fastify'
-import { searchParamsOf } from '../http/semantics.js'
-import type { Page } from './page.js'
-import type { PageRequest } from './query.js'
+import type { CursorPaging, Paging } from '../../types/pagination.js'
+import { exposeToBrowsers } from '../http/negotiation.js'
+import { addLinks } from './links.js'
+import type { Links } from './links.js'
 
-export function setPageHeaders (
-  reply: FastifyReply, { page, perPage, offset }: PageRequest, { total, hasNext }: Page<unknown>
-): void {
-  // The totals describe the whole collection, but the last page is the last that has rows.
-  const last = total === undefined ? undefined : Math.max(1, Math.ceil((total - offset) / perPage))
-  const next = hasNext ? page + 1 : undefined
-  const prev = page > 1 && page - 1 <= (last ?? page) ? page - 1 : undefined
-  const links = linksTo(reply.request.originalUrl, { first: 1, prev, next, last })
-
-  const headers = {
-    ...(total === undefined ? {} : { 'X-Total': total, 'X-Total-Pages': Math.ceil(total / perPage) }),
-    'X-Page': page,
-    'X-Per-Page': perPage,
-    'X-Next-Page': next ?? '',
-    'X-Prev-Page': prev ?? '',
-    'X-Offset': offset,
-    Link: [reply.getHeader('link') ?? [], links].flat().join(', ')
-  }
-  for (const [name, value] of Object.entries(headers)) reply.header(name, String(value))
-  exposeToBrowsers(reply, Object.keys(headers))
-}
-
-/** RFC 8288 links. They are relative, so nothing rests on the Host header. */
-function linksTo (url: string, pages: Record<string, number | undefined>): string[] {
-  // A link that began with a host, or with two slashes, would lead off this server.
-  const path = url.replace(/\?.*/s, '').replace(/^(?:[a-z]+:\/\/[^/]*)?\/*/i, '/')
-    .replace(/[^\w%/.~!$&'()*+=:@-]/gu, encodeURIComponent)
-  const search = searchParamsOf(url)
-  return Object.entries(pages).filter(([, page]) => page !== undefined).map(([relation, page]) => {
-    search.set('page', String(page))
-    return `<${path}?${search}>; rel="${relation}"`
+export function setPageHeaders (reply: FastifyReply, paging: Paging, offset: number): void {
+  const { total, next_page: next, prev_page: prev } = paging
+  const pages = Object.entries({ first: 1, prev, next, last: lastPage(total, paging.per_page, offset) })
+  const targets = pages.flatMap(([relation, page]) => page === null ? [] : [[relation, String(page)]])
+  setHeaders(reply, { parameter: 'page', targets: Object.fromEntries(targets) }, {
+    ...(total === null ? {} : { 'X-Total': total, 'X-Total-Pages': paging.total_pages }),
+    'X-Page': paging.page,
+    'X-Per-Page': paging.per_page,
+    'X-Next-Page': next,
+    'X-Prev-Page': prev,
+    'X-Offset': offset
   })
 }
 
-function exposeToBrowsers (reply: FastifyReply, names: string[]): void {
-  const header = 'access-control-expose-headers'
-  const exposed = String(reply.getHeader(header) ?? '').match(/[^\s,]+/g) ?? []
-  const known = new Set(exposed.map(name => name.toLowerCase()))
-  const added = names.filter(name => !known.has(name.toLowerCase()))
-  reply.header(header, [...exposed, ...added].join(', '))
+export function setCursorHeaders (reply: FastifyReply, paging: CursorPaging): void {
+  const { next_cursor: next } = paging
+  setHeaders(reply, { parameter: 'cursor', targets: { first: '', ...next !== null && { next } } }, {
+    'X-Per-Page': paging.per_page,
+    'X-Next-Cursor': next
+  })
+}
+
+/** The totals describe the whole collection, but the last page is the last that has rows. */
+export function lastPage (total: number | null, perPage: number, offset: number): number | null {
+  return total === null ? null : Math.max(1, Math.ceil((total - offset) / perPage))
+}
+
+function setHeaders (reply: FastifyReply, links: Links, headers: Record<string, unknown>): void {
+  for (const [name, value] of Object.entries(headers)) reply.header(name, String(value ?? ''))
+  addLinks(reply, links)
+  exposeToBrowsers(reply, [...Object.keys(headers), 'Link'])
 }

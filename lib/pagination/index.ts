@@ -1,32 +1,44 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply } from 'fastify'
 import fp from 'fastify-plugin'
-import type { PageSource, PaginationOptions } from '../../types/pagination.js'
-import { checkPluginOptions } from '../options/check.js'
-import { setPageHeaders } from './headers.js'
+import type { PaginationOptions } from '../../types/pagination.js'
+import { aFunction, checkPluginOptions } from '../options/check.js'
+import type { Rules } from '../options/check.js'
+import { paginate, paginateByCursor } from './decorators.js'
 import { DEFAULT_LIMITS, LIMIT_RULES, resolveLimits, routeLimits } from './limits.js'
-import { loadPage } from './page.js'
-import { dropBlankParameters, readPageQuery } from './query.js'
+import { kBaseUrl } from './links.js'
+import { dropBlankParameters } from './query.js'
 
+export { cursorPageOf, pageOf } from './presenters.js'
 export { PageQuery } from './schema.js'
-export type { PageSource, PaginationOptions, Slice } from '../../types/pagination.js'
+export type {
+  CursorPaging, CursorSource, PageOf, PageSource, PaginationOptions, Paging, Slice
+} from '../../types/pagination.js'
+
+const RULES: Rules<PaginationOptions> = {
+  ...LIMIT_RULES,
+  baseUrl: {
+    expected: 'a path, an http or https URL, or a function',
+    test: value => aFunction.test(value) ||
+      (typeof value === 'string' && /^(?:(?:\/|https?:\/\/)[^?#]*)?$/.test(value))
+  }
+}
 
 async function plugin (fastify: FastifyInstance, options: PaginationOptions): Promise<void> {
-  checkPluginOptions('paginationPlugin', options, LIMIT_RULES)
+  checkPluginOptions('paginationPlugin', options, RULES)
   const limits = resolveLimits('paginationPlugin', options, DEFAULT_LIMITS)
 
-  fastify.decorateReply('paginate', async function<Row> (this: FastifyReply, source: PageSource<Row>) {
-    const { request } = this
-    const query = readPageQuery(request.url, routeLimits(request.routeOptions, limits))
-    const page = await loadPage(source, query)
-    setPageHeaders(this, query, page)
-    return page.rows
-  })
+  for (const [name, way] of Object.entries({ paginate, paginateByCursor })) {
+    fastify.decorateReply(name, async function (this: FastifyReply, source: never) {
+      return way(this, source, routeLimits(this.request.routeOptions, limits))
+    })
+  }
+  fastify.decorateReply(kBaseUrl, { getter: () => options.baseUrl })
   fastify.addHook('preValidation', dropBlankParameters)
   // A route's bad options stop start-up where this hook sees the route, and else its request.
   fastify.addHook('onRoute', route => { routeLimits(route, limits) })
 }
 
-/** Adds `reply.paginate`. */
+/** Adds `reply.paginate` and `reply.paginateByCursor`. */
 export const paginationPlugin: FastifyPluginAsync<PaginationOptions> = fp(plugin, {
   name: 'fastify-jsend/pagination',
   fastify: '5.x'

@@ -1,9 +1,9 @@
-import type { PaginationOptions } from '../../types/pagination.js'
+import type { PageLimits } from '../../types/pagination.js'
 import { checkOptions } from '../options/check.js'
 import type { Rule, Rules } from '../options/check.js'
 import { InvalidOption } from '../options/misuse.js'
 
-export type Limits = Required<PaginationOptions>
+export type Limits = Required<PageLimits>
 
 export const DEFAULT_LIMITS: Limits = { perPage: 10, maxPerPage: 100 }
 
@@ -12,9 +12,9 @@ const aCount: Rule = {
   test: value => Number.isSafeInteger(value) && (value as number) > 0
 }
 
-export const LIMIT_RULES: Rules<PaginationOptions> = { perPage: aCount, maxPerPage: aCount }
+export const LIMIT_RULES: Rules<PageLimits> = { perPage: aCount, maxPerPage: aCount }
 
-export function resolveLimits (owner: string, options: PaginationOptions, base: Limits): Limits {
+export function resolveLimits (owner: string, options: PageLimits, base: Limits): Limits {
   const maxPerPage = options.maxPerPage ?? base.maxPerPage
   const perPage = options.perPage ?? Math.min(base.perPage, maxPerPage)
   if (perPage <= maxPerPage) return { perPage, maxPerPage }
@@ -22,7 +22,7 @@ export function resolveLimits (owner: string, options: PaginationOptions, base: 
 }
 
 export function routeLimits (
-  { url, config }: { url: string | undefined, config?: { pagination?: PaginationOptions } },
+  { url, config }: { url: string | undefined, config?: { pagination?: PageLimits } },
   base: Limits
 ): Limits {
   if (config?.pagination === undefined) return base

@@ -2,7 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { ValidationIssue } from '../../types/options.js'
 import { searchParamsOf } from '../http/semantics.js'
 import type { Limits } from './limits.js'
-import { isPaged } from './schema.js'
+import { pagedBy } from './schema.js'
 import type { Parameter } from './schema.js'
 
 export interface PageRequest {
@@ -16,32 +16,68 @@ type Fault = Pick<ValidationIssue, 'keyword' | 'params' | 'message'>
 const PARAMETERS: Parameter[] = ['page', 'per_page', 'offset']
 
 /**
- * Reads the paging parameters from the URL itself: a route's schema may have coerced `1.5` to 1,
+ * Reads paging parameters from the URL itself: a route's schema may have coerced `1.5` to 1,
  * or removed them. Faults are thrown as Fastify's validation errors are, and answered alike.
  */
-export function readPageQuery (url: string, limits: Limits): PageRequest {
-  const search = searchParamsOf(url)
-  const validation: object[] = []
+class Query {
+  readonly #search: URLSearchParams
+  readonly #validation: object[] = []
 
-  function read (name: Parameter, fallback: number, minimum: number, maximum: number): number {
-    const [text = '', ...repeats] = search.getAll(name).map(value => value.trim())
-    if (text === '' && repeats.length === 0) return fallback
-    const value = repeats.length === 0 && /^[+-]?\d+$/.test(text) ? Number(text) : NaN
+  constructor (url: string) {
+    this.#search = searchParamsOf(url)
+  }
+
+  /** Repeats are joined, which no parameter allows. */
+  text (name: string): string {
+    return this.#search.getAll(name).map(value => value.trim()).join()
+  }
+
+  integer (name: Parameter, fallback: number, minimum: number, maximum: number): number {
+    const text = this.text(name)
+    if (text === '') return fallback
+    const value = /^[+-]?\d+$/.test(text) ? Number(text) : NaN
     const fault = faultOf(value, minimum, maximum)
     if (fault === undefined) return value
-    validation.push({ instancePath: `/${name}`, ...fault })
+    this.refuse(name, fault)
     return fallback
   }
 
-  // The maximums keep the number of rows to skip a safe integer.
-  const perPage = read('per_page', limits.perPage, 1, limits.maxPerPage)
-  const offset = read('offset', 0, 0, Number.MAX_SAFE_INTEGER - perPage)
-  const page = read('page', 1, 1, Math.floor((Number.MAX_SAFE_INTEGER - offset) / perPage))
-  if (validation.length === 0) return { page, perPage, offset }
+  refuse (name: string, fault: Fault): void {
+    this.#validation.push({ instancePath: `/${name}`, ...fault })
+  }
 
-  throw Object.assign(new Error('querystring has invalid paging parameters'), {
-    code: 'FST_ERR_VALIDATION', statusCode: 400, validation, validationContext: 'querystring'
-  })
+  throwFaults (): void {
+    const validation = this.#validation
+    if (validation.length === 0) return
+    throw Object.assign(new Error('querystring has invalid paging parameters'), {
+      code: 'FST_ERR_VALIDATION', statusCode: 400, validation, validationContext: 'querystring'
+    })
+  }
+}
+
+export function readPageQuery (url: string, limits: Limits): PageRequest {
+  const query = new Query(url)
+  // The maximums keep the number of rows to skip a safe integer.
+  const perPage = query.integer('per_page', limits.perPage, 1, limits.maxPerPage)
+  const offset = query.integer('offset', 0, 0, Number.MAX_SAFE_INTEGER - perPage)
+  const page = query.integer('page', 1, 1, Math.floor((Number.MAX_SAFE_INTEGER - offset) / perPage))
+  query.throwFaults()
+  return { page, perPage, offset }
+}
+
+export function readCursorQuery (
+  url: string, limits: Limits, decode: (cursor: string) => object | undefined
+): { perPage: number, after: object | undefined } {
+  const query = new Query(url)
+  const perPage = query.integer('per_page', limits.perPage, 1, limits.maxPerPage)
+  const cursor = query.text('cursor')
+  const after = cursor === '' ? undefined : decode(cursor)
+  if (cursor !== '' && after === undefined) {
+    const message = 'is not a cursor of this list'
+    query.refuse('cursor', { keyword: 'format', params: { format: 'cursor' }, message })
+  }
+  query.throwFaults()
+  return { perPage, after }
 }
 
 // In Ajv's shape and words, so that `validationMessage` can translate these too.
@@ -63,7 +99,7 @@ export function dropBlankParameters (
   for (const name of PARAMETERS) {
     const value = query[name]
     const isBlank = typeof value === 'string' && value.trim() === ''
-    if (isBlank && isPaged(request.routeOptions)) delete query[name]
+    if (isBlank && pagedBy(request.routeOptions)) delete query[name]
   }
   done()
 }

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify'
-import { locateBigInt } from '../errors/bigint.js'
+import { addHint } from '../errors/hints.js'
 import { beginFailure } from './failure.js'
 import { wrapBody } from './on-send.js'
 import { prepareData } from './pre-serialization.js'
@@ -25,7 +25,7 @@ export function addHooks (fastify: FastifyInstance): void {
   // It runs before any error handler, the app's included.
   fastify.addHook('onError', function (this: Scope, _request, reply, error, done) {
     if (this[kHookOwner] !== fastify) return done()
-    locateBigInt(error, stateOf(reply).data)
+    addHint(error, stateOf(reply).data)
     const resend = overrule(reply, error)
     afterRefusal(reply, () => {
       beginFailure(reply, error, { resend })

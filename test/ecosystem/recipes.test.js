@@ -1,24 +1,14 @@
 // The manual's recipes that are whole files, each run by the tool that it is for.
-import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import autoload from '@fastify/autoload'
-import { transformSync } from 'esbuild'
 import mercurius from 'mercurius'
 import t from 'tap'
 import { answers, bareApp, buildApp, errored, failed, ok, ROW, throwing } from '../helpers.js'
+import { compile, recipe } from '../manual.js'
 import { ADDRESS, freePort, start } from '../processes.js'
 
-const tsconfigRaw = { compilerOptions: { experimentalDecorators: true } }
-const compile = source => transformSync(source, { loader: 'ts', tsconfigRaw }).code
-
-/** The block of the manual that opens with this file's name, as JavaScript. */
-function recipe (name) {
-  const blocks = readFileSync('docs/existing-app.md', 'utf8').split(/^```\w*\n/m)
-  return compile(blocks.find(block => block.startsWith(`// ${name}\n`)))
-}
-
 t.test('fastify-cli', async t => {
-  const file = join(t.testdir({ 'app.js': recipe('app.ts') }), 'app.js')
+  const file = join(t.testdir({ 'app.js': recipe('existing-app', 'app.ts') }), 'app.js')
   const options = ['--address', '127.0.0.1', '--port', await freePort(), '--log-level', 'info']
   const server =
     start(t, process.execPath, ['node_modules/fastify-cli/cli.js', 'start', ...options, file])
@@ -28,7 +18,7 @@ t.test('fastify-cli', async t => {
 })
 
 t.test('@fastify/autoload, with options that all plugins share', async t => {
-  const dir = t.testdir({ 'jsend.js': recipe('plugins/jsend.ts') })
+  const dir = t.testdir({ 'jsend.js': recipe('existing-app', 'plugins/jsend.ts') })
   const app = await bareApp(t).register(autoload, { dir, options: { database: 'shared' } })
   answers(t, await app.get('/', () => ROW).inject('/'), 200, ok(ROW))
 })
@@ -54,7 +44,8 @@ const NEST_MAIN = `
 `
 
 t.test('NestJS', async t => {
-  const folder = t.testdir({ 'jsend.js': recipe('jsend.ts'), 'main.js': compile(NEST_MAIN) })
+  const folder =
+    t.testdir({ 'jsend.js': recipe('existing-app', 'jsend.ts'), 'main.js': compile(NEST_MAIN) })
   const [address] = await start(t, process.execPath, [join(folder, 'main.js')]).printed(ADDRESS)
   const get = path => fetch(address + path).then(async answer => [answer.status, await answer.json()])
   t.strictSame(await get('/row'), [200, ok({ id: 1 })])

@@ -88,7 +88,8 @@ const CASES = [
   [Union([Type.Array(Card), Type.Object({})]), [{ kind: 'card' }], { 'x.0.pan': 'is required' }],
   [Union([Type.Array(Integer({ minimum: 5 })), Type.Array(Integer({ minimum: 9 }))]), [1],
     { x: NO_MATCH }],
-  [{ anyOf: [Null(), { type: 'object', dependencies: { a: { required: ['b'] } } }] }, { a: 1 }, { x: NO_MATCH }],
+  [{ anyOf: [Null(), { type: 'object', dependencies: { a: { required: ['b'] } } }] }, { a: 1 },
+    { x: NO_MATCH }],
   [{ type: 'array', contains: { type: 'object' } }, [1], { x: 'must contain at least 1 valid item(s)' }],
   [{ type: 'object', propertyNames: { maxLength: 2 } }, { long: 1 }, { 'x.long': 'is not allowed' }]
 ]

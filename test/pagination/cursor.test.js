@@ -1,0 +1,89 @@
+import { Type } from '@sinclair/typebox'
+import t from 'tap'
+import Type1 from 'typebox'
+import { z } from 'zod'
+import { paginationPlugin } from 'fastify-jsend/pagination'
+import { answers, buildApp, failed, MASKED, ok } from '../helpers.js'
+
+const ROWS = [1, 2, 3, 4].map(id => ({ id, secret: 's' }))
+const ById = Type.Object({ id: Type.Integer() })
+const cursorOf = value =>
+  Buffer.from(typeof value === 'string' ? value : JSON.stringify(value)).toString('base64url')
+
+async function feedApp (t, by = ById, rows = ROWS) {
+  const app = await buildApp(t)
+  await app.register(paginationPlugin, { perPage: 2 })
+  const calls = []
+  const load = range => {
+    calls.push(range)
+    return typeof rows === 'function' ? rows() : rows.slice(Number(range.after?.id ?? 0))
+  }
+  return app.decorate('calls', calls).get('/', (_, reply) => reply.paginateByCursor({ by, load }))
+}
+
+t.test('a page leads to the next, whichever library wrote the schema', async t => {
+  for (const by of [ById, Type1.Object({ id: Type1.Integer() }), z.object({ id: z.int() })]) {
+    const app = await feedApp(t, by)
+    const cursor = cursorOf({ id: 2 })
+    const first = await app.inject('/?tag=a&cursor=')
+    answers(t, first, 200, ok(ROWS.slice(0, 2)))
+    t.has(first.headers, {
+      'x-per-page': '2',
+      'x-next-cursor': cursor,
+      link: `</?tag=a>; rel="first", </?tag=a&cursor=${cursor}>; rel="next"`,
+      'access-control-expose-headers': 'X-Per-Page, X-Next-Cursor, Link'
+    })
+    const last = await app.inject(`/?cursor=${cursor}`)
+    answers(t, last, 200, ok(ROWS.slice(2)))
+    t.strictSame([last.headers['x-next-cursor'], last.headers.link], ['', '</>; rel="first"'])
+    t.strictSame(app.calls, [{ limit: 3, after: undefined }, { limit: 3, after: { id: 2 } }])
+  }
+})
+
+t.test('Dates and bigints come back as strings, and text as it was', async t => {
+  const by = Type.Object({ at: Type.String(), big: Type.String(), name: Type.String() })
+  const row = { at: new Date(0), big: 2n ** 63n, name: '"Ł?&=+/ 😀\ud800', toJSON: () => 1 }
+  const app = await feedApp(t, by, () => [row, row, row].map(({ toJSON, ...columns }) =>
+    Object.defineProperty(columns, 'big', { enumerable: false })))
+  const cursor = (await app.inject('/')).headers['x-next-cursor']
+  t.match(cursor, /^[\w-]+$/)
+  await app.inject(`/?cursor=${cursor}`)
+  t.strictSame(app.calls[1].after, { at: row.at.toJSON(), big: '9223372036854775808', name: row.name })
+})
+
+t.test('a cursor that this list could not have given is a fail, and nothing is loaded', async t => {
+  const name = Type.Optional(Type.String())
+  const at = Type.Optional(Type.String({ format: 'date-time' }))
+  const app = await feedApp(t, Type.Object({ ...ById.properties, name, at }))
+  const good = cursorOf({ id: 1 })
+  for (const cursor of [
+    'x', '%00', `${good}!`, `${good}&cursor=${good}`, 'a'.repeat(1025),
+    ...[
+      'null', '[]', '1', '{"id":1e400}', '{"id":1,"__proto__":{}}', {}, { id: '1' }, { id: 1.5 },
+      { id: null }, { id: 1, more: 1 }, { id: 1, name: '\0' }, { id: 1, name: {} }, { id: 1, at: 'soon' }
+    ].map(cursorOf)
+  ]) {
+    const refusal = failed({ cursor: 'is not a cursor of this list' })
+    answers(t, await app.inject(`/?cursor=${cursor}`), 400, refusal, cursor.slice(0, 40))
+  }
+  answers(t, await app.inject('/?per_page=101'), 400, failed({ per_page: 'must be <= 100' }))
+  t.strictSame(app.calls, [])
+})
+
+t.test("the app's mistakes name their cause", async t => {
+  const thrice = row => [row, row, row]
+  const ByText = Type.Object({ id: Type.String() })
+  for (const [by, rows, message] of [
+    [null, ROWS, /option 'by' must be a schema/],
+    [{ id: Type.Integer() }, ROWS, /option 'by' must be the schema of an object/],
+    [ById, () => ({ rows: ROWS }), /`load` must be an array/],
+    [ById, thrice({ name: 'a' }), /last row does not fit `by`: row must have required property 'id'/],
+    [ById, thrice({ id: '1' }), /row\/id must be integer/],
+    [ByText, thrice({ id: Promise.resolve() }), /'id'.*promise/],
+    [ByText, thrice({ id: 'a'.repeat(800) }), /cursor of over 1024 characters/]
+  ]) {
+    const app = await feedApp(t, by, rows)
+    answers(t, await app.inject('/'), 500, MASKED)
+    t.match(app.errorLogs()[0].msg, message)
+  }
+})
