@@ -1,41 +1,37 @@
-import { createHash } from 'node:crypto'
-import type { FastifyRequest } from 'fastify'
-import type { CacheEntryOptions } from '../../types/cache.js'
 import { isObject } from '../options/check.js'
 
-// The stored format. Later releases must go on reading it, under the same keys.
-
-export const FORMAT = 1
+// The stored formats. Later releases must go on reading them, under the same keys.
 
 export interface Entry {
-  format: typeof FORMAT
+  /** 2 if it has `tokens`, so that a release which knows no tags takes it for a miss. */
+  format: 1 | 2
   statusCode: number
   /** Those that `load` set, such as the paging headers. */
   headers: Record<string, string>
   /** The data as serialized, without its envelope. */
   data: string
+  /** What the record of each of its tags held when its load began, in the order of the tags. */
+  tokens?: string[]
 }
 
-/** A digest of everything that an entry is scoped by. It is also the entity tag. */
-export function entryId (request: FastifyRequest, { key, etag }: CacheEntryOptions): string {
-  const { apiVersion, locale } = request as { apiVersion?: string, locale?: string }
-  const method = request.method === 'HEAD' ? 'GET' : request.method
-  const scope = [method, request.routeOptions.url, request.params, apiVersion, locale, key, etag]
-  return createHash('sha256').update(JSON.stringify(scope, bigIntsAsText)).digest('base64url')
-}
-
-export function storeKey (id: string): string {
+export function entryKey (id: string): string {
   return `fastify-jsend:${id}`
 }
 
-/** Anything else that a store holds, a later format included, is a miss. */
-export function isEntry (value: unknown): value is Entry {
-  const { format, statusCode, headers, data } = Object(value)
-  return format === FORMAT && Number.isInteger(statusCode) && statusCode >= 200 && statusCode < 300 &&
-    isObject(headers) && typeof data === 'string' && data !== ''
+export function tagKey (tagId: string): string {
+  return `fastify-jsend:tag:${tagId}`
 }
 
-// A validator may have turned a parameter into one.
-function bigIntsAsText (_key: string, value: unknown): unknown {
-  return typeof value === 'bigint' ? String(value) : value
+export function withTokens (entry: Entry, tokens: string[]): Entry {
+  return tokens.length === 0 ? entry : { ...entry, format: 2, tokens }
+}
+
+/** Anything else that a store holds, a later format or an invalidated entry included, is a miss. */
+export function isCurrent (value: unknown, tokens: unknown[]): value is Entry {
+  const { format, statusCode, headers, data, tokens: stored } = Object(value)
+  const isUpToDate = tokens.length === 0
+    ? format === 1
+    : format === 2 && tokens.every((token, at) => typeof token === 'string' && token === stored?.[at])
+  return isUpToDate && Number.isInteger(statusCode) && statusCode >= 200 && statusCode < 300 &&
+    isObject(headers) && typeof data === 'string' && data !== ''
 }

@@ -1,43 +1,52 @@
-import { finished } from 'node:stream'
 import type { FastifyReply } from 'fastify'
 import { stringifyData } from '../envelope/stringify.js'
-import { isAnswering, stateOf } from '../reply/state.js'
-import { FORMAT } from './entry.js'
+import { stateOf } from '../reply/state.js'
 import type { Entry } from './entry.js'
-
-// These belong to one client or one body.
-const NEVER_STORED = /^(?:set-cookie|content-(?:type|length|encoding)|etag)$/
+import { watchHeaders } from './headers.js'
 
 /**
  * Sends what `load` gives as a handler's result would be: through the route's view, hooks and
  * schema. Resolves to the entry for that answer, or to `undefined` if it is no success.
  */
 export function loadAndRecord (
-  reply: FastifyReply, load: () => unknown, onSuccess: () => void
+  reply: FastifyReply, load: () => unknown, onSuccess: (entry: Entry) => void
 ): Promise<Entry | undefined> {
-  const before = reply.getHeaders()
-  const addedHeaders = (): Entry['headers'] => Object.fromEntries(
-    Object.entries(reply.getHeaders())
-      .filter(([name, value]) => value !== before[name] && !NEVER_STORED.test(name))
-      .map(([name, value]) => [name, String(value)])
-  )
-
   return new Promise((resolve, reject) => {
+    const addedHeaders = watchHeaders(reply)
     let headers: Entry['headers'] | undefined
-    // Set before `load`, which may send by itself, as `reply.present` does.
+
+    // `load` may send by itself, as `reply.present` does. Its headers are those from before that
+    // call: what the hooks then add is for this client alone.
+    const { send } = reply
+    reply.send = (payload?: unknown) => {
+      headers ??= addedHeaders()
+      return send.call(reply, payload)
+    }
+
     stateOf(reply).onRender = envelope => {
       const { statusCode } = reply
       if (envelope.status !== 'success' || statusCode >= 300) return resolve(undefined)
       const data = stringifyData(envelope.data)!
-      resolve({ format: FORMAT, statusCode, headers: headers ?? addedHeaders(), data })
-      onSuccess()
+      const entry: Entry = { format: 1, statusCode, headers: headers ?? addedHeaders(), data }
+      resolve(entry)
+      onSuccess(entry)
     }
 
     Promise.resolve().then(load).then(result => {
-      headers = addedHeaders()
-      if (!reply.sent && !isAnswering(reply)) reply.send(result)
+      if (headers === undefined && !reply.sent) reply.send(result)
       // It may end without an envelope: as a stream, a redirect, or an error handler's page.
-      finished(reply.raw, () => resolve(undefined))
+      whenOver(reply).then(() => resolve(undefined))
     }).catch(reject)
   })
+}
+
+/** Whether the answer has been written, or its client has gone. */
+export function isOver ({ raw }: FastifyReply): boolean {
+  const { stream } = raw as { stream?: { destroyed: boolean } }
+  return raw.writableEnded || (stream ?? raw).destroyed || raw.socket?.destroyed === true
+}
+
+export function whenOver (reply: FastifyReply): Promise<void> {
+  if (isOver(reply)) return Promise.resolve()
+  return new Promise(resolve => reply.raw.once('finish', resolve).once('close', resolve))
 }

@@ -10,32 +10,10 @@ import { entity } from 'fastify-jsend/entity'
 import { localePlugin } from 'fastify-jsend/locale'
 import { paginationPlugin } from 'fastify-jsend/pagination'
 import { versioningPlugin } from 'fastify-jsend/versioning'
-import {
-  answers, bareApp, buildApp, failed, ID_ONLY, listen, MASKED, ok, ROW, throwing
-} from '../helpers.js'
+import { answers, bareApp, failed, ID_ONLY, listen, MASKED, ok, ROW, throwing } from '../helpers.js'
+import { cachingApp, spyStore } from './apps.js'
 
 const Id = entity().expose('id', Type.Integer())
-
-/** An app whose `cached(url, options, load)` adds a route, and which counts its `loads`. */
-async function cachingApp (t, options) {
-  const app = await buildApp(t)
-  await app.register(cachePlugin, options)
-  app.decorate('loads', 0)
-  return app.decorate('cached', function (url, entry, load = () => app.loads, route = {}) {
-    return this.get(url, route, (request, reply) => reply.cache(
-      { key: 'k', ...entry, ...request.query.etag && { etag: request.query.etag } },
-      () => { app.loads++; return load(reply) }
-    ))
-  })
-}
-
-function spyStore () {
-  const entries = new Map()
-  const store = { entries, reads: 0 }
-  store.get = key => { store.reads++; return entries.get(key) }
-  store.set = (key, value, ttl) => { store.ttl = ttl; entries.set(key, value) }
-  return store
-}
 
 t.test('it stores the data as serialized, and replays it', async t => {
   for (const [load, route, data] of [

@@ -1,7 +1,9 @@
 import { once } from 'node:events'
+import { get } from 'node:http'
+import { json } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
 import t from 'tap'
-import { unwrap } from 'fastify-jsend/client'
+import { recipe } from '../manual.js'
 import { ADDRESS, findOnPath, freePort, start } from '../processes.js'
 
 const redisServer = findOnPath('redis-server')
@@ -16,11 +18,16 @@ t.test('two processes share one Redis, outlive it, and find it again', { skip },
   }
   const redis = await startRedis()
 
+  const folder = t.testdir({ 'store.js': recipe('cache', 'store.ts') })
   const [a, b] = await Promise.all(['a', 'b'].map(async name => {
-    const args = ['test/cache/caching-server.js', name, `redis://127.0.0.1:${port}`]
+    const args =
+      ['test/cache/caching-server.js', name, `redis://127.0.0.1:${port}`, `${folder}/store.js`]
     const server = start(t, process.execPath, args)
     const [address] = await server.printed(ADDRESS)
-    return { server, loader: async key => (await unwrap(fetch(`${address}/${key}`))).loadedBy }
+    // Under one host name, as behind a load balancer.
+    const ask = async (path, method) =>
+      json((await once(get(`${address}/${path}`, { method, headers: { host: 'a' } }), 'response'))[0])
+    return { server, ask, loader: async key => (await ask(key)).data.loadedBy }
   }))
 
   // An entry is written after its answer is sent, and a connection takes a moment to be made.
@@ -34,9 +41,27 @@ t.test('two processes share one Redis, outlive it, and find it again', { skip },
   }
 
   t.ok(await isShared('first'), 'b replays what a loaded')
+
+  t.ok(await isShared('tagged/warm'))
+  for (const [loader, writer] of [[a, b], [b, a]]) {
+    const own = await loader.loader('unshared-' + (loader === a))
+    await writer.ask('tagged/posts', 'DELETE')
+    t.equal(await loader.loader('tagged/posts'), own, "the other process's invalidation is seen")
+    await sleep(100)
+    t.equal(await writer.loader('tagged/posts'), own, 'and the new entry is shared')
+  }
+
   await once(redis.kill('SIGKILL') && redis, 'close')
   t.strictSame([await a.loader('down'), await b.loader('down')], ['a', 'b'])
   await t.resolves(a.server.printed(/The cache store failed/))
-  await startRedis()
+  t.equal((await a.ask('tagged/posts', 'DELETE')).code, 500, 'invalidation rejects')
+  const second = await startRedis()
   t.ok(await isShared('again'), 'they share again')
+
+  await once(second.kill('SIGKILL') && second, 'close')
+  await a.loader('queued')
+  const exit = once(a.server, 'exit')
+  a.server.kill('SIGTERM')
+  await t.resolves(a.server.printed(/^closed$/m), 'the app closes while Redis is down')
+  t.strictSame(await exit, [0, null])
 })

@@ -1,0 +1,44 @@
+import type { FastifyReply } from 'fastify'
+import type { Entry } from './entry.js'
+import { isOver, whenOver } from './record.js'
+
+/** What a request that waited for another's load is to do. */
+export type Outcome = Entry | 'loadAlone' | 'startOver'
+
+/** The loads under way in this process, which concurrent misses share. */
+export class Loads {
+  readonly #outcomes = new Map<string, Promise<Outcome>>()
+
+  join (key: string): Promise<Outcome> | undefined {
+    return this.#outcomes.get(key)
+  }
+
+  /** Shares a load until its entry is stored. Its own request learns of a failure from `loading`. */
+  lead (
+    key: string, reply: FastifyReply, loading: Promise<Entry | undefined>,
+    store: (entry: Entry) => Promise<unknown>
+  ): void {
+    const loaded = loading.then(
+      (entry): Outcome => entry ?? 'loadAlone',
+      (error): Outcome => {
+        // Its client has left or its time is up, which says nothing of the other requests.
+        if (isOver(reply) || isAbort(error)) return 'startOver'
+        throw error
+      }
+    )
+    // A load that never ends must not hold the others once its own request is over. A whole turn
+    // of the event loop lets the entry of an answer that has just been sent come first.
+    const abandoned = whenOver(reply)
+      .then(() => new Promise<Outcome>(resolve => setImmediate(resolve, 'startOver')))
+    const outcome = Promise.race([loaded, abandoned])
+    this.#outcomes.set(key, outcome)
+
+    const release = (): unknown => this.#outcomes.delete(key)
+    outcome.then(result => typeof result === 'object' && store(result)).then(release, release)
+  }
+}
+
+function isAbort (error: unknown): boolean {
+  const { name, code } = Object(error)
+  return name === 'AbortError' || code === 'FST_ERR_HANDLER_TIMEOUT'
+}

@@ -1,0 +1,42 @@
+import { createHash } from 'node:crypto'
+import type { FastifyRequest } from 'fastify'
+import type { CacheEntryOptions } from '../../types/cache.js'
+import { searchParamsOf } from '../http/semantics.js'
+import { constraintsOf } from './constraints.js'
+
+export const PAGING = ['page', 'per_page', 'offset', 'cursor']
+
+/** Where a call's entry may stand. Each id is a digest of everything that it is scoped by. */
+export interface Scope {
+  id: string
+  /** For a `key`, which need not name the page: where the entry stands if `load` turns out to page. */
+  pageId: string
+  /** Whether an entry under `id` may be of another page than the one that is asked for. */
+  mayBeOtherPage: boolean
+}
+
+export function scopeOf (request: FastifyRequest, { audience, key, etag }: CacheEntryOptions): Scope {
+  const { apiVersion, locale } = request as { apiVersion?: string, locale?: string }
+  const method = request.method === 'HEAD' ? 'GET' : request.method
+  const { url, params, routeOptions } = request
+  const scope = [method, routeOptions.url, params, apiVersion, locale, key, etag]
+  const constraints = constraintsOf(routeOptions)
+  if (constraints !== undefined) scope.push({ constraints })
+  if (audience !== undefined) scope.push({ audience, host: request.host, url })
+
+  const id = digest(scope)
+  if (audience !== undefined) return { id, pageId: id, mayBeOtherPage: false }
+  const search = searchParamsOf(url)
+  const paging = PAGING.map(name => search.getAll(name).join())
+  const pageId = paging.some(Boolean) ? digest([...scope, { paging }]) : id
+  return { id, pageId, mayBeOtherPage: true }
+}
+
+export function digest (value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value, bigIntsAsText)).digest('base64url')
+}
+
+// A validator may have turned a parameter into one.
+function bigIntsAsText (_key: string, value: unknown): unknown {
+  return typeof value === 'bigint' ? String(value) : value
+}
