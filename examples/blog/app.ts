@@ -1,7 +1,10 @@
 import cors from '@fastify/cors'
+// For the types of `summary` and the other keys that OpenAPI adds to a schema.
+import type {} from '@fastify/swagger'
 import Fastify from 'fastify'
 import type { FastifyInstance, FastifyServerOptions } from 'fastify'
 import jsendPlugin, { jsendServerOptions } from 'fastify-jsend'
+import { cachePlugin } from 'fastify-jsend/cache'
 import { paginationPlugin } from 'fastify-jsend/pagination'
 import { versioningPlugin } from 'fastify-jsend/versioning'
 import { openDatabase } from './db.js'
@@ -20,12 +23,13 @@ const UNIQUE_VIOLATION = '23505'
 export async function buildApp (options: FastifyServerOptions = {}): Promise<FastifyInstance> {
   const app = Fastify({ ...jsendServerOptions, ...options })
   const db = await openDatabase()
-  app.decorate('posts', new Posts(db))
+  app.decorate('posts', new Posts(db, () => app.invalidateCache('posts')))
   app.addHook('onClose', () => db.$client.close())
 
   await app.register(cors, { methods: ['GET', 'POST', 'PATCH', 'DELETE'] })
   await app.register(jsendPlugin)
   await app.register(paginationPlugin)
+  await app.register(cachePlugin)
   refuseOtherEncodings(app)
 
   // The slug is the only unique column that a request can set.

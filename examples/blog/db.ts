@@ -18,6 +18,7 @@ export const posts = pgTable('posts', {
   body: text().notNull(),
   views: bigint({ mode: 'bigint' }).notNull().default(0n),
   authorId: integer('author_id').notNull().default(1).references(() => authors.id),
+  createdAt: timestamp('created_at', { withTimezone: true }).notNull().defaultNow(),
   updatedAt: timestamp('updated_at', { withTimezone: true }).notNull().defaultNow()
 })
 
@@ -38,8 +39,10 @@ const SETUP = `
     body text not null,
     views bigint not null default 0,
     author_id integer not null default 1 references authors,
+    created_at timestamptz not null default now(),
     updated_at timestamptz not null default now()
   );
+  create index on posts (created_at, id);
   insert into authors (name, email, profile) values
     ('Editor', 'editor@example.com', '{"city": "Lisbon", "phone": "555-0100"}'),
     ('Guest', 'guest@example.com', '{"city": "Osaka", "phone": "555-0101"}');

@@ -1,19 +1,33 @@
-import { eq, sql } from 'drizzle-orm'
+import { desc, eq, sql } from 'drizzle-orm'
 import { posts } from './db.js'
 import type { authors, Database } from './db.js'
 import { NoSuchPost } from './failures.js'
 
 export type AuthorRow = typeof authors.$inferSelect
 export type PostRow = typeof posts.$inferSelect & { author: AuthorRow }
+type Position = { position: string, id: number }
 type Draft = Pick<typeof posts.$inferInsert, 'slug' | 'title' | 'subtitle' | 'body'>
 
 export class Posts {
-  constructor (private readonly db: Database) {}
+  constructor (private readonly db: Database, private readonly onChange: () => Promise<void>) {}
 
   async page (range: { limit: number, offset: number }): Promise<{ items: PostRow[], total: number }> {
     const items =
       await this.db.query.posts.findMany({ ...range, orderBy: posts.id, with: { author: true } })
     return { items, total: await this.db.$count(posts) }
+  }
+
+  newestFirst (
+    { limit, after }: { limit: number, after: Position | undefined }
+  ): Promise<Array<PostRow & Position>> {
+    return this.db.query.posts.findMany({
+      // As text, since a Date would drop the microseconds.
+      extras: { position: sql<string>`to_json(${posts.createdAt})`.as('position') },
+      where: after && sql`(${posts.createdAt}, ${posts.id}) < (${after.position}, ${after.id})`,
+      orderBy: [desc(posts.createdAt), desc(posts.id)],
+      with: { author: true },
+      limit
+    })
   }
 
   async find (id: number): Promise<PostRow> {
@@ -24,16 +38,19 @@ export class Posts {
 
   async create (draft: Draft): Promise<PostRow> {
     const [post] = await this.db.insert(posts).values(draft).returning({ id: posts.id })
+    await this.onChange()
     return this.find(post!.id)
   }
 
   async update (id: number, changes: Partial<Draft>): Promise<PostRow> {
     await this.db.update(posts).set({ ...changes, updatedAt: sql`now()` }).where(eq(posts.id, id))
+    await this.onChange()
     return this.find(id)
   }
 
   async remove (id: number): Promise<void> {
     const removed = await this.db.delete(posts).where(eq(posts.id, id)).returning({ id: posts.id })
     if (removed.length === 0) throw new NoSuchPost({ id })
+    await this.onChange()
   }
 }

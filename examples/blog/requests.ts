@@ -5,6 +5,11 @@ const NO_NUL = '^[^\\u0000]*$'
 
 export const PostId = Type.Object({ id: Type.Integer({ minimum: 1, maximum: 2 ** 31 - 1 }) })
 
+export const FeedPosition = Type.Object({
+  position: Type.String({ format: 'date-time' }),
+  id: PostId.properties.id
+})
+
 // Closed, so that Fastify drops any other key before it can reach a column.
 export const Draft = Type.Object({
   slug: Type.String({ pattern: '^[a-z0-9-]+$', maxLength: 80, examples: ['hello'] }),

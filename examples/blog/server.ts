@@ -12,6 +12,8 @@ console.log(`The blog is at ${address}, with Swagger UI at ${address}/docs/v1 an
   # a page and its headers, from v2 and from v1
   curl -i '${address}/posts?page=2&per_page=2'
   curl '${address}/posts?per_page=1' -H 'accept: application/vnd.blog-v1+json'
+  # the newest posts; pass next_cursor as cursor to go on
+  curl '${address}/feed?per_page=2'
   # a validation fail, and a duplicate slug
   curl ${address}/posts ${json} '{"slug":"hello"}'
   curl ${address}/posts ${json} '{"slug":"post-1","title":"Again","body":""}'

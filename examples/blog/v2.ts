@@ -1,18 +1,28 @@
 import type { FastifyInstance } from 'fastify'
 import { endpoint } from 'fastify-jsend'
 import type { JSendTypeProvider } from 'fastify-jsend'
-import { listOf } from 'fastify-jsend/entity'
-import { PageQuery } from 'fastify-jsend/pagination'
+import { cursorPageOf, pageOf } from 'fastify-jsend/pagination'
 import { PostSummary } from './entities.js'
-import { viewerOf } from './viewer.js'
+import { FeedPosition } from './requests.js'
+import { roleOf, viewerOf } from './viewer.js'
 
-/** Lists leave out the bodies. Every other route is inherited from v1. */
+/** Lists leave out the bodies, and have their paging in the data. The rest is inherited from v1. */
 export async function v2 (fastify: FastifyInstance): Promise<void> {
   const app = fastify.withTypeProvider<JSendTypeProvider>()
 
   app.get('/posts', endpoint({
-    schema: { summary: 'List posts, without their bodies', querystring: PageQuery },
-    present: listOf(PostSummary),
+    schema: { summary: 'List posts, without their bodies' },
+    present: pageOf(PostSummary),
     options: viewerOf
-  }), async (_request, reply) => reply.paginate(range => app.posts.page(range)))
+  }), async (request, reply) => reply.cache(
+    { audience: roleOf(request), tags: ['posts'] },
+    () => reply.paginate(range => app.posts.page(range))
+  ))
+
+  app.get('/feed', endpoint({
+    schema: { summary: 'Follow posts, the newest first' },
+    present: cursorPageOf(PostSummary),
+    options: viewerOf
+  }), async (_request, reply) =>
+    reply.paginateByCursor({ by: FeedPosition, load: range => app.posts.newestFirst(range) }))
 }

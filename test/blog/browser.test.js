@@ -34,7 +34,7 @@ t.test('in a browser', { skip }, async t => {
       const post = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{}' }
       const refusal = await unwrap(fetch(`${api}/posts`, post)).catch(error => error)
       return {
-        ids: (await unwrap(response)).map(({ id }) => id),
+        ids: (await unwrap(response)).items.map(({ id }) => id),
         paging: ['x-total', 'x-next-page'].map(name => response.headers.get(name)),
         refusal: refusal instanceof JSendResponseError && refusal.envelope.data
       }
@@ -51,7 +51,10 @@ t.test('in a browser', { skip }, async t => {
       await page.getByRole('button', { name: 'Execute' }).click()
       const response = await answered
       t.equal(response.request().headers().accept, `application/vnd.blog-${version}+json`)
-      t.hasProp((await response.json()).data[0], ownField)
+      const { data } = await response.json()
+      t.hasProp((data.items ?? data)[0], ownField)
+      const schemas = await page.locator('section.models').innerText()
+      for (const name of ['Author', 'Post', 'SlugTakenFail', 'JSendError']) t.match(schemas, name)
       t.match(await page.locator('.live-responses-table').innerText(), /"status": "success"/)
       if (process.env.SCREENSHOTS) {
         await page.screenshot({ path: `${process.env.SCREENSHOTS}/${version}.png`, fullPage: true })
