@@ -8,7 +8,7 @@ export { defineFail } from './present/define-fail.js'
 export { endpoint } from './reply/endpoint.js'
 export { jsendServerOptions } from './reply/server-options.js'
 
-export type { DeclaredFail } from '../types/endpoint.js'
+export type { DeclaredFail, Returns } from '../types/endpoint.js'
 export type { Format, FormatContext } from '../types/format.js'
 export type { JSendOptions, ValidationIssue } from '../types/options.js'
 export type { EnvelopeSchema } from '../types/schemas.js'

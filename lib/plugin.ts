@@ -6,6 +6,7 @@ import { rememberScope } from './options/route-scope.js'
 import { kSettings, resolveSettings, scopeSettings } from './options/settings.js'
 import type { Settings } from './options/settings.js'
 import { decorators } from './reply/decorators.js'
+import { refuseStrayPresent } from './reply/endpoint.js'
 import { installErrorHandler } from './reply/error-handler.js'
 import { addHooks, ownsHooks } from './reply/hooks.js'
 import { kState } from './reply/state.js'
@@ -32,6 +33,7 @@ async function setUp (fastify: FastifyInstance, settings: Settings): Promise<voi
   for (const [name, method] of Object.entries<unknown>(decorators)) fastify.decorateReply(name, method)
 
   fastify.addHook('onRoute', rememberScope)
+  fastify.addHook('onRoute', refuseStrayPresent)
   addHooks(fastify)
   await keepDefaultHandler(fastify)
   installErrorHandler(fastify, settings)

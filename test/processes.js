@@ -46,10 +46,10 @@ export function start (t, command, args, options) {
 export const ADDRESS = /http:\/\/127\.0\.0\.1:\d+(?=\D)/
 
 /** Type-checks files under `strict`. Gives what tsc printed, and its exit code if it failed. */
-export async function typeCheck (files, compiler = 'typescript') {
+export async function typeCheck (files, compiler = 'typescript', moreFlags = []) {
   const flags =
     '--noEmit --strict --skipLibCheck --module nodenext --types node --experimentalDecorators'
-  const ownFlags = compiler === 'typescript' ? ['--ignoreConfig'] : []
+  const ownFlags = compiler === 'typescript' ? ['--ignoreConfig', ...moreFlags] : moreFlags
   const args = [`node_modules/${compiler}/bin/tsc`, ...flags.split(' '), ...ownFlags, ...files]
   const { stdout, code } = await promisify(execFile)(process.execPath, args, { env: cleanEnv })
     .catch(failure => failure)

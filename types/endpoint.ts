@@ -18,11 +18,15 @@ export interface FailOptions<Data> {
 
 type FieldsOf<Data> = Data extends object ? StaticOf<Data> : {}
 
+/** What may be given for a value that leaves as JSON. */
+type Given<Json> = Json extends string ? string extends Json ? Json | Date | bigint : Json
+  : Json extends object ? { [Key in keyof Json]: Given<Json[Key]> } : Json
+
 /** A class from `defineFail`. */
 export interface DeclaredFail<Code extends string = string, Data = undefined> {
   new (
     ...fields: Data extends object
-      ? {} extends StaticOf<Data> ? [fields?: StaticOf<Data>] : [fields: StaticOf<Data>]
+      ? {} extends StaticOf<Data> ? [fields?: Given<StaticOf<Data>>] : [fields: Given<StaticOf<Data>>]
       : []
   ): JSendFail<{ code: Code } & FieldsOf<Data>> & { readonly code: Code }
   readonly code: Code

@@ -124,8 +124,7 @@ type Merged<Inner, Key, Flags> = Inner extends Field ? {
 
 /** A field without a condition replaces the earlier ones of its name. */
 export type Add<Fields extends Field, Added extends Field, Flags> =
-  | ('conditional' extends Flags ? Fields : Exclude<Fields, { name: Added['name'] }>)
-  | Added
+  'conditional' extends Flags ? Fields | Added : Exclude<Fields, { name: Added['name'] }> | Added
 
 export type Expose<
   Fields extends Field, Key, Of, As, Merge, Flags, Value = never
@@ -220,7 +219,7 @@ export interface Entity<
 
   /** Makes it a published type, whose fields must then fit their specs. */
   named (
-    name: Checked<string, unknown extends Model ? never : FieldMisfit<Fields>>
+    name: Checked<string, unknown extends Model ? never : FieldMisfit<Fields, Options>>
   ): NamedEntity<Model, Options, Fields, Rooted, Shared>
 }
 

@@ -46,11 +46,25 @@ export type Misfit<Key extends string, Value, Of, AllowsNull extends boolean> =
     : | ValueMisfit<Key, Exclude<Value, Nothing>, Of>
     | (true extends AllowsNull ? never : NullMisfit<Key, Value, Of>)
 
+type RequiredOptions<Of> = Of extends { '~presents': { options: infer Options } }
+  ? { [Name in keyof Options]-?: {} extends Pick<Options, Name> ? never : Name }[keyof Options]
+  : never
+
+type MissingOptions<Of, Options> = Of extends { '~item': () => void } ? never
+  : Exclude<RequiredOptions<Of>, RequiredOptions<{ '~presents': { options: Options } }>> & string
+
+/** A nested entity gets its parent's options. Were one missing, an `unless` would let its field out. */
+export type OptionsMisfit<Specs, Options> = {
+  [Key in keyof Specs & string]:
+  `'${Key}' needs the option '${MissingOptions<Specs[Key], Options>}': require it in this entity too`
+}[keyof Specs & string]
+
 type TakesCareOfNull = { nullable: true } | { presence: 'omitsNull' }
 
-export type FieldMisfit<Fields> =
+export type FieldMisfit<Fields, Options> =
   Fields extends { key: infer Key extends string, value: infer Value, spec: infer Of }
-    ? Misfit<Key, Value, Of, Fields extends TakesCareOfNull ? true : false>
+    ? Misfit<Key, Value, Of, Fields extends TakesCareOfNull ? true : false> |
+      OptionsMisfit<Record<Key, Of>, Options>
     : never
 
 export type Checked<Type, Misfits> = [Misfits] extends [never] ? Type : Misfits

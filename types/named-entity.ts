@@ -2,7 +2,7 @@ import type {
   Add, EachField, Expose, Field, Flag, FlagsOf, OptionName, OwnOptions, Presenting, ResultOf, Root,
   SharedOptions, Spec, Without
 } from './entity.js'
-import type { Checked, Misfit } from './fit.js'
+import type { Checked, Misfit, OptionsMisfit } from './fit.js'
 import type { RunOptions } from './presenter.js'
 
 type Nothing = null | undefined
@@ -15,8 +15,6 @@ export interface Changes {
   formatted: unknown
   hasDefault: boolean
 }
-
-interface NoChanges { formatted: never, hasDefault: false }
 
 type With<Outer extends Changes, Given, Formatted> = {
   formatted: 'formatWith' extends Given ? Formatted : Outer['formatted']
@@ -67,11 +65,13 @@ interface FieldOptions<Model, Options, Value, Result, Default, Nullable, ExposeN
  */
 export interface NamedEntity<
   Model, Options, Fields extends Field, Rooted = unknown, Shared extends Flag = never,
-  Outer extends Changes = NoChanges
+  Outer extends Changes = { formatted: never, hasDefault: false }
 > extends Presenting<Model, Options, Fields, Rooted> {
   /** Exposes several keys of the model, each with its schema or entity. */
   expose<Specs extends object>(
-    fields: Checked<Specs, NoInfer<KeysMisfit<Model, Specs, never, Shared, Outer>>>
+    fields: Checked<Specs, NoInfer<
+      KeysMisfit<Model, Specs, never, Shared, Outer> | OptionsMisfit<Specs, Options>
+    >>
   ): NamedEntity<Model, Options, AddEach<Fields, Specs, Shared>, Rooted, Shared, Outer>
 
   /** Exposes a key with its schema or entity, or several keys with options that they share. */
@@ -80,8 +80,9 @@ export interface NamedEntity<
     Nullable extends boolean = never, ExposeNull extends boolean = never
   >(
     keys: Checked<Keys, NoInfer<Keys extends string
-      ? KeyMisfit<Model, Keys, Of, never, never, Shared, Outer>
-      : SharingMisfit<
+      ? OptionsMisfit<Record<Keys, Of>, Options> |
+        KeyMisfit<Model, Keys, Of, never, never, Shared, Outer>
+      : OptionsMisfit<Keys, Options> | SharingMisfit<
           Model, Keys, keyof Of, FlagsOf<keyof Of, Nullable, ExposeNull, Shared>,
           With<Outer, keyof Of, Result>
         >>>,
@@ -99,7 +100,7 @@ export interface NamedEntity<
     Given extends OptionName = never, As extends string = never, Merge extends boolean = false,
     Nullable extends boolean = never, ExposeNull extends boolean = never
   >(
-    key: Checked<Key, NoInfer<KeyMisfit<
+    key: Checked<Key, NoInfer<OptionsMisfit<Record<Key, Of>, Options> | KeyMisfit<
       Model, Key, Of, Value, Given, FlagsOf<Given, Nullable, ExposeNull, Shared>,
       With<Outer, Given, Result>
     >>>,

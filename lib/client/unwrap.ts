@@ -12,9 +12,12 @@ export function unwrap<Result extends FetchResult> (
 ): Promise<DataOfResult<Result>>
 export function unwrap<Data = unknown> (pending: Response | PromiseLike<Response>): Promise<Data>
 export async function unwrap (pending: unknown): Promise<unknown> {
-  const result = await pending as Response | FetchResult
-  const isResponse = 'text' in result
-  const response = isResponse ? result : result.response
+  const result = await pending as Response & FetchResult
+  const isResponse = typeof Object(result).text === 'function'
+  const response: Response | undefined = isResponse ? result : Object(result).response
+  if (typeof response?.status !== 'number') {
+    throw new TypeError('unwrap takes the whole result of fetch or of openapi-fetch, or its promise')
+  }
   if (response.status === 204 || response.status === 205) return null
 
   // openapi-fetch has read the body already.

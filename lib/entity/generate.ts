@@ -75,13 +75,13 @@ export function generate (
     return naming(member.name, variable, `${variable} = ${call}`)
   }
 
-  /** Only an object or a bigint can be anything but its schema says in JSON. */
   function plain (field: Field, { name, variable }: Member): string {
     if (!mode.isHeld && !field.isHeld) return refusingPromise(name, variable)
     const shaping = `${variable} = ${refer(shapeOf(field.type as TSchema))}(${variable})`
-    return `if (${isObject(variable)} || typeof ${variable} === 'bigint') {
-      ${naming(name, variable, shaping)}
-    }`
+    // Under a scalar's schema, only an object or a bigint needs any work.
+    const isScalar = /^(?:string|number|integer|boolean)$/.test((field.type as TSchema).type)
+    const isDue = isScalar ? `${isObject(variable)} || typeof ${variable} === 'bigint'` : 'true'
+    return `if (${isDue}) { ${naming(name, variable, shaping)} }`
   }
 
   function refusingPromise (key: string, variable: string): string {

@@ -2,7 +2,7 @@ import { Kind, Type } from '@sinclair/typebox'
 import type { TSchema } from '@sinclair/typebox'
 import type { FieldDocumentation } from '../../types/entity.js'
 import { newSchemaId } from '../envelope/standard-schema.js'
-import { kComponent } from '../present/component.js'
+import { kComponent, kHasConditions } from '../present/component.js'
 import type { Component, Refer } from '../present/component.js'
 import { candidatesByName } from './declaration.js'
 import type { Declaration, Field, Source, Target } from './declaration.js'
@@ -50,6 +50,10 @@ function itemSchema (declaration: Declaration, context: Context): TSchema {
   if (context.ancestors.has(declaration)) return referenceTo(declaration, context)
 
   const schema = objectSchema(declaration, context)
+  const sources = declaration.fields.flatMap(field => [field, ...field.mergedFrom])
+  if (sources.some(source => source.conditions.length > 0)) {
+    Object.defineProperty(schema.properties, kHasConditions, { value: true })
+  }
   if (name === undefined) return schema
   Object.defineProperty(schema.properties, kComponent, { value: componentOf(name, declaration) })
   return schema

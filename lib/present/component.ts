@@ -18,3 +18,6 @@ export const kDescribe = Symbol.for('fastify-jsend.describe')
 
 /** On the `properties` of a named entity's `.schema`, which a `Pick` or a `Partial` does not keep. */
 export const kComponent = Symbol.for('fastify-jsend.component')
+
+/** On the `properties` of the `.schema` of an entity that shows some field only to some. */
+export const kHasConditions = Symbol.for('fastify-jsend.hasConditions')

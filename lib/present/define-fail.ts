@@ -24,7 +24,7 @@ export const kFailDeclaration = Symbol.for('fastify-jsend.failDeclaration')
 const RULES: Rules<FailOptions<object>> = {
   statusCode: { expected: 'an integer from 400 to 599', test: isErrorStatus },
   data: {
-    expected: 'the schema of an object, with no property `code`',
+    expected: 'the schema of an object, with no entity in it and no property `code`',
     test (value) {
       const { type, properties } = schemaOf(value) ?? {}
       return type === 'object' && isObject(properties) && !('code' in properties) && !holdsEntity(value)

@@ -27,7 +27,8 @@ export function asPresenter (source: unknown, owner: string): Presenter {
       const data = source(value, { ...options, collection: Array.isArray(value) })
       // It would be serialized as `{}`.
       if (isAbandonedPromise(data)) throw new MissingEntity(owner, 'a view cannot be async')
-      return data
+      if (!(kPresenter in Object(data))) return data
+      throw new MissingEntity(owner, 'a view returns data, not an entity')
     }
   }
 }

@@ -3,6 +3,7 @@ import { childrenOf, isUnion, SchemaWalker } from '../envelope/schema-walker.js'
 import type { Located } from '../envelope/schema-walker.js'
 import type { SchemaNode } from '../envelope/schemas.js'
 import { withoutLocalReferences } from '../envelope/standard-schema.js'
+import { kHasConditions } from './component.js'
 import { assertSettled, DataFault, spreadIfList, within } from './data-fault.js'
 import { isoText } from './dates.js'
 import { Variant } from './variant.js'
@@ -16,12 +17,23 @@ const shapes = new WeakMap<SchemaNode, Shape>()
 export function shapeOf (declared: SchemaNode): Shape {
   let shape = shapes.get(declared)
   if (shape === undefined) {
+    refuseUnholdable(declared)
     const schema = withoutLocalReferences(declared)
     const byId = schemasById(schema)
     shape = new Shaper(new SchemaWalker(id => byId.get(id))).shapeFor([{ schema, document: schema }])
     shapes.set(declared, shape)
   }
   return shape
+}
+
+function refuseUnholdable (schema: SchemaNode): SchemaNode {
+  if (kHasConditions in Object(schema.properties)) {
+    throw new Error("an entity's `.schema` does not apply its conditions: use the entity, or listOf")
+  }
+  if (schema.type === 'Date' || schema.type === 'bigint') {
+    throw new Error(`JSON has no ${schema.type}: use a string schema, under which it becomes text`)
+  }
+  return mapSchema(schema, refuseUnholdable)
 }
 
 function schemasById (root: SchemaNode): Map<unknown, SchemaNode> {
@@ -58,8 +70,14 @@ class Shaper {
         this.walker.branchesOf(union).map(branch => [...some, ...branch])), [common])
       .map(variant => new Variant(variant))
     const takesText = variants.some(variant => variant.types.includes('string'))
+    const isStructured = !takesText && variants.every(variant => !variant.isAny) &&
+      variants.some(({ types }) => types.includes('object') || types.includes('array'))
 
     return given => {
+      // It may be JSON that was encoded twice, with all that the schema would have left out.
+      if (isStructured && typeof given === 'string') {
+        throw new DataFault('its schema does not allow text')
+      }
       if (typeof given === 'bigint') return takesText ? String(given) : given
       if (typeof given !== 'object' || given === null) return given
       if (given instanceof Date) return takesText ? isoText(given) : given
@@ -76,7 +94,7 @@ class Shaper {
     }
   }
 
-  #copy ({ schemas, keysOf }: Variant, value: Record<string, unknown>): unknown {
+  #copy ({ schemas, keysOf, mostItems }: Variant, value: Record<string, unknown>): unknown {
     const shapeAt = (key: string): unknown => {
       try {
         return this.shapeFor(schemas.flatMap(located => childrenOf(located, value, key)))(value[key])
@@ -84,7 +102,8 @@ class Shaper {
         throw within(error, key, value[key])
       }
     }
-    if (Array.isArray(value)) return Array.from(value, (_item, index) => shapeAt(String(index)))
-    return Object.fromEntries(keysOf(value).map(key => [key, shapeAt(key)]))
+    if (!Array.isArray(value)) return Object.fromEntries(keysOf(value).map(key => [key, shapeAt(key)]))
+    const length = Math.min(value.length, mostItems)
+    return Array.from({ length }, (_item, index) => shapeAt(String(index)))
   }
 }

@@ -8,6 +8,9 @@ export class Variant {
   readonly types: string[]
   /** Whether it says nothing of a value's shape. */
   readonly isAny: boolean
+  /** The length of a tuple that describes no further items. */
+  readonly mostItems: number
+  readonly #nameRules: SchemaNode[]
   readonly #properties: Array<[string, SchemaNode]>
   readonly #declared: string[]
   readonly #required: string[]
@@ -27,6 +30,8 @@ export class Variant {
     const nodes = schemas.map(({ schema }) => schema)
     this.types = nodes.flatMap(typesOf)
     this.isAny = this.types.length === 0
+    this.mostItems = Math.min(...nodes.map(tupleLength))
+    this.#nameRules = nodes.flatMap(schema => schema.propertyNames ?? []) as SchemaNode[]
     this.#properties = nodes.flatMap(schema => Object.entries(schema.properties ?? {}))
     this.#declared = [...new Set(this.#properties.map(([key]) => key))]
     this.#required = nodes.flatMap(schema => schema.required as string[] | undefined ?? [])
@@ -42,7 +47,8 @@ export class Variant {
     const declared = this.#declared.filter(key => has(value, key))
     if (!this.#isOpen && this.#patterns.length === 0) return declared
     const further = Object.keys(value).filter(key => !this.#declared.includes(key) &&
-      (this.#isOpen || this.#patterns.some(pattern => pattern.test(key))))
+      (this.#isOpen || this.#patterns.some(pattern => pattern.test(key))) &&
+      this.#nameRules.every(rule => admitsName(rule, key)))
     return [...declared, ...further]
   }
 
@@ -60,6 +66,16 @@ function typesOf (schema: SchemaNode): string[] {
   if (schema.type !== undefined) return [schema.type as string].flat()
   if ('properties' in schema || 'additionalProperties' in schema) return ['object']
   return 'items' in schema ? ['array'] : literalsOf(schema)?.map(typeOf) ?? []
+}
+
+function tupleLength ({ prefixItems, items, additionalItems }: SchemaNode): number {
+  const [tuple, rest] = Array.isArray(items) ? [items, additionalItems] : [prefixItems, items]
+  return Array.isArray(tuple) && !rest ? tuple.length : Infinity
+}
+
+function admitsName (rule: SchemaNode, name: string): boolean {
+  const matches = rule.pattern === undefined || new RegExp(rule.pattern as string, 'u').test(name)
+  return matches && literalsOf(rule)?.includes(name) !== false
 }
 
 function typeOf (literal: unknown): string {

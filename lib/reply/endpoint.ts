@@ -1,8 +1,9 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { EndpointFunction } from '../../types/endpoint.js'
+import { allowsBody } from '../http/semantics.js'
 import { aFunction, checkOptions, isObject, show } from '../options/check.js'
 import type { Rule } from '../options/check.js'
-import { InvalidOption, NeedsEnvelopes, UnknownOption } from '../options/misuse.js'
+import { CannotPresent, InvalidOption, NeedsEnvelopes, UnknownOption } from '../options/misuse.js'
 import { scopeSettings } from '../options/settings.js'
 import { kFailDeclaration } from '../present/define-fail.js'
 import type { FailDeclaration } from '../present/define-fail.js'
@@ -69,6 +70,21 @@ function check (given: Given): void {
     throw new UnknownOption('endpoint', misspelt, Object.keys(RULES).join(', '))
   }
   if (given.config?.jsend === false) throw new NeedsEnvelopes('endpoint')
+}
+
+/** For an empty reply. Fastify's types let any handler return `undefined`, as a failed query does. */
+export function refuseMissingModel ({ statusCode, request }: FastifyReply): void {
+  if (statusCode >= 300 || !allowsBody(statusCode)) return
+  const { routeOptions } = request
+  if (endpointOf(routeOptions) && kPresenter in Object(routeOptions.config.present)) {
+    throw new CannotPresent('the value', 'the handler returned nothing. For a missing row, throw')
+  }
+}
+
+/** An `onRoute` hook. Fastify would ignore the option, and send the raw model. */
+export function refuseStrayPresent (route: { url: string, present?: unknown }): void {
+  if (!(kPresenter in Object(route.present))) return
+  throw new InvalidOption(`The route ${route.url}`, 'present', 'inside endpoint()', 'one outside it')
 }
 
 function refuseUnlessServed (request: FastifyRequest, _reply: FastifyReply, done: Done): void {

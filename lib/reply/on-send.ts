@@ -4,6 +4,7 @@ import { success } from '../envelope/values.js'
 import { JSON_TYPE } from '../http/semantics.js'
 import { chooseEnvelope, isUnknownRoute } from './choose.js'
 import type { Sent } from './choose.js'
+import { refuseMissingModel } from './endpoint.js'
 import { renderFailure } from './failure.js'
 import { prepareData } from './pre-serialization.js'
 import { render } from './render.js'
@@ -72,7 +73,9 @@ function readUnserialized (reply: FastifyReply, payload: unknown, type: unknown)
 
   if (payload === undefined) {
     const describesOtherBody = request.method === 'HEAD' && reply.hasHeader('content-length')
-    return describesOtherBody ? undefined : sent(undefined, type)
+    if (describesOtherBody) return undefined
+    if (type === undefined) refuseMissingModel(reply)
+    return sent(undefined, type)
   }
   if (typeof payload !== 'string') return undefined
   if (type === UNTYPED_TEXT) return sent(payload)

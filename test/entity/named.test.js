@@ -133,3 +133,24 @@ t.test('for a bigint in an entity with no name, the log says where it is, and wh
   const hidden = await respond(t, () => ({ toJSON: () => 1n }))
   t.equal(hidden.logs[0].msg, 'Do not know how to serialize a BigInt')
 })
+
+t.test('nothing undeclared leaves through a tuple, a record or text', async t => {
+  for (const spec of [Type.Tuple([City]), z.tuple([z.object({ city: z.string() })]), {
+    type: 'array', prefixItems: [City]
+  }]) t.strictSame(shaped(spec, [PLACE, PLACE]), [{ city: 'a' }])
+  for (const keys of [z.enum(['city']), z.string().regex(/^c/)]) {
+    t.strictSame(shaped(z.partialRecord(keys, z.unknown()), PLACE), { city: 'a' })
+  }
+  for (const spec of [City, Type.Union([Type.Null(), Type.Array(City)])]) {
+    t.throws(() => shaped(spec, JSON.stringify(PLACE)), /'x': its schema does not allow text/)
+  }
+})
+
+t.test('a schema that cannot be held to is refused', async t => {
+  const Guarded = entity().expose('secret', Text, { if: 'isAdmin' })
+  for (const { schema } of [Guarded, entity().expose('all', Guarded, { merge: true })]) {
+    t.throws(() => shaped(Type.Array(schema)), /does not apply its conditions/)
+  }
+  t.strictSame(shaped(entity().expose('city', Text).schema, PLACE), { city: 'a' })
+  for (const spec of [Type.Date(), Type.BigInt()]) t.throws(() => shaped(spec), /use a string schema/)
+})

@@ -117,3 +117,19 @@ t.test('a client can tell it by its code', async t => {
     t.equal(isFail(value, 'CLOSED'), false)
   }
 })
+
+t.test('slips that the compiler cannot see name their cause', async t => {
+  for (const [present, handler, message] of [
+    [Row, async () => {}, /the handler returned nothing/], [() => Row, () => ROW, /not an entity/]
+  ]) {
+    const response = await at(t, { present }, handler)
+    answers(t, response, 500, MASKED)
+    t.match(response.logs[0].msg, message)
+  }
+  answers(t, await at(t, { present: Row }, () => null), 200, ok(null))
+  t.equal((await at(t, { present: Row }, (_, reply) => reply.code(204).send())).statusCode, 204)
+
+  const app = await buildApp(t)
+  t.throws(() => app.get('/', { present: Row }, () => ROW), /'present' must be inside endpoint/)
+  await t.rejects(unwrap({ status: 'success', data: 1 }), /unwrap takes the whole result/)
+})

@@ -22,6 +22,8 @@ const User = entity<UserRow>('User').expose({ name: Text })
 const Strict = entity<UserRow, { role: string }>('Strict')
 const Order = entity<OrderRow, { role?: string }>('Order')
 const Taken = defineFail('TAKEN', { data: Type.Object({ slug: Text }) })
+const Holder = entity<OrderRow, { role: string }>('Holder').expose({ buyer: Strict })
+const dated = new Taken({ slug: new Date() })
 const app = Fastify().withTypeProvider<JSendTypeProvider>()
 `
 
@@ -53,6 +55,10 @@ const ENTITY_MISTAKES = [
   ['Order.expose({ price: Text }, { nulable: true })', /nulable/],
   ["Order.withOptions({ if: 'role' }, inner => inner.expose('note', Text))", /'note' may be null/],
   ["entity<OrderRow>().expose('note', Text).named('Late')", /'note' may be null/],
+  ["Order.expose('buyer', Strict)", /'buyer' needs the option 'role'/],
+  ['Order.expose({ helpers: listOf(Strict) })', /'helpers' needs the option 'role'/],
+  ["Order.expose('buyer', Strict, { as: 'by' })", /'buyer' needs the option 'role'/],
+  ["entity<OrderRow>().expose('buyer', Strict).named('Late')", /'buyer' needs the option 'role'/],
   ['new Taken({ slug: 1 })', /number.*string/],
   ["new Taken({ slug: 'a', id: 1 })", /'id'/],
   ['new Taken()', /Expected 1 arguments/],

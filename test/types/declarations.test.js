@@ -1,0 +1,44 @@
+// A shared package exports these, so the compiler must be able to write their types down.
+import { cpSync } from 'node:fs'
+import { join } from 'node:path'
+import t from 'tap'
+import { typeCheck } from '../processes.js'
+
+const SOURCE = `
+import { Type } from '@sinclair/typebox'
+import { defineFail, endpoint } from 'fastify-jsend'
+import { entity, listOf } from 'fastify-jsend/entity'
+import { cursorPageOf, pageOf } from 'fastify-jsend/pagination'
+
+export interface Row { name: string, note: string | null, at: Date, friends: Row[] }
+const Text = Type.String()
+
+export const Plain = entity<Row>().expose({ name: Text }).expose('note', Text, { nullable: true })
+export const Late = Plain.named('Late')
+export const User = entity<Row, { isAdmin?: boolean }>('User')
+  .expose({ name: Text, friends: listOf(Late) })
+  .expose('at', Text, { as: 'since' })
+  .expose('self', Late, { value: row => row, merge: true })
+  .withOptions({ if: 'isAdmin' }, inner => inner.expose('note', Text, { exposeNull: false }))
+  .unexpose('since')
+export const Rooted = User.root({ plural: 'users' })
+export const lists = [listOf(User), pageOf(User), cursorPageOf(User)] as const
+export const schemas = [Plain.schema, User.schema, lists[0].schema, lists[1].schema] as const
+export const data = (row: Row) => [User.represent(row), Rooted.represent([row])] as const
+export const Taken = defineFail('TAKEN', { data: Type.Object({ name: Text }) })
+export const taken = new Taken({ name: 'a' })
+export const one = endpoint({ schema: { body: Text }, present: User, fails: [Taken] })
+export const many = endpoint({ present: pageOf(User) })
+`
+
+const folder = t.testdir({ 'package.json': '{}', 'a.mts': SOURCE, 'b.cts': SOURCE })
+for (const part of ['package.json', 'dist']) {
+  cpSync(part, join(folder, 'node_modules/fastify-jsend', part), { recursive: true })
+}
+
+for (const compiler of ['typescript', 'typescript-5.9']) {
+  t.test(compiler, async t => {
+    const files = ['a.mts', 'b.cts'].map(file => join(folder, file))
+    t.strictSame(await typeCheck(files, compiler, ['--declaration']), { stdout: '', code: undefined })
+  })
+}
