@@ -3,8 +3,8 @@ import { exposeToBrowsers, extendVary } from '../http/negotiation.js'
 import { searchParamsOf } from '../http/semantics.js'
 import { addLinks, formatLinks, kBaseUrl, linksOf } from '../pagination/links.js'
 import type { Links } from '../pagination/links.js'
+import { PAGING } from '../pagination/query.js'
 import type { Entry } from './entry.js'
-import { PAGING } from './scope.js'
 
 type Headers = Entry['headers']
 

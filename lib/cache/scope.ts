@@ -2,9 +2,8 @@ import { createHash } from 'node:crypto'
 import type { FastifyRequest } from 'fastify'
 import type { CacheEntryOptions } from '../../types/cache.js'
 import { searchParamsOf } from '../http/semantics.js'
+import { PAGING } from '../pagination/query.js'
 import { constraintsOf } from './constraints.js'
-
-export const PAGING = ['page', 'per_page', 'offset', 'cursor']
 
 /** Where a call's entry may stand. Each id is a digest of everything that it is scoped by. */
 export interface Scope {

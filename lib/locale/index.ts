@@ -4,6 +4,7 @@ import type { LocaleOptions } from '../../types/locale.js'
 import { checkPluginOptions } from '../options/check.js'
 import type { Rules } from '../options/check.js'
 import { extendVary } from '../http/negotiation.js'
+import { hideFromSchema } from '../http/query.js'
 import { localeMatcher, parseTag } from './match.js'
 
 export type { LocaleOptions } from '../../types/locale.js'
@@ -38,6 +39,7 @@ async function plugin (fastify: FastifyInstance, options: LocaleOptions): Promis
   // Before validation, which may remove `locale` from the query.
   fastify.addHook('onRequest', (request: WithLocale, _reply, done) => {
     request[kLocale] = request.locale
+    hideFromSchema(request, 'locale')
     done()
   })
 

@@ -1,7 +1,11 @@
+import { match } from '@formatjs/intl-localematcher'
 import { preferencesOf, remembering } from '../http/negotiation.js'
 
 // Intl.Locale takes microseconds for each, and no person has more.
 const MOST_PREFERENCES = 32
+
+// The written forms of Norwegian, which browsers and apps name in either way.
+const STAND_INS: Record<string, string[]> = { nb: ['no'], no: ['nb'], nn: ['no', 'nb'] }
 
 interface Tag {
   /** In lower case, with hyphens. */
@@ -37,27 +41,44 @@ export function localeMatcher (
     const allowed = offers.filter(({ text }) =>
       accepted.includes(text) || !prefixesOf(text).some(range => excluded.has(range)))
     for (const range of accepted.slice(0, MOST_PREFERENCES)) {
-      const offer = range === '*' ? allowed[0] : closest(range, allowed)
+      const offer = range === '*' ? allowed[0] : closest(range, allowed, accepted)
       if (offer !== undefined) return offer.locale
     }
     return (allowed[0] ?? offers[0]!).locale
   })
 
+  const byParameter = remembering(parameter => ({ locale: closest(parameter, offers, [])?.locale }))
+
   return (parameter, header = '') =>
-    (typeof parameter === 'string' ? closest(parameter, offers)?.locale : undefined) ?? byHeader(header)
+    (typeof parameter === 'string' ? byParameter(parameter).locale : undefined) ?? byHeader(header)
 }
 
-/** By tag, then script, then language. */
-function closest (range: string, offers: Offer[]): Offer | undefined {
+/** By tag, then script, then language. `accepted` is all that the client listed, best first. */
+function closest (range: string, offers: Offer[], accepted: string[]): Offer | undefined {
   const wanted = parseTag(range)
   if (wanted === undefined) return undefined
-  const sameLanguage = offers.filter(({ language }) => language === wanted.language)
+  const sameLanguage = [wanted.language, ...STAND_INS[wanted.language] ?? []]
+    .map(name => offers.filter(({ language }) => language === name))
+    .find(some => some.length > 0) ?? []
   const sameScript = sameLanguage.filter(({ script }) => script === wanted.script)
-  return sameLanguage.find(({ text }) => text === wanted.text) ??
+  const offerOf = (tag: string): Offer[] => sameScript.filter(({ text }) => text === tag)
+  return offerOf(wanted.text)[0] ??
     sameScript.find(({ region }) => region === wanted.region) ??
+    accepted.flatMap(offerOf)[0] ??
     sameScript.find(({ text }) => wanted.text.startsWith(`${text}-`)) ??
-    sameScript[0] ??
+    nearestRegion(wanted, sameScript) ??
     sameLanguage[0]
+}
+
+/** By CLDR's distances: Australia is nearer to Britain than to the US. */
+function nearestRegion (wanted: Tag, offers: Offer[]): Offer | undefined {
+  if (offers.length < 2) return offers[0]
+  const tags = offers.map(fullTag)
+  return offers[tags.indexOf(match([fullTag(wanted)], tags, tags[0]!))]
+}
+
+function fullTag ({ language, script, region }: Tag): string {
+  return [language, script, region].filter(Boolean).join('-')
 }
 
 function normalize (text: string): string {

@@ -6,7 +6,7 @@ import type { Rules } from '../options/check.js'
 import { paginate, paginateByCursor } from './decorators.js'
 import { DEFAULT_LIMITS, LIMIT_RULES, resolveLimits, routeLimits } from './limits.js'
 import { kBaseUrl } from './links.js'
-import { dropBlankParameters } from './query.js'
+import { prepareQuery } from './query.js'
 
 export { cursorPageOf, pageOf } from './presenters.js'
 export { PageQuery } from './schema.js'
@@ -33,7 +33,7 @@ async function plugin (fastify: FastifyInstance, options: PaginationOptions): Pr
     })
   }
   fastify.decorateReply(kBaseUrl, { getter: () => options.baseUrl })
-  fastify.addHook('preValidation', dropBlankParameters)
+  fastify.addHook('preValidation', prepareQuery)
   // A route's bad options stop start-up where this hook sees the route, and else its request.
   fastify.addHook('onRoute', route => { routeLimits(route, limits) })
 }

@@ -1,5 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { ValidationIssue } from '../../types/options.js'
+import { hideFromSchema } from '../http/query.js'
 import { searchParamsOf } from '../http/semantics.js'
 import type { Limits } from './limits.js'
 import { pagedBy } from './schema.js'
@@ -13,7 +14,7 @@ export interface PageRequest {
 
 type Fault = Pick<ValidationIssue, 'keyword' | 'params' | 'message'>
 
-const PARAMETERS: Parameter[] = ['page', 'per_page', 'offset']
+export const PAGING = ['page', 'per_page', 'offset', 'cursor']
 
 /**
  * Reads paging parameters from the URL itself: a route's schema may have coerced `1.5` to 1,
@@ -91,15 +92,15 @@ function faultOf (value: number, minimum: number, maximum: number): Fault | unde
   return value > maximum ? beyond('maximum', '<=', maximum) : undefined
 }
 
-/** A `preValidation` hook. A form sends `?page=` for the default, which a schema would refuse. */
-export function dropBlankParameters (
-  request: FastifyRequest, _reply: FastifyReply, done: () => void
-): void {
+/** A `preValidation` hook, so that a paged route's schema does not refuse what paging allows. */
+export function prepareQuery (request: FastifyRequest, _reply: FastifyReply, done: () => void): void {
   const query: Record<string, unknown> = Object(request.query)
-  for (const name of PARAMETERS) {
+  for (const name of PAGING) {
     const value = query[name]
-    const isBlank = typeof value === 'string' && value.trim() === ''
-    if (isBlank && pagedBy(request.routeOptions)) delete query[name]
+    if (typeof value !== 'string' || !pagedBy(request.routeOptions)) continue
+    // A form sends `?page=` for the default.
+    if (value.trim() === '' && name !== 'cursor') delete query[name]
+    else hideFromSchema(request, name)
   }
   done()
 }

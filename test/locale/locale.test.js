@@ -56,3 +56,19 @@ t.test('bad locales stop start-up', async t => {
     await t.rejects(localizedApp(t, options), /localePlugin: option 'locales' must be/)
   }
 })
+
+t.test('what browsers send gets the best offer', async t => {
+  for (const [header, offers, locale] of [
+    ['en-AU,en-GB;q=0.9', 'en-US en-GB', 'en-GB'], ['en-AU,en-GB;q=0.9,en;q=0.8', 'en en-GB', 'en-GB'],
+    ['en-IN,en;q=0.9', 'en-US en-GB', 'en-GB'], ['en-NZ,en-US;q=0.9', 'en-GB en-US', 'en-US'],
+    ['en-PH', 'en-GB en-US', 'en-US'], ['es-MX,es-419;q=0.9', 'es-ES es-419', 'es-419'],
+    ['es-AR', 'es-ES es-MX', 'es-MX'], ['pt-AO', 'pt-BR pt-PT', 'pt-PT'],
+    ['zh-MO', 'zh-CN zh-TW zh-HK', 'zh-HK'], ['zh-TW,zh;q=0.9', 'zh zh-Hant-HK', 'zh-Hant-HK'],
+    ['nb-NO', 'en no', 'no'], ['no,en;q=0.9', 'en nb', 'nb'], ['nn-NO', 'en nb', 'nb'],
+    ['nb', 'no nb-NO', 'nb-NO'], ['iw', 'en he', 'he'], ['de-AT,en-US;q=0.9', 'en-US de-DE', 'de-DE'],
+    ['uk', 'en ru', 'en'], ['da', 'en nb', 'en'], ['qaa-US', 'en qaa-GB qaa-FR', 'qaa-GB']
+  ]) {
+    const app = await localizedApp(t, { locales: offers.split(' ') })
+    t.equal((await app.inject({ url: '/', headers: { 'accept-language': header } })).json().data, locale)
+  }
+})
