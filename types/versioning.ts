@@ -16,6 +16,8 @@ export interface VersionOptions {
   extends?: string
   /** A Fastify plugin with the routes that are new or changed. It runs once. */
   routes: Callables['routes']
+  /** Inherited routes that end here, such as `'GET /legacy'`. */
+  remove?: readonly string[]
   /** Sent as `Deprecation` (RFC 9745). A string is an ISO 8601 date. */
   deprecated?: Date | string
   /** Sent as `Sunset` (RFC 8594). */
@@ -38,6 +40,10 @@ export interface VersioningOptions {
   using?: 'path' | 'header' | 'accept-version' | 'param'
   /** The `acme` of `application/vnd.acme-v2+json`. Required with `using: 'header'`. */
   vendor?: string
+  /** The query parameter of `using: 'param'`. Default: `'apiver'`. */
+  parameter?: string
+  /** The header of `using: 'accept-version'`. Default: `'Accept-Version'`. */
+  header?: string
   /** Goes before every versioned route, and before the version in a path. */
   prefix?: string
   versions: readonly VersionOptions[]

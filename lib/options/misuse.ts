@@ -36,3 +36,7 @@ export const CannotPage = createError<[why: string]>('FST_JSEND_CANNOT_PAGE', 'C
 export const CannotInvalidate = createError<[why: string]>(
   'FST_JSEND_CANNOT_INVALIDATE', 'invalidateCache: %s'
 )
+
+export const CannotVersion = createError<[why: string]>(
+  'FST_JSEND_CANNOT_VERSION', 'versioningPlugin: %s'
+)

@@ -1,75 +1,88 @@
 import type { IncomingMessage } from 'node:http'
-import type { FastifyInstance, HTTPMethods } from 'fastify'
-import type { Strategy } from './strategies/strategy.js'
-import type { Versions } from './versions.js'
+import type { FastifyInstance } from 'fastify'
+import { Claim } from './claims.js'
+import { defaultPathFor } from './default-path.js'
+import { Probe } from './finder.js'
+import type { Routing } from './routing.js'
+import type { Version } from './versions.js'
 
-/**
- * Teaches the router inheritance, and returns the name of the constraint. Each route is stored
- * under its own version. A request gets the nearest route in its version's lineage; where there
- * is none, the router goes on to other paths as it always does.
- */
-export function addVersionConstraint (
-  fastify: FastifyInstance, versions: Versions, strategy: Strategy
-): string {
-  const { inPath } = strategy
-  const everyVersion = versions.all.map(({ name }) => name)
+type Request = IncomingMessage & { originalUrl?: string, [mark: symbol]: unknown }
 
+export function freeConstraintName (fastify: FastifyInstance): string {
   let name = 'jsendVersion'
   while (fastify.hasConstraintStrategy(name)) name += '_'
-
-  function lineageFor (request: IncomingMessage): string[] {
-    const version = strategy.select(request)
-    if (version !== undefined) return version.lineage
-    // Any version's route will do to carry a refusal. But a path segment that is no version
-    // may be meant for a route outside the versions.
-    return inPath && findRoute(fastify, request) ? [] : everyVersion
-  }
-
-  /** Rewrites a path with no version as `rewriteUrl` would, if a versioned route is what it means. */
-  function completePath (request: IncomingMessage & { originalUrl?: string }): void {
-    if (!inPath || strategy.select(request) !== undefined) return
-    // Under `strict` it gets a segment that is no version, and is refused for that.
-    const segment = versions.fallback?.name ?? '-'
-    const url = inPath.insert(request.url!, segment)
-    const completed = { method: request.method, url, headers: request.headers }
-    const found = findRoute(fastify, completed, { [name]: completed })
-    if (found?.params[inPath.parameter] !== segment || findRoute(fastify, request)) return
-    request.originalUrl ??= request.url
-    request.url = url
-  }
-
-  fastify.addConstraintStrategy({
-    name,
-    // The request itself: its headers are read only if its path leads to a versioned route.
-    deriveConstraint (request: unknown) {
-      completePath(request as IncomingMessage)
-      return request
-    },
-    storage () {
-      const byVersion = new Map()
-      return {
-        set: (version, routes) => { byVersion.set(version, routes) },
-        get (asked) {
-          // While it builds its tables, the router looks up a route's own version.
-          if (typeof asked === 'string') return byVersion.get(asked)
-          for (const version of lineageFor(asked as IncomingMessage)) {
-            if (byVersion.has(version)) return byVersion.get(version)
-          }
-          return null
-        }
-      }
-    }
-  })
   return name
 }
 
-/** Without `constraints`, only a route outside the versions can be found. */
-function findRoute (
-  fastify: FastifyInstance,
-  { method, url, headers }: Pick<IncomingMessage, 'method' | 'url' | 'headers'>,
-  constraints?: object
-): { params: Record<string, unknown> } | null {
-  return fastify.findRoute({
-    method: method as HTTPMethods, url: url!, constraints: { host: headers.host, ...constraints }
+/**
+ * Teaches the router inheritance. Each route is stored under its own version, and a request gets the
+ * nearest in its version's lineage. Where there is none, the router goes on to other paths.
+ */
+export function addVersionConstraint (fastify: FastifyInstance, routing: Routing): void {
+  fastify.addConstraintStrategy({
+    name: routing.constraint,
+    // The request itself: its headers are read only if its path leads to a versioned route.
+    deriveConstraint (request: unknown) {
+      completePath(request as Request, routing)
+      return request
+    },
+    storage: () => new Rivals(routing) as never
   })
+}
+
+/** As `rewriteUrl` would. */
+function completePath (request: Request, routing: Routing): void {
+  const url = defaultPathFor(request, routing)
+  if (url === undefined) return
+  request.originalUrl ??= request.url!
+  request.url = url
+}
+
+/**
+ * The versioned routes of one method and path. The router stands for each with a bit. Of those that
+ * it is given and whose other constraints hold, it takes the most constrained, and then the latest.
+ */
+class Rivals {
+  readonly #bits = new Map<Claim, number>()
+  readonly #byVersion = new Map<Version | undefined, number>()
+  #hasNotFound = false
+
+  constructor (private readonly routing: Routing) {}
+
+  set (claim: Claim, bit: number): void {
+    this.#bits.set(claim, bit)
+    this.#hasNotFound ||= claim.kind === 'notFound'
+  }
+
+  get (asked: Claim | Probe | Request): number | undefined {
+    // While it builds its tables, the router looks up a route's own value.
+    if (asked instanceof Claim) return this.#bits.get(asked)
+    if (asked instanceof Probe) return this.#routesOf(asked.version, asked.method)
+
+    const { strategy, finder, claims, kVersioned } = this.routing
+    const version = strategy.select(asked)
+    if (strategy.vary !== undefined) asked[kVersioned] = true
+    // Any version's route will do to carry a refusal. But a path segment that is no version
+    // may be meant for a route outside the versions.
+    if (version === undefined && strategy.inPath && finder.outside(asked)) return 0
+    const routes = this.#routesOf(version, asked.method!)
+    if (!this.#hasNotFound || version === undefined || finder.any(asked, version)) return routes
+    return routes | this.#join(claims.answering([...this.#bits.keys()], version, '', ['notFound']))
+  }
+
+  #routesOf (version: Version | undefined, method: string): number {
+    let bits = this.#byVersion.get(version)
+    if (bits === undefined) {
+      const rivals = [...this.#bits.keys()].filter(claim => claim.kind !== 'notFound')
+      bits = this.#join(version === undefined
+        ? rivals
+        : this.routing.claims.answering(rivals, version, method, ['route', 'wildcard']))
+      this.#byVersion.set(version, bits)
+    }
+    return bits
+  }
+
+  #join (claims: Claim[]): number {
+    return claims.reduce((bits, claim) => bits | this.#bits.get(claim)!, 0)
+  }
 }

@@ -2,14 +2,12 @@ import type { FastifySchema, RouteOptions } from 'fastify'
 import type { DocsOptions } from '../../types/versioning.js'
 import type { SchemaNode } from '../envelope/schemas.js'
 import { jsendTransform } from '../openapi/transform.js'
-import type { Strategy } from './strategies/strategy.js'
-import type { Version, Versions } from './versions.js'
+import type { Claim } from './claims.js'
+import type { Routing } from './routing.js'
+import type { Version } from './versions.js'
 
-export interface Routing {
-  versions: Versions
-  strategy: Strategy
-  constraint: string
-}
+// One route can have several methods, which Swagger shows or hides together.
+const SHOWN_METHODS = 'x-jsend-methods'
 
 interface Input {
   schema: FastifySchema
@@ -20,19 +18,19 @@ interface Input {
 
 /** A `transform` that shows the routes a version answers with, own and inherited. */
 export function versionTransform (
-  version: Version, routes: RouteOptions[], routing: Routing, transform: DocsOptions['transform']
+  version: Version, routing: Routing, transform: DocsOptions['transform']
 ): (input: Input) => { schema: object, url: string } {
   const { inPath, documentedAs } = routing.strategy
-  let answering: Set<RouteOptions> | undefined
 
   return input => {
-    answering ??= answeringRoutes(version, routes, routing.constraint)
-    if (!answering.has(input.route)) return { schema: { hide: true }, url: input.url }
+    const claim = input.route.constraints?.[routing.constraint] as Claim | undefined
+    const methods = claim === undefined ? [] : shownMethods(claim, version, routing)
+    if (methods.length === 0) return { schema: { hide: true }, url: input.url }
 
     const ownUrl = inPath ? input.url.replace(`:${inPath.parameter}`, version.name) : input.url
     const own = { ...input, url: ownUrl, route: { ...input.route, url: ownUrl } }
     const { schema, url } = jsendTransform({ ...own, ...transform?.(own) })
-    const result: SchemaNode = { ...schema }
+    const result: SchemaNode = { ...schema, [SHOWN_METHODS]: methods }
     if (version.headers?.deprecation !== undefined) result.deprecated = true
     if (documentedAs !== undefined) {
       const { part, name } = documentedAs
@@ -42,19 +40,26 @@ export function versionTransform (
   }
 }
 
-/** For each method and path, the route of the nearest version that has one. */
-function answeringRoutes (
-  { lineage }: Version, routes: RouteOptions[], constraint: string
-): Set<RouteOptions> {
-  const nearest = new Map<string, RouteOptions>()
-  for (const name of lineage.toReversed()) {
-    for (const route of routes.filter(route => route.constraints?.[constraint] === name)) {
-      // To the router, `/:id` and `/:slug` are one path.
-      const path = route.url.replace(/:\w+/g, ':')
-      for (const method of [route.method].flat()) nearest.set(`${method} ${path}`, route)
+/** A document has room for one route of a method and path: the one for all hosts, or the nearest. */
+function shownMethods (claim: Claim, version: Version, { claims }: Routing): string[] {
+  return claim.methods.filter(method => {
+    const routes = claims.routesAt(claim.path, version, method)
+    const shown = routes.find(route => !route.isConstrained) ?? routes[0]
+    // Not `shown` alone: `/items` and `/items/` may be two routes.
+    return routes.includes(claim) &&
+      claim.version === shown!.version && claim.isConstrained === shown!.isConstrained
+  })
+}
+
+export function dropOtherMethods (document: object): void {
+  const paths: Record<string, Record<string, SchemaNode>> = Object(document).paths
+  for (const operations of Object.values(paths)) {
+    for (const [method, { [SHOWN_METHODS]: shown, ...operation }] of Object.entries(operations)) {
+      if (shown === undefined) continue
+      if ((shown as string[]).includes(method.toUpperCase())) operations[method] = operation
+      else delete operations[method]
     }
   }
-  return new Set(nearest.values())
 }
 
 function withParameter (schema: SchemaNode | undefined, name: string, value: string): SchemaNode {

@@ -1,10 +1,10 @@
-import type { FastifyInstance, FastifyPluginAsync, RouteOptions } from 'fastify'
+import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import type { DocsOptions } from '../../types/versioning.js'
 import { jsendTransformObject } from '../openapi/transform-object.js'
 import { MissingPeer } from '../options/misuse.js'
 import { rememberScope } from '../options/route-scope.js'
-import { versionTransform } from './docs-transform.js'
-import type { Routing } from './docs-transform.js'
+import { dropOtherMethods, versionTransform } from './docs-transform.js'
+import type { Routing } from './routing.js'
 
 type Plugin = FastifyPluginAsync<Record<string, unknown>>
 
@@ -15,9 +15,7 @@ export async function addDocs (
   const swagger = await loadPeer('@fastify/swagger')
   const swaggerUi = await loadPeer('@fastify/swagger-ui')
 
-  const routes: RouteOptions[] = []
   scope.addHook('onRoute', rememberScope)
-  scope.addHook('onRoute', route => { routes.push(route) })
 
   for (const version of routing.versions.all) {
     const accept = routing.strategy.acceptFor?.(version)
@@ -31,9 +29,12 @@ export async function addDocs (
         ...structuredClone(docs.openapi),
         info: { ...info, title, description: notes.filter(Boolean).join('\n\n'), version: version.name }
       },
-      transform: versionTransform(version, routes, routing, docs.transform),
-      transformObject: (input: { openapiObject: object }) =>
-        jsendTransformObject({ openapiObject: docs.transformObject?.(input) ?? input.openapiObject })
+      transform: versionTransform(version, routing, docs.transform),
+      transformObject: (input: { openapiObject: object }) => {
+        dropOtherMethods(input.openapiObject)
+        const openapiObject = docs.transformObject?.(input) ?? input.openapiObject
+        return jsendTransformObject({ openapiObject })
+      }
     })
     scope.register(async ui => {
       // Swagger UI reads the document from `swagger()`.

@@ -1,10 +1,17 @@
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
 import type { VersioningOptions } from '../../types/versioning.js'
-import { addVersionConstraint } from './constraint.js'
+import { appOf } from './app.js'
+import { Claims } from './claims.js'
+import { refuseConflicts } from './conflicts.js'
+import { addVersionConstraint, freeConstraintName } from './constraint.js'
+import { claimRoutes } from './declare.js'
 import { addDocs } from './docs.js'
-import { addVersionHooks } from './hooks.js'
+import { Finder } from './finder.js'
+import { addVaryHook, addVersionHooks } from './hooks.js'
+import { NotFoundHandlers } from './not-found.js'
 import { checkVersioningOptions } from './options.js'
+import type { Routing } from './routing.js'
 import { STRATEGIES } from './strategies/index.js'
 import { resolveVersions } from './versions.js'
 
@@ -12,20 +19,24 @@ export type { DocsOptions, VersioningOptions, VersionOptions } from '../../types
 
 async function plugin (fastify: FastifyInstance, options: VersioningOptions): Promise<void> {
   checkVersioningOptions(options)
-  const { using = 'path', vendor, prefix = '', docs } = options
-  const versions = resolveVersions(options)
-  const strategy = STRATEGIES[using](versions, { vendor, prefix: `${fastify.prefix}/${prefix}` })
-  const constraint = addVersionConstraint(fastify, versions, strategy)
-  const { inPath } = strategy
+  const { prefix = '', docs } = options
+  const routing = routingFor(fastify, options)
+  const { versions, strategy: { inPath } } = routing
+  addVersionConstraint(fastify, routing)
+  addVaryHook(appOf(fastify).root, routing)
+  fastify.addHook('onReady', async () => {
+    routing.claims.checkRemovals()
+    refuseConflicts(fastify, routing)
+  })
 
   async function api (scope: FastifyInstance): Promise<void> {
-    addVersionHooks(scope, versions, strategy)
-    // Parents first: in the documents, a later route replaces an earlier one.
+    addVersionHooks(scope, routing)
+    const notFound = new NotFoundHandlers(versions)
+    // Parents first: for the router and in the documents, a later route replaces an earlier one.
     for (const version of versions.all.toSorted((a, b) => a.lineage.length - b.lineage.length)) {
       scope.register(async own => {
-        own.addHook('onRoute', route => {
-          route.constraints = { ...route.constraints, [constraint]: version.name }
-        })
+        claimRoutes(own, version, routing)
+        notFound.shareIn(own, version)
         own.register(version.routes as FastifyPluginAsync)
       })
     }
@@ -33,11 +44,24 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
 
   // The docs must be above the routes to see them, and are not under `prefix`.
   fastify.register(async scope => {
-    if (docs !== undefined) await addDocs(scope, docs, { versions, strategy, constraint })
+    if (docs !== undefined) await addDocs(scope, docs, routing)
     scope.register(api, {
       prefix: inPath ? `${prefix.replace(/\/$/, '')}/:${inPath.parameter}` : prefix
     })
   })
+}
+
+function routingFor (fastify: FastifyInstance, options: VersioningOptions): Routing {
+  const versions = resolveVersions(options)
+  const constraint = freeConstraintName(fastify)
+  return {
+    versions,
+    strategy: STRATEGIES[options.using ?? 'path'](versions, options, fastify),
+    constraint,
+    claims: new Claims(versions),
+    finder: new Finder(fastify, constraint),
+    kVersioned: Symbol('fastify-jsend.versioned')
+  }
 }
 
 /** Serves versions of an API, each of which holds only what changed and inherits the rest. */

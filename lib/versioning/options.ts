@@ -25,6 +25,11 @@ const VERSION_RULES: Rules<VersionOptions> = {
   name: { ...aName, required: true },
   extends: aString,
   routes: { ...aFunction, expected: 'a Fastify plugin', required: true },
+  remove: {
+    expected: "a list of routes, such as ['GET /legacy']",
+    test: value => Array.isArray(value) &&
+      value.every(route => typeof route === 'string' && /^[A-Z-]+ [/*]\S*$/.test(route))
+  },
   deprecated: aDate,
   sunset: aDate
 }
@@ -37,9 +42,14 @@ const DOCS_RULES: Rules<DocsOptions> = {
 }
 
 export function checkVersioningOptions (options: VersioningOptions): void {
+  const onlyUsing = (strategy: string): Rule => options.using === strategy
+    ? aName
+    : { expected: `given with using: '${strategy}' only`, test: () => false }
   const rules: Rules<VersioningOptions> = {
     using: oneOf(...Object.keys(STRATEGIES)),
     vendor: { ...aName, required: options.using === 'header' },
+    parameter: onlyUsing('param'),
+    header: onlyUsing('accept-version'),
     prefix: aString,
     versions: {
       expected: 'a list of at least one version',

@@ -10,6 +10,8 @@ export interface Version {
   routes: VersionOptions['routes']
   /** Its own name, then its parent's, and so on. */
   lineage: string[]
+  /** The inherited routes that end here, as `GET /legacy`. */
+  remove: readonly string[]
   /** Deprecation and Sunset, where it has them. */
   headers: Record<string, string> | undefined
 }
@@ -34,6 +36,7 @@ export function resolveVersions (options: VersioningOptions): Versions {
     name: version.name,
     routes: version.routes,
     lineage: lineageOf(version, listed),
+    remove: version.remove ?? [],
     headers: lifecycleHeaders(version)
   }))
   const fallback = all.find(({ name }) => name === (options.default ?? names.at(-1)))

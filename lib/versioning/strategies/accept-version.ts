@@ -1,15 +1,16 @@
 import type { StrategyFactory } from './strategy.js'
 
 /** `Accept-Version: v2` */
-export const acceptVersion: StrategyFactory = ({ all, fallback }) => {
+export const acceptVersion: StrategyFactory = ({ all, fallback }, { header = 'Accept-Version' }) => {
+  const name = header.toLowerCase()
   const byName = new Map(all.map(version => [version.name.toLowerCase(), version]))
   return {
     select (request) {
-      const asked = String(request.headers['accept-version'] ?? '').toLowerCase()
+      const asked = String(request.headers[name] ?? '').toLowerCase()
       return asked === '' || asked === '*' ? fallback : byName.get(asked)
     },
     refusalStatus: 406,
-    vary: 'Accept-Version',
-    documentedAs: { part: 'headers', name: 'accept-version' }
+    vary: header,
+    documentedAs: { part: 'headers', name }
   }
 }

@@ -1,4 +1,6 @@
 import type { IncomingMessage } from 'node:http'
+import type { FastifyInstance } from 'fastify'
+import type { VersioningOptions } from '../../../types/versioning.js'
 import type { Version, Versions } from '../versions.js'
 
 /** One way for a client to name a version. */
@@ -11,6 +13,8 @@ export interface Strategy {
   inPath?: {
     /** The route parameter that stands for the version, ahead of each route's own path. */
     parameter: string
+    /** The version that the router's value of that parameter names. */
+    named (segment: string): Version | undefined
     /** Puts a version into a URL that has none. */
     insert (url: string, name: string): string
   }
@@ -21,4 +25,4 @@ export interface Strategy {
 }
 
 export type StrategyFactory =
-  (versions: Versions, options: { vendor: string | undefined, prefix: string }) => Strategy
+  (versions: Versions, options: VersioningOptions, fastify: FastifyInstance) => Strategy

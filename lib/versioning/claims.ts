@@ -1,0 +1,109 @@
+import type { RouteOptions } from 'fastify'
+import { show } from '../options/check.js'
+import { InvalidOption } from '../options/misuse.js'
+import { OWNER } from './versions.js'
+import type { Version, Versions } from './versions.js'
+
+/** In the order in which they answer. A `wildcard` is a route at `*`, as CORS plugins declare. */
+export type Kind = 'route' | 'wildcard' | 'notFound'
+
+/** A route's value for the version constraint. The router tells duplicates by the public fields. */
+export class Claim {
+  readonly #route: RouteOptions
+  readonly #path: string
+
+  constructor (readonly version: string, readonly kind: Kind, route: RouteOptions, path: string) {
+    this.#route = { ...route }
+    this.#path = comparable(path)
+  }
+
+  get url (): string { return this.#route.url }
+  get path (): string { return this.#path }
+  get methods (): string[] { return [this.#route.method].flat() }
+  /** The route's other constraints. */
+  get constraints (): Record<string, unknown> { return { ...this.#route.constraints } }
+  get isConstrained (): boolean { return Object.keys(this.constraints).length > 0 }
+  get handler (): unknown { return this.#route.handler }
+}
+
+/** The routes of all versions, and which of them each version has. */
+export class Claims {
+  readonly all: Claim[] = []
+  readonly #byPath = new Map<string, Claim[]>()
+  readonly #removed: Map<string, Set<string>>
+
+  constructor (private readonly versions: Versions) {
+    this.#removed = new Map(versions.all.map(({ name, remove }) =>
+      [name, new Set(remove.map(route => parseRoute(route).join(' ')))]))
+  }
+
+  add (claim: Claim): Claim {
+    this.all.push(claim)
+    this.#byPath.set(claim.path, [...this.at(claim.path), claim])
+    return claim
+  }
+
+  at (path: string): Claim[] {
+    return this.#byPath.get(path) ?? []
+  }
+
+  /**
+   * Of the rivals for one method and path, those that may answer for a version, the nearest first.
+   * A route with constraints of its own leaves other requests to the next.
+   */
+  answering (rivals: Claim[], { lineage }: Version, method: string, kinds: Kind[]): Claim[] {
+    const found: Claim[] = []
+    for (const kind of kinds) {
+      for (const [distance, name] of lineage.entries()) {
+        const own = rivals.filter(claim => claim.kind === kind && claim.version === name)
+        const heirs = lineage.slice(0, distance)
+        const live = own.filter(claim => !heirs.some(heir => this.#ends(heir, claim, method)))
+        found.push(...live)
+        if (live.some(claim => !claim.isConstrained)) return found
+        if (own.some(claim => !claim.isConstrained)) break
+      }
+    }
+    return found
+  }
+
+  /** The routes that a version has at a path. */
+  routesAt (path: string, version: Version, method: string): Claim[] {
+    const rivals = this.at(path).filter(claim => claim.methods.includes(method))
+    return this.answering(rivals, version, method, ['route', 'wildcard'])
+  }
+
+  /** Throws if a version removes what its parent does not have. */
+  checkRemovals (): void {
+    for (const { name, lineage, remove } of this.versions.all) {
+      const parent = this.versions.all.find(version => version.name === lineage[1])
+      for (const route of remove) {
+        const [method, path] = parseRoute(route)
+        if (parent !== undefined && this.routesAt(path, parent, method).length > 0) continue
+        const owner = `${OWNER}, version ${show(name)}`
+        throw new InvalidOption(owner, 'remove', 'a list of routes that it inherits', show(route))
+      }
+    }
+  }
+
+  /** Whether this version ends a route of an ancestor. */
+  #ends (heir: string, claim: Claim, method: string): boolean {
+    const removes = (name: string): boolean => this.#removed.get(heir)!.has(`${name} ${claim.path}`)
+    if (claim.kind === 'notFound') return false
+    if (method !== 'HEAD') return removes(method)
+    // The HEAD route that Fastify makes of a GET route goes with it.
+    const gets = this.at(claim.path).filter(({ methods }) => methods.includes('GET'))
+    const isOfGet = gets.some(get => get.version === claim.version && get.handler === claim.handler)
+    const isRedefined = gets.some(get => get.version === heir && !get.isConstrained)
+    return removes('HEAD') || removes('GET') || (isOfGet && isRedefined)
+  }
+}
+
+function parseRoute (route: string): [method: string, path: string] {
+  const [method, path] = route.split(' ')
+  return [method!, comparable(path!)]
+}
+
+/** To the router, `/:id` and `/:slug` are one path, and a prefix's `/` is also the bare prefix. */
+function comparable (path: string): string {
+  return path.replace(/:\w+/g, ':').replace(/\/$/, '')
+}

@@ -1,0 +1,69 @@
+import type { FastifyInstance } from 'fastify'
+import { CannotVersion } from '../options/misuse.js'
+import { appOf } from './app.js'
+import { defaultPathFor } from './default-path.js'
+import type { Routing } from './routing.js'
+
+const PARAMETER = /:\w+\??|\*/g
+// Any value will do for a parameter, if no route has it as a fixed part.
+const ANY = '~'
+
+/** Stops start-up where the router would answer 404, or with another route, and not say why. */
+export function refuseConflicts (fastify: FastifyInstance, routing: Routing): void {
+  refuseTakenHeader(fastify, routing)
+  if (routing.strategy.inPath === undefined) return
+  refuseHiddenRoutes(routing, routing.strategy.inPath.parameter)
+  refuseUndecidablePaths(fastify, routing)
+}
+
+/** Once a route has Fastify's `version` constraint, only such routes match a request with its header. */
+function refuseTakenHeader (fastify: FastifyInstance, { strategy }: Routing): void {
+  const { constraints, routerOptions } = Object(fastify.initialConfig)
+  const isAppsOwn = 'version' in { ...constraints, ...routerOptions?.constraints }
+  const readsHeader = strategy.vary?.toLowerCase() === 'accept-version'
+  if (readsHeader && !isAppsOwn && fastify.hasConstraintStrategy('version')) {
+    throw new CannotVersion(
+      "a route has Fastify's `version` constraint, which takes Accept-Version. Name another `header`"
+    )
+  }
+}
+
+/** The version is a parameter to the router, so an outside `/api/v1/*` would beat all of v1. */
+function refuseHiddenRoutes ({ versions, claims, finder }: Routing, parameter: string): void {
+  for (const claim of claims.all) {
+    if (claim.kind !== 'route' || claim.isConstrained || !isSimple(claim.url)) continue
+    const method = claim.methods[0]!
+    for (const version of versions.all) {
+      if (!claims.routesAt(claim.path, version, method).includes(claim)) continue
+      const pattern = claim.url.replace(`:${parameter}`, version.name)
+      const match = finder.any({ method, url: pattern.replace(PARAMETER, ANY), headers: {} }, version)
+      const rivals = Object.keys(match ?? {})
+      const own: string[] = pattern.match(PARAMETER) ?? []
+      const isVaguer = rivals.length > own.length || (rivals.includes('*') && !own.includes('*'))
+      if (rivals.includes(parameter) || !isVaguer) continue
+      throw new CannotVersion(
+        `a less exact route outside the versions hides ${method} ${pattern}. Declare it in the version`
+      )
+    }
+  }
+}
+
+/** A path is given its version before the router has derived an app's own constraints. */
+function refuseUndecidablePaths (fastify: FastifyInstance, routing: Routing): void {
+  for (const { method: methods, url, constraints } of appOf(fastify).constrained) {
+    const names = Object.keys(constraints!).filter(name => name !== 'host' && name !== 'version')
+    if (names.length === 0 || names.some(name => name.startsWith('jsendVersion'))) continue
+    if (!isSimple(url) || url.endsWith('*')) continue
+    const isTaken = (method: string): boolean =>
+      defaultPathFor({ method, url: url.replace(PARAMETER, ANY), headers: {} }, routing) !== undefined
+    if (![methods].flat().some(isTaken)) continue
+    throw new CannotVersion(
+      `${url} has the constraint '${names[0]}', and is also a path of the default version. Move it`
+    )
+  }
+}
+
+/** Whether a URL that matches is easily made: there is no regular expression, and no escape. */
+function isSimple (url: string): boolean {
+  return !/[(%]|::/.test(url)
+}
