@@ -1,3 +1,7 @@
+import type { FastifyReply } from 'fastify'
+import type { Returns } from './endpoint.js'
+import type { RawJson } from './envelope.js'
+
 /** The part of a Keyv that the cache uses. `ttl` is in milliseconds. */
 export interface CacheStore {
   get (key: string): unknown
@@ -12,13 +16,9 @@ export interface CacheOptions {
   store?: CacheStore
 }
 
-type Audience = string | number | bigint
-
 export interface CacheEntryOptions {
-  /** Who sees the same answer at this URL: a user's id, a role, or `'everyone'`. */
-  audience?: Audience
-  /** Without `audience`: all that the data depends on but route, parameters, version and locale. */
-  key?: string | number
+  /** All that the data depends on but route, parameters, version and locale. */
+  key: string | number
   /** `invalidateCache` with one of these ends the entry. */
   tags?: readonly string[]
   /** Changes whenever the data does, such as its `updatedAt`. Turns on ETag and 304. */
@@ -29,14 +29,32 @@ export interface CacheEntryOptions {
   public?: boolean
 }
 
+interface AudienceOptions extends Partial<CacheEntryOptions> {
+  /** Who sees the same answer at this URL: a user's id, a role, or `'everyone'`. */
+  audience: string | number | bigint
+}
+
+/** Either kind, once it is checked. */
+export type CallOptions = Partial<AudienceOptions>
+
+// An endpoint's `load` stands for its handler. It may also send by itself.
+type Loaded<Responses> = Responses extends { '2xx': Returns<infer Model> }
+  ? Model | RawJson | void | PromiseLike<Model | RawJson | void> | Pick<FastifyReply, 'sent'>
+  : unknown
+
 declare module 'fastify' {
   interface FastifyInstance {
     /** Ends every entry that has one of these tags. It rejects if the store fails. */
     invalidateCache (tag: string | readonly string[], ...tags: string[]): Promise<void>
   }
 
-  interface FastifyReply {
+  // Merging needs Fastify's own type parameters, in order, up to the last one used.
+  /* eslint-disable @typescript-eslint/no-unused-vars */
+  interface FastifyReply<RouteGeneric, RawServer, RawRequest, RawReply, ContextConfig, SchemaCompiler> {
     /** Sends the cached data, or what `load` gives, which is then cached. Return the promise. */
-    cache (options: CacheEntryOptions, load: () => unknown): Promise<void>
+    cache (
+      options: AudienceOptions | CacheEntryOptions, load: () => Loaded<SchemaCompiler['response']>
+    ): Promise<void>
   }
+  /* eslint-enable @typescript-eslint/no-unused-vars */
 }

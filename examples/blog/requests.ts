@@ -6,7 +6,8 @@ const NO_NUL = '^[^\\u0000]*$'
 export const PostId = Type.Object({ id: Type.Integer({ minimum: 1, maximum: 2 ** 31 - 1 }) })
 
 export const FeedPosition = Type.Object({
-  position: Type.String({ format: 'date-time' }),
+  // Postgres refuses the year 0, and offsets past 15 hours.
+  position: Type.String({ format: 'date-time', pattern: '^[1-9].*[+-](0\\d|1[0-5]):\\d\\d$' }),
   id: PostId.properties.id
 })
 

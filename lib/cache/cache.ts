@@ -1,8 +1,9 @@
 import type { FastifyReply } from 'fastify'
-import type { CacheEntryOptions } from '../../types/cache.js'
+import type { CallOptions } from '../../types/cache.js'
 import { JsonText } from '../envelope/raw-json.js'
 import { linksOf } from '../pagination/links.js'
 import { sendWhole } from '../reply/send.js'
+import { stateOf } from '../reply/state.js'
 import { entryKey, isCurrent, withTokens } from './entry.js'
 import type { Entry } from './entry.js'
 import { EntityTags, isFresh } from './etags.js'
@@ -34,7 +35,7 @@ export class Cache {
   }
 
   /** Sends the stored answer, the answer of another request's load, or that of its own. */
-  async answer (reply: FastifyReply, options: CacheEntryOptions, load: () => unknown): Promise<void> {
+  async answer (reply: FastifyReply, options: CallOptions, load: () => unknown): Promise<void> {
     const scope = scopeOf(reply.request, options)
     const isTagged = Boolean(options.tags?.length)
     const hasFixedEtag = options.etag !== undefined && !isTagged
@@ -44,6 +45,7 @@ export class Cache {
     }
 
     const { entry, tokens } = await this.#find(reply, scope, options)
+    if (reply.sent) return warnIfUnawaited(reply)
     // With its tokens, it changes when a tag is invalidated.
     const version = isTagged ? tokens && digest([scope.pageId, tokens]) : scope.pageId
     const etagOf = (answer: Entry): string | undefined =>
@@ -66,7 +68,7 @@ export class Cache {
     else if (!isOver(reply)) await this.answer(reply, options, load)
   }
 
-  async #find (reply: FastifyReply, scope: Scope, options: CacheEntryOptions): Promise<Found> {
+  async #find (reply: FastifyReply, scope: Scope, options: CallOptions): Promise<Found> {
     const { tags = [], ttl = DEFAULT_TTL } = options
     const without = { tokens: tags.length === 0 ? [] : undefined }
     if (this.store.isResting()) return without
@@ -88,13 +90,18 @@ export class Cache {
     }
   }
 
-  async #write (id: string, entry: Entry, { ttl = DEFAULT_TTL }: CacheEntryOptions): Promise<void> {
+  async #write (id: string, entry: Entry, { ttl = DEFAULT_TTL }: CallOptions): Promise<void> {
     if (!this.store.isResting()) await this.store.write(entryKey(id), entry, ttl).catch(this.report)
   }
 }
 
+function warnIfUnawaited (reply: FastifyReply): void {
+  if (stateOf(reply).failure) return
+  reply.log.warn('The request was answered before reply.cache could. Return its promise')
+}
+
 function replay (
-  reply: FastifyReply, entry: Entry, options: CacheEntryOptions, etag: string | undefined
+  reply: FastifyReply, entry: Entry, options: CallOptions, etag: string | undefined
 ): void {
   // A timeout has answered while this request waited.
   if (reply.sent) return
@@ -105,7 +112,7 @@ function replay (
 }
 
 function label (
-  reply: FastifyReply, options: CacheEntryOptions, etag: string | undefined
+  reply: FastifyReply, options: CallOptions, etag: string | undefined
 ): FastifyReply {
   if (etag !== undefined) reply.header('etag', etag)
   if (reply.hasHeader('cache-control')) return reply

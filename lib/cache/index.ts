@@ -8,6 +8,7 @@ import type { Rules } from '../options/check.js'
 import { Cache } from './cache.js'
 import { noteConstraints } from './constraints.js'
 import { checkCall, isTag } from './options.js'
+import { stopRecording } from './record.js'
 import { guardStore, memoryStore } from './store.js'
 
 export type { CacheEntryOptions, CacheOptions, CacheStore } from '../../types/cache.js'
@@ -21,6 +22,9 @@ const RULES: Rules<CacheOptions> = {
   }
 }
 
+// By `initialConfig`, which all scopes of an app share. Each registration may have its own store.
+const cachesByApp = new WeakMap<object, Cache[]>()
+
 async function plugin (fastify: FastifyInstance, options: CacheOptions): Promise<void> {
   checkPluginOptions('cachePlugin', options, RULES)
   const { store } = options
@@ -32,15 +36,22 @@ async function plugin (fastify: FastifyInstance, options: CacheOptions): Promise
   fastify.addHook('onRoute', noteConstraints)
 
   const cache = new Cache(store === undefined ? memoryStore() : guardStore(store), report)
+  const caches = cachesByApp.get(fastify.initialConfig) ?? []
+  cachesByApp.set(fastify.initialConfig, caches)
+  caches.push(cache)
+
   fastify.decorateReply('cache', async function (entryOptions, load) {
     checkCall(this, entryOptions, load)
+    stopRecording(this)
     await cache.answer(this, entryOptions, load)
     return this
   })
   fastify.decorate('invalidateCache', async (...given: Array<string | readonly string[]>) => {
     const tags = given.flat()
-    if (given.length > 0 && tags.every(isTag)) return cache.tags.invalidate(tags)
-    throw invalidArgument('A tag of invalidateCache', 'a name', tags.find(tag => !isTag(tag)))
+    if (given.length === 0 || !tags.every(isTag)) {
+      throw invalidArgument('A tag of invalidateCache', 'a name', tags.find(tag => !isTag(tag)))
+    }
+    await Promise.all(caches.map(one => one.tags.invalidate(tags)))
   })
 }
 

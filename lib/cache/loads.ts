@@ -2,6 +2,9 @@ import type { FastifyReply } from 'fastify'
 import type { Entry } from './entry.js'
 import { isOver, whenOver } from './record.js'
 
+// After this, one of the waiting requests tries a load of its own.
+const LONGEST_WAIT_MS = 10_000
+
 /** What a request that waited for another's load is to do. */
 export type Outcome = Entry | 'loadAlone' | 'startOver'
 
@@ -30,11 +33,17 @@ export class Loads {
     // of the event loop lets the entry of an answer that has just been sent come first.
     const abandoned = whenOver(reply)
       .then(() => new Promise<Outcome>(resolve => setImmediate(resolve, 'startOver')))
-    const outcome = Promise.race([loaded, abandoned])
+    let timer: NodeJS.Timeout
+    const overdue = new Promise<Outcome>(resolve => {
+      timer = setTimeout(resolve, LONGEST_WAIT_MS, 'startOver').unref()
+    })
+    const outcome = Promise.race([loaded, abandoned, overdue]).finally(() => clearTimeout(timer))
     this.#outcomes.set(key, outcome)
 
     const release = (): unknown => this.#outcomes.delete(key)
-    outcome.then(result => typeof result === 'object' && store(result)).then(release, release)
+    // Also the entry of a load that outlasts the wait.
+    const stored = loading.then(entry => entry && store(entry), () => {})
+    outcome.then(result => typeof result === 'object' && stored).then(release, release)
   }
 }
 

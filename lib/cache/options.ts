@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify'
-import type { CacheEntryOptions } from '../../types/cache.js'
+import type { CallOptions } from '../../types/cache.js'
 import { invalidArgument } from '../envelope/values.js'
 import { aBoolean, checkOptions, show } from '../options/check.js'
 import type { Rule, Rules } from '../options/check.js'
@@ -25,7 +25,7 @@ const anAudience: Rule = {
   refusesUndefined: true
 }
 
-const RULES: Rules<CacheEntryOptions> = {
+const RULES: Rules<CallOptions> = {
   audience: anAudience,
   key: { expected: 'a string or a number', test: isKey },
   tags: someTags,
@@ -40,7 +40,7 @@ const RULES: Rules<CacheEntryOptions> = {
   public: aBoolean
 }
 
-export function checkCall (reply: FastifyReply, options: CacheEntryOptions, load: unknown): void {
+export function checkCall (reply: FastifyReply, options: CallOptions, load: unknown): void {
   checkOptions('reply.cache', options, RULES)
   const { method } = reply.request
   if (options.key === undefined) {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import type { FastifyRequest } from 'fastify'
-import type { CacheEntryOptions } from '../../types/cache.js'
+import type { CallOptions } from '../../types/cache.js'
 import { searchParamsOf } from '../http/semantics.js'
 import { PAGING } from '../pagination/query.js'
 import { constraintsOf } from './constraints.js'
@@ -14,7 +14,7 @@ export interface Scope {
   mayBeOtherPage: boolean
 }
 
-export function scopeOf (request: FastifyRequest, { audience, key, etag }: CacheEntryOptions): Scope {
+export function scopeOf (request: FastifyRequest, { audience, key, etag }: CallOptions): Scope {
   const { apiVersion, locale } = request as { apiVersion?: string, locale?: string }
   const method = request.method === 'HEAD' ? 'GET' : request.method
   const { url, params, routeOptions } = request

@@ -58,10 +58,7 @@ function compile (schema: SchemaNode): CursorCodec {
   function decode (cursor: string): object | undefined {
     if (cursor.length > LONGEST_CURSOR) return undefined
     try {
-      // No database text has a NUL, and Postgres would answer it with an error.
-      const refuseNul = (_key: string, value: unknown): unknown =>
-        typeof value === 'string' && value.includes('\0') ? undefined : value
-      const columns = JSON.parse(Buffer.from(cursor, 'base64url').toString(), refuseNul)
+      const columns = JSON.parse(Buffer.from(cursor, 'base64url').toString(), dropUnstorable)
       return encode(columns) === cursor ? columns : undefined
     } catch {
       return undefined
@@ -69,4 +66,10 @@ function compile (schema: SchemaNode): CursorCodec {
   }
 
   return { encode, decode }
+}
+
+/** Postgres would answer a NUL, or an id past its range, with an error. */
+function dropUnstorable (_key: string, value: unknown): unknown {
+  if (typeof value === 'string') return value.includes('\0') ? undefined : value
+  return typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER ? undefined : value
 }

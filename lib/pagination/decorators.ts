@@ -2,6 +2,7 @@ import type { FastifyReply } from 'fastify'
 import type { CursorPaging, CursorSource, PageSource, Paging } from '../../types/pagination.js'
 import { invalidArgument } from '../envelope/values.js'
 import { aFunction, checkOptions } from '../options/check.js'
+import { CannotPage } from '../options/misuse.js'
 import { cursorCodec } from './cursor.js'
 import { lastPage, setCursorHeaders, setPageHeaders } from './headers.js'
 import type { Limits } from './limits.js'
@@ -48,6 +49,9 @@ export async function paginateByCursor (
   const paging: CursorPaging = {
     per_page: perPage,
     next_cursor: loaded.length > perPage ? codec.encode(rows.at(-1)) : null
+  }
+  if (after !== undefined && paging.next_cursor === codec.encode(after)) {
+    throw new CannotPage('the page ends where the last one did. Use `after`, and make `by` unique')
   }
   setCursorHeaders(reply, paging)
   rememberPaging(reply.request, 'paginateByCursor', paging)

@@ -163,3 +163,62 @@ t.test('a 304 never contradicts the 200', async t => {
   }
   t.equal((await ask('/gone', '*')).statusCode, 404)
 })
+
+t.test('of nested calls, only the inner one stores', async t => {
+  const app = await cachingApp(t)
+  app.get('/', ({ headers: { user } }, reply) => reply.cache({ audience: 'everyone' }, () =>
+    reply.cache({ audience: user }, () => [user, ++app.loads])))
+  for (const data of [['a', 1], ['a', 1], ['b', 2]]) {
+    answers(t, await app.inject({ url: '/', headers: { user: data[0] } }), 200, ok(data))
+  }
+})
+
+t.test('a handler that forgets to return is told so, and its empty answer is not stored', async t => {
+  const app = await cachingApp(t)
+  const warnings = []
+  app.get('/', async ({ query }, reply) => {
+    reply.log.warn = message => warnings.push(message)
+    const answering = reply.cache({ key: 1 }, () => sleep(30, ROW))
+    if (query.waits) return answering
+    if (query.pauses) await sleep(10)
+  })
+  for (const url of ['/', '/?pauses=1']) answers(t, await app.inject(url), 200, ok(null))
+  answers(t, await app.inject('/?waits=1'), 200, ok(ROW))
+  t.match(warnings, [/Return its promise/])
+  t.strictSame(app.errorLogs(), [])
+})
+
+t.test('an error that answers while the store is read needs no such warning', async t => {
+  const app = await cachingApp(t, { store: { get: () => sleep(30), set () {} } })
+  const warnings = []
+  app.get('/', (_, reply) => {
+    reply.log.warn = message => warnings.push(message)
+    setTimeout(() => reply.send(new Error('Late')), 5)
+    return reply.cache({ key: 1 }, () => ++app.loads)
+  })
+  answers(t, await app.inject('/'), 500, MASKED)
+  await sleep(60)
+  t.strictSame([warnings, app.loads], [[], 0])
+})
+
+t.test('a load that is stuck holds the others for a while only', async t => {
+  const app = await cachingApp(t)
+  const { setTimeout: usual } = globalThis
+  t.capture(globalThis, 'setTimeout', (run, ms, ...args) => usual(run, ms === 10_000 ? 20 : ms, ...args))
+  let finish
+  await app.cached('/', {}, () => app.loads > 1 ? ROW : new Promise(resolve => { finish = resolve }))
+    .ready()
+  const stuck = app.inject('/').then(response => response.json())
+  while (app.loads === 0) await sleep(1)
+  const [second] = await Promise.all([app.inject('/'), sleep(50)])
+  answers(t, second, 200, ok(ROW))
+  finish(1)
+  t.strictSame(await stuck, ok(1))
+})
+
+t.test('a load may send an envelope that has nothing to serialize', async t => {
+  const app = await cachingApp(t)
+  app.cached('/', {}, reply => reply.header('x-source', 'db').success('text'))
+  for (let round = 0; round < 2; round++) t.has(await app.inject('/'), { headers: { 'x-source': 'db' } })
+  t.equal(app.loads, 1)
+})

@@ -1,6 +1,7 @@
 import { setImmediate as tick, setTimeout as sleep } from 'node:timers/promises'
 import Keyv from 'keyv'
 import t from 'tap'
+import { cachePlugin } from 'fastify-jsend/cache'
 import { answers, ok, throwing } from '../helpers.js'
 import { cachingApp, spyStore } from './apps.js'
 
@@ -104,6 +105,14 @@ t.test('if the store fails, requests are served and invalidation rejects', async
 t.test('invalidations of one tag at once all resolve', async t => {
   const app = await cachingApp(t, { store: new Keyv() })
   await t.resolves(Promise.all(Array.from({ length: 20 }, () => app.invalidateCache('a'))))
+})
+
+t.test('invalidation reaches each registration in the app', async t => {
+  const app = await cachingApp(t)
+  app.register(async child => { await child.register(cachePlugin); child.cached('/', { tags: ['a'] }) })
+  t.strictSame([await dataOf(app), await dataOf(app)], [1, 1])
+  await app.invalidateCache('a')
+  t.equal(await dataOf(app), 2)
 })
 
 t.test('what is no tag is refused', async t => {

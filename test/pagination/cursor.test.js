@@ -48,6 +48,7 @@ t.test('Dates and bigints come back as strings, and text as it was', async t => 
   const cursor = (await app.inject('/')).headers['x-next-cursor']
   t.match(cursor, /^[\w-]+$/)
   await app.inject(`/?cursor=${cursor}`)
+  t.match(app.errorLogs()[0].msg, /page ends where the last one did/)
   t.strictSame(app.calls[1].after, { at: row.at.toJSON(), big: '9223372036854775808', name: row.name })
 })
 
@@ -60,6 +61,7 @@ t.test('a cursor that this list could not have given is a fail, and nothing is l
     'x', '%00', `${good}!`, `${good}&cursor=${good}`, 'a'.repeat(1025),
     ...[
       'null', '[]', '1', '{"id":1e400}', '{"id":1,"__proto__":{}}', {}, { id: '1' }, { id: 1.5 },
+      { id: 1e30 },
       { id: null }, { id: 1, more: 1 }, { id: 1, name: '\0' }, { id: 1, name: {} }, { id: 1, at: 'soon' }
     ].map(cursorOf)
   ]) {

@@ -26,6 +26,13 @@ test('a page takes the rows of its entity, and its options', () => {
     reply.cache({ audience: 1, tags: ['a'] }, () => reply.paginate(orders)))
   // @ts-expect-error is not assignable
   app.get('/', endpoint(route), async (_request, reply) => reply.paginate(others))
+  app.get('/', endpoint(route), async (_request, reply) => {
+    expect(reply.cache).type.not.toBeCallableWith({ audience: 1 }, () => reply.paginate(others))
+    expect(reply.cache).type.not.toBeCallableWith({}, () => orders)
+    expect(reply.cache)
+      .type.not.toBeCallableWith({ audience: [1][0] as number | undefined }, () => orders)
+    return reply.cache({ key: 1 }, () => reply.code(404).fail())
+  })
   expect(endpoint).type.not.toBeCallableWith({ present: pageOf(Priced) })
   expect<Static<typeof route.present.schema>['paging']>().type.toBe<Paging>()
 })
