@@ -24,6 +24,8 @@ export interface VersionOptions {
   sunset?: Date | string
 }
 
+type RemovingVersion = Partial<VersionOptions> & Required<Pick<VersionOptions, 'name' | 'remove'>>
+
 export interface DocsOptions {
   /** Swagger UI is at `<routePrefix>/<version>`, and the document below it at `/json`. */
   routePrefix: string
@@ -46,7 +48,7 @@ export interface VersioningOptions {
   header?: string
   /** Goes before every versioned route, and before the version in a path. */
   prefix?: string
-  versions: readonly VersionOptions[]
+  versions: ReadonlyArray<VersionOptions | RemovingVersion>
   /** The version of a request that names none. Default: the last listed. */
   default?: string
   /** Refuses a request that names no version. */

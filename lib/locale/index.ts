@@ -4,7 +4,7 @@ import type { LocaleOptions } from '../../types/locale.js'
 import { checkPluginOptions } from '../options/check.js'
 import type { Rules } from '../options/check.js'
 import { extendVary } from '../http/negotiation.js'
-import { hideFromSchema } from '../http/query.js'
+import { hideFromSchema } from '../options/query.js'
 import { localeMatcher, parseTag } from './match.js'
 
 export type { LocaleOptions } from '../../types/locale.js'

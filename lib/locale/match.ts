@@ -61,10 +61,13 @@ function closest (range: string, offers: Offer[], accepted: string[]): Offer | u
     .map(name => offers.filter(({ language }) => language === name))
     .find(some => some.length > 0) ?? []
   const sameScript = sameLanguage.filter(({ script }) => script === wanted.script)
-  const offerOf = (tag: string): Offer[] => sameScript.filter(({ text }) => text === tag)
-  return offerOf(wanted.text)[0] ??
+  const firstListed = (some: Offer[]): Offer | undefined =>
+    accepted.flatMap(tag => some.filter(({ text }) => text === tag))[0]
+  return sameScript.find(({ text }) => text === wanted.text) ??
+    // The script and the region of a bare language are only guesses.
+    (wanted.text.includes('-') ? undefined : firstListed(sameLanguage)) ??
     sameScript.find(({ region }) => region === wanted.region) ??
-    accepted.flatMap(offerOf)[0] ??
+    firstListed(sameScript) ??
     sameScript.find(({ text }) => wanted.text.startsWith(`${text}-`)) ??
     nearestRegion(wanted, sameScript) ??
     sameLanguage[0]

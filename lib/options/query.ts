@@ -1,19 +1,35 @@
 import type { FastifyRequest } from 'fastify'
+import { SchemaWalker } from '../envelope/schema-walker.js'
+import type { SchemaNode } from '../envelope/schemas.js'
+
+/** The keys that a closed schema lists; `undefined` if it takes any. */
+type Listed = Set<string> | undefined
+
+const kJoi = Symbol.for('@hapi/joi/schema')
+const listedByRoute = new WeakMap<object, Listed>()
 
 /**
  * Keeps a closed querystring schema from refusing a parameter that is meant for a plugin. It stays
- * readable, but a validator that lists the keys does not meet it.
+ * readable, but a validator that goes through the keys does not meet it.
  */
 export function hideFromSchema (request: FastifyRequest, name: string): void {
   const query = Object(request.query)
   if (!Object.hasOwn(query, name)) return
-  const schema = request.routeOptions.schema?.querystring
-  if (schema === undefined || surelyAllows(Object(schema), name)) return
+  const { config, schema } = request.routeOptions
+  if (!listedByRoute.has(config)) listedByRoute.set(config, listedBy(schema?.querystring, request))
+  if (listedByRoute.get(config)?.has(name) !== false) return
   Object.defineProperty(query, name, { enumerable: false })
 }
 
-function surelyAllows (schema: Record<string, unknown>, name: string): boolean {
-  const { properties, additionalProperties = true, unevaluatedProperties = true } = schema
-  const isOpen = additionalProperties === true && unevaluatedProperties === true
-  return properties !== undefined && (isOpen || Object.hasOwn(properties as object, name))
+function listedBy (given: unknown, { server }: FastifyRequest): Listed {
+  if (given === undefined) return undefined
+  const schema: SchemaNode = Object(given)
+  // Other libraries read the keys that they list by name, but Joi has to be asked.
+  if (kJoi in schema) return new Set(Object.keys({ ...Object(given).describe().keys }))
+  if ('~standard' in schema && !('$schema' in schema)) return new Set()
+
+  const parts = new SchemaWalker(id => server.getSchema(id))
+    .flatten([{ schema, document: schema }], ['allOf', 'anyOf', 'oneOf']).map(part => part.schema)
+  const isClosed = parts.some(part => (part.additionalProperties ?? part.unevaluatedProperties) === false)
+  return isClosed ? new Set(parts.flatMap(part => Object.keys(part.properties ?? {}))) : undefined
 }

@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { ValidationIssue } from '../../types/options.js'
-import { hideFromSchema } from '../http/query.js'
+import { hideFromSchema } from '../options/query.js'
 import { searchParamsOf } from '../http/semantics.js'
 import type { Limits } from './limits.js'
 import { pagedBy } from './schema.js'

@@ -80,21 +80,27 @@ export class Claims {
         const [method, path] = parseRoute(route)
         if (parent !== undefined && this.routesAt(path, parent, method).length > 0) continue
         const owner = `${OWNER}, version ${show(name)}`
-        throw new InvalidOption(owner, 'remove', 'a list of routes that it inherits', show(route))
+        const expected = 'routes that it inherits, without any prefix'
+        throw new InvalidOption(owner, 'remove', expected, show(route))
       }
     }
   }
 
   /** Whether this version ends a route of an ancestor. */
   #ends (heir: string, claim: Claim, method: string): boolean {
-    const removes = (name: string): boolean => this.#removed.get(heir)!.has(`${name} ${claim.path}`)
     if (claim.kind === 'notFound') return false
-    if (method !== 'HEAD') return removes(method)
+    if (this.#removed.get(heir)!.has(`${method} ${claim.path}`)) return true
+    const others = this.at(claim.path)
+    // Also at the second URL that Fastify gives the `/` of a prefix.
+    const redefines = (other: Claim): boolean => other.version === heir && !other.isConstrained &&
+      other.methods.includes(method) && other.url.endsWith('/') === claim.url.endsWith('/')
+    if (others.some(redefines)) return true
+    if (method !== 'HEAD') return false
     // The HEAD route that Fastify makes of a GET route goes with it.
-    const gets = this.at(claim.path).filter(({ methods }) => methods.includes('GET'))
-    const isOfGet = gets.some(get => get.version === claim.version && get.handler === claim.handler)
-    const isRedefined = gets.some(get => get.version === heir && !get.isConstrained)
-    return removes('HEAD') || removes('GET') || (isOfGet && isRedefined)
+    const isItsGet = (other: Claim): boolean =>
+      other.version === claim.version && other.handler === claim.handler && other.methods.includes('GET')
+    return this.#removed.get(heir)!.has(`GET ${claim.path}`) ||
+      others.some(other => isItsGet(other) && this.#ends(heir, other, 'GET'))
   }
 }
 

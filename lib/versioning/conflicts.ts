@@ -12,6 +12,7 @@ const ANY = '~'
 export function refuseConflicts (fastify: FastifyInstance, routing: Routing): void {
   refuseTakenHeader(fastify, routing)
   if (routing.strategy.inPath === undefined) return
+  refuseLongNames(fastify, routing)
   refuseHiddenRoutes(routing, routing.strategy.inPath.parameter)
   refuseUndecidablePaths(fastify, routing)
 }
@@ -28,6 +29,12 @@ function refuseTakenHeader (fastify: FastifyInstance, { strategy }: Routing): vo
   }
 }
 
+function refuseLongNames ({ initialConfig }: FastifyInstance, { versions }: Routing): void {
+  const longest = Object(initialConfig.routerOptions).maxParamLength ?? initialConfig.maxParamLength
+  const { name } = versions.all.find(version => version.name.length > longest) ?? {}
+  if (name) throw new CannotVersion(`the name '${name}' is longer than the router's maxParamLength`)
+}
+
 /** The version is a parameter to the router, so an outside `/api/v1/*` would beat all of v1. */
 function refuseHiddenRoutes ({ versions, claims, finder }: Routing, parameter: string): void {
   for (const claim of claims.all) {
@@ -37,7 +44,7 @@ function refuseHiddenRoutes ({ versions, claims, finder }: Routing, parameter: s
       if (!claims.routesAt(claim.path, version, method).includes(claim)) continue
       const pattern = claim.url.replace(`:${parameter}`, version.name)
       const match = finder.any({ method, url: pattern.replace(PARAMETER, ANY), headers: {} }, version)
-      const rivals = Object.keys(match ?? {})
+      const rivals = Object.keys(Object(match))
       const own: string[] = pattern.match(PARAMETER) ?? []
       const isVaguer = rivals.length > own.length || (rivals.includes('*') && !own.includes('*'))
       if (rivals.includes(parameter) || !isVaguer) continue

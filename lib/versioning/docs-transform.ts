@@ -2,8 +2,10 @@ import type { FastifySchema, RouteOptions } from 'fastify'
 import type { DocsOptions } from '../../types/versioning.js'
 import type { SchemaNode } from '../envelope/schemas.js'
 import { jsendTransform } from '../openapi/transform.js'
+import { scopeOf } from '../options/route-scope.js'
 import type { Claim } from './claims.js'
 import type { Routing } from './routing.js'
+import type { SharedSchemas } from './shared-schemas.js'
 import type { Version } from './versions.js'
 
 // One route can have several methods, which Swagger shows or hides together.
@@ -18,7 +20,7 @@ interface Input {
 
 /** A `transform` that shows the routes a version answers with, own and inherited. */
 export function versionTransform (
-  version: Version, routing: Routing, transform: DocsOptions['transform']
+  version: Version, routing: Routing, shared: SharedSchemas, transform: DocsOptions['transform']
 ): (input: Input) => { schema: object, url: string } {
   const { inPath, documentedAs } = routing.strategy
 
@@ -30,7 +32,8 @@ export function versionTransform (
     const ownUrl = inPath ? input.url.replace(`:${inPath.parameter}`, version.name) : input.url
     const own = { ...input, url: ownUrl, route: { ...input.route, url: ownUrl } }
     const { schema, url } = jsendTransform({ ...own, ...transform?.(own) })
-    const result: SchemaNode = { ...schema, [SHOWN_METHODS]: methods }
+    const result: SchemaNode =
+      { ...shared.resolve(schema, scopeOf(input.route)!), [SHOWN_METHODS]: methods }
     if (version.headers?.deprecation !== undefined) result.deprecated = true
     if (documentedAs !== undefined) {
       const { part, name } = documentedAs
@@ -55,9 +58,8 @@ export function dropOtherMethods (document: object): void {
   const paths: Record<string, Record<string, SchemaNode>> = Object(document).paths
   for (const operations of Object.values(paths)) {
     for (const [method, { [SHOWN_METHODS]: shown, ...operation }] of Object.entries(operations)) {
-      if (shown === undefined) continue
-      if ((shown as string[]).includes(method.toUpperCase())) operations[method] = operation
-      else delete operations[method]
+      if (Array.isArray(shown) && !shown.includes(method.toUpperCase())) delete operations[method]
+      else operations[method] = operation
     }
   }
 }

@@ -5,6 +5,7 @@ import { MissingPeer } from '../options/misuse.js'
 import { rememberScope } from '../options/route-scope.js'
 import { dropOtherMethods, versionTransform } from './docs-transform.js'
 import type { Routing } from './routing.js'
+import { SharedSchemas } from './shared-schemas.js'
 
 type Plugin = FastifyPluginAsync<Record<string, unknown>>
 
@@ -15,7 +16,9 @@ export async function addDocs (
   const swagger = await loadPeer('@fastify/swagger')
   const swaggerUi = await loadPeer('@fastify/swagger-ui')
 
+  const shared = new SharedSchemas(scope)
   scope.addHook('onRoute', rememberScope)
+  scope.addHook('onRoute', function () { shared.note(this) })
 
   for (const version of routing.versions.all) {
     const accept = routing.strategy.acceptFor?.(version)
@@ -29,7 +32,7 @@ export async function addDocs (
         ...structuredClone(docs.openapi),
         info: { ...info, title, description: notes.filter(Boolean).join('\n\n'), version: version.name }
       },
-      transform: versionTransform(version, routing, docs.transform),
+      transform: versionTransform(version, routing, shared, docs.transform),
       transformObject: (input: { openapiObject: object }) => {
         dropOtherMethods(input.openapiObject)
         const openapiObject = docs.transformObject?.(input) ?? input.openapiObject

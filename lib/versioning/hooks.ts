@@ -1,13 +1,16 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 import { httpError } from '../errors/describe.js'
 import { exposeToBrowsers, extendVary } from '../http/negotiation.js'
-import { hideFromSchema } from '../http/query.js'
+import { hideFromSchema } from '../options/query.js'
 import { settingsOf } from '../options/settings.js'
 import { sendWhole } from '../reply/send.js'
 import type { Routing } from './routing.js'
 import type { Strategy } from './strategies/strategy.js'
 import type { Version } from './versions.js'
 
+const kAsked = Symbol.for('fastify-jsend.apiVersion')
+
+type WithVersion = FastifyRequest & { [kAsked]?: string | undefined }
 type Marks = Record<symbol, unknown>
 
 const LIFECYCLE_HEADERS = ['Deprecation', 'Sunset']
@@ -19,7 +22,11 @@ export function addVersionHooks (api: FastifyInstance, routing: Routing): void {
   const versions = all.map(({ name }) => name)
   const message = `The request must name one of these API versions: ${versions.join(', ')}`
 
-  api.decorateRequest('apiVersion', undefined)
+  // A getter, so that the hooks above the plugin have it too.
+  api.decorateRequest('apiVersion', {
+    getter (this: WithVersion) { return this[kAsked] ?? strategy.select(this.raw)?.name },
+    setter (this: WithVersion, name: string | undefined) { this[kAsked] = name }
+  })
   api.addHook('onRequest', (request, reply, done) => {
     if (vary !== undefined) (request.raw as object as Marks)[kVersioned] = true
     const version = takeVersion(request, strategy)

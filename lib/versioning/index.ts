@@ -37,7 +37,7 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
       scope.register(async own => {
         claimRoutes(own, version, routing)
         notFound.shareIn(own, version)
-        own.register(version.routes as FastifyPluginAsync)
+        if (version.routes) own.register(version.routes as FastifyPluginAsync)
       })
     }
   }

@@ -24,7 +24,7 @@ const anObject: Rule = { expected: 'an object', test: isObject }
 const VERSION_RULES: Rules<VersionOptions> = {
   name: { ...aName, required: true },
   extends: aString,
-  routes: { ...aFunction, expected: 'a Fastify plugin', required: true },
+  routes: { ...aFunction, expected: 'a Fastify plugin' },
   remove: {
     expected: "a list of routes, such as ['GET /legacy']",
     test: value => Array.isArray(value) &&
@@ -62,7 +62,9 @@ export function checkVersioningOptions (options: VersioningOptions): void {
   }
   checkPluginOptions(OWNER, options, rules)
   for (const version of options.versions) {
-    checkOptions(`${OWNER}, version ${show(Object(version).name)}`, version, VERSION_RULES)
+    const { name, remove } = Object(version)
+    const routes = { ...VERSION_RULES.routes, required: remove === undefined }
+    checkOptions(`${OWNER}, version ${show(name)}`, version, { ...VERSION_RULES, routes })
   }
   if (options.docs !== undefined) checkOptions(`${OWNER}, docs`, options.docs, DOCS_RULES)
 }

@@ -7,7 +7,7 @@ export const OWNER = 'versioningPlugin'
 
 export interface Version {
   name: string
-  routes: VersionOptions['routes']
+  routes: VersionOptions['routes'] | undefined
   /** Its own name, then its parent's, and so on. */
   lineage: string[]
   /** The inherited routes that end here, as `GET /legacy`. */
@@ -23,7 +23,7 @@ export interface Versions {
 }
 
 export function resolveVersions (options: VersioningOptions): Versions {
-  const listed = options.versions
+  const listed = options.versions as readonly VersionOptions[]
   const names = listed.map(({ name }) => name)
   // Headers are matched in any case.
   const folded = names.map(name => name.toLowerCase())

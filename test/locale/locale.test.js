@@ -66,6 +66,7 @@ t.test('what browsers send gets the best offer', async t => {
     ['zh-MO', 'zh-CN zh-TW zh-HK', 'zh-HK'], ['zh-TW,zh;q=0.9', 'zh zh-Hant-HK', 'zh-Hant-HK'],
     ['nb-NO', 'en no', 'no'], ['no,en;q=0.9', 'en nb', 'nb'], ['nn-NO', 'en nb', 'nb'],
     ['nb', 'no nb-NO', 'nb-NO'], ['iw', 'en he', 'he'], ['de-AT,en-US;q=0.9', 'en-US de-DE', 'de-DE'],
+    ['en,en-GB;q=0.9', 'en-US en-GB', 'en-GB'], ['zh,zh-TW;q=0.9', 'zh-CN zh-TW', 'zh-TW'],
     ['uk', 'en ru', 'en'], ['da', 'en nb', 'en'], ['qaa-US', 'en qaa-GB qaa-FR', 'qaa-GB']
   ]) {
     const app = await localizedApp(t, { locales: offers.split(' ') })

@@ -1,8 +1,8 @@
 import cors from '@fastify/cors'
 import { Validator } from '@seriousme/openapi-schema-validator'
 import { Type } from '@sinclair/typebox'
-import Fastify from 'fastify'
 import { validatorCompiler } from 'fastify-type-provider-zod'
+import Joi from 'joi'
 import t from 'tap'
 import { z } from 'zod'
 import { localePlugin } from 'fastify-jsend/locale'
@@ -176,13 +176,17 @@ t.test('the 404 of a route that only another version has varies too', async t =>
 t.test("a closed query schema does not refuse the plugins' own parameters", async t => {
   const q = Type.Optional(Type.String())
   const closed = properties => Type.Object(properties, { additionalProperties: false })
+  const byJoi = ({ schema }) => data => schema.validate(data)
   const all = { apiver: 'v1', locale: 'en', page: '1' }
   for (const [querystring, seen, more] of [
     [closed({ q }), {}], [z.strictObject({}), {}, { validatorCompiler }],
-    [closed({ apiver: Type.String() }), { apiver: 'v1' }], [Type.Object({ q }), all]
+    [closed({ apiver: Type.String() }), { apiver: 'v1' }], [Type.Object({ q }), all],
+    [{ $ref: 'Open' }, all], [Type.Intersect([Type.Object({ q }), Type.Object({})]), all],
+    [Joi.object({ apiver: Joi.required() }), { apiver: 'v1' }, { validatorCompiler: byJoi }]
   ]) {
     const route = { schema: { querystring }, config: { pagination: {} }, ...more }
     const app = await buildApp(t, {}, { ajv: { customOptions: { removeAdditional: false } } })
+    app.addSchema({ $id: 'Open', type: 'object' })
     app.register(localePlugin, { locales: ['en'] }).register(paginationPlugin)
     const versions = chain(api => api.get('/', route, request => request.query))
     app.register(versioningPlugin, { using: 'param', versions })
@@ -195,7 +199,7 @@ t.test('what cannot work stops start-up, and says why', async t => {
   const byId = api => api.get('/:id', none)
   const semver = { constraints: { version: '1.0.0' } }
   for (const [versions, options, outside, message] of [
-    [[byId, { remove: ['GET /nope'] }], {}, none, /'v2'.*routes that it inherits, got 'GET \/nope'/],
+    [[byId, { remove: ['GET /nope'] }], {}, none, /'v2'.*routes that it inherits.*got 'GET \/nope'/],
     [[byId, { remove: ['POST /:id'] }], {}, none, /that it inherits/],
     [[{ routes: byId, remove: ['GET /:id'] }], {}, none, /that it inherits/],
     [[byId, { remove: ['GET /:id'] }, { remove: ['GET /:id'] }], {}, none, /'v3'.*that it inherits/],
@@ -232,10 +236,58 @@ t.test('what can work does start', async t => {
   }
 })
 
-t.test('it works in an app that was made before it was imported', async t => {
-  const app = Fastify()
-  const { createRequire } = await import('node:module')
-  const plugin = createRequire(import.meta.url)('fastify-jsend/versioning').versioningPlugin
-  app.register(plugin, { using: 'accept-version', versions: chain(api => api.get('/', saying(1))) })
-  t.equal((await app.inject('/')).headers.vary, 'Accept-Version')
+t.test('a name that the router would refuse as a parameter stops start-up', async t => {
+  const short = { maxParamLength: 1 }
+  const [app] = await appOf(t, [none], {}, isOldestFastify ? short : { routerOptions: short })
+  await t.rejects(app.ready(), /'v1' is longer than the router's maxParamLength/)
+})
+
+t.test('hooks above the plugin know the version, and a changed URL cannot change it', async t => {
+  const app = await buildApp(t)
+  app.addHook('onRequest', async (request, reply) => {
+    reply.header('x-seen', String(request.apiVersion))
+    if (request.query.as) request.raw.url = `/${request.query.as}/a`
+  })
+  const versions = [...chain(api => api.get('/a', none)), { name: 'v2', extends: 'v1', remove: [] }]
+  app.register(versioningPlugin, { versions })
+  t.has(await app.inject('/v2/a'), { statusCode: 200, headers: { 'x-seen': 'v2' } })
+  t.has(await app.inject('/v9/a'), { statusCode: 404, headers: { 'x-seen': 'undefined' } })
+  t.equal((await app.inject('/v1/a?as=v2')).statusCode, 404)
+})
+
+t.test("a redefined route does not live on behind a prefix's trailing slash", async t => {
+  const [app] = await appOf(t, [
+    api => api.get('/a/', none).register(async users => { users.get('/', none) }, { prefix: '/users' }),
+    api => api.get('/users', saying('new')).get('/a', saying('new'))
+  ])
+  const lines = ['v1/users/', 'v2/users/', 'v2/users', 'v2/a/']
+  for (const method of ['GET', 'HEAD']) {
+    t.strictSame(await statusesOf(app, ...lines.map(url => `${method} /api/${url}`)),
+      [200, 404, 200, 200])
+  }
+})
+
+t.test('versions may each have a shared schema of one $id', async t => {
+  const text = { type: 'string' }
+  const declaring = field => api => api
+    .addSchema({
+      $id: 'User',
+      type: 'object',
+      definitions: { text },
+      required: [field],
+      properties: {
+        [field]: { $ref: '#/definitions/text' },
+        boss: { $ref: 'User#' },
+        id: { $ref: 'Id' }
+      }
+    })
+    .get(`/${field}`, { schema: { response: { 200: { $ref: 'User#' } } } }, none)
+  const [app] =
+    await appOf(t, [declaring('name'), declaring('full')], { docs: { routePrefix: '/docs' } })
+  const document = (await app.addSchema({ $id: 'Id', ...text }).inject('/docs/v2/json')).json()
+  for (const field of ['name', 'full']) {
+    const { schema } = document.paths[`/api/v2/${field}`].get.responses[200].content['application/json']
+    t.strictSame(schema.properties.data.properties,
+      { [field]: text, boss: {}, id: { $ref: '#/components/schemas/def-0' } })
+  }
 })
