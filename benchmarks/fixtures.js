@@ -3,39 +3,58 @@ import Fastify from 'fastify'
 import jsendPlugin from 'fastify-jsend'
 import { entity, listOf } from 'fastify-jsend/entity'
 
-export const Row = Type.Object({
-  id: Type.Integer(),
-  title: Type.String(),
-  slug: Type.String(),
-  views: Type.Integer(),
-  published: Type.Boolean()
-})
+const PROSE = [
+  'She said, "ship it on Monday".\nNobody objected, so the release went out before lunch.',
+  'Crème brûlée at the café by the Rhône — €7, and worth it.\nAsk for the "petite" one.',
+  '東京の朝は早い。\n駅前の「喫茶店」で、今日の予定を書き出した。 ☕',
+  'A plain note about the quarterly numbers, with nothing in it that needs escaping at all.'
+]
+const NAMES = ['Ada', 'Zoë', 'Łukasz', '美咲', "O'Neil"]
 
-export const wrappedByHand = data => Type.Object({ status: Type.String(), data })
+const userRow = id =>
+  ({ id, name: `${NAMES[id % NAMES.length]} ${id}`, email: `user${id}@example.com`, password: 'secret' })
 
-const userRow = id => ({ id, name: `User ${id}`, email: `user${id}@example.com`, password: 'secret' })
-
-/** Rows as a database driver would give them, with columns that must not leave. */
+/** Rows as a database driver gives them: Dates, nulls, prose, and columns that must not leave. */
 export function postRows (count) {
-  return JSON.parse(JSON.stringify(Array.from({ length: count }, (_, id) => ({
+  // Through JSON, so that the strings are flat, as those read from a socket are.
+  const rows = JSON.parse(JSON.stringify(Array.from({ length: count }, (_, id) => ({
     id,
     title: `The title of post number ${id}`,
-    slug: `post-${id}`,
+    subtitle: id % 3 === 1 ? `Part ${id}` : null,
+    summary: PROSE[(id + 1) % PROSE.length],
     views: id * 7,
     published: id % 3 !== 0,
-    createdAt: '2026-01-15T09:30:00.000Z',
+    createdAt: Date.UTC(2026, 0, 15) + id * 98_765_432,
     ip: '127.0.0.1',
     author: userRow(id % 20),
     reviewers: [userRow(id % 7), userRow(id % 11)]
   }))))
+  return rows.map(row => ({ ...row, createdAt: new Date(row.createdAt) }))
 }
+
+export const Row = Type.Object({
+  id: Type.Integer(),
+  title: Type.String(),
+  subtitle: Type.Unsafe({ type: ['string', 'null'] }),
+  summary: Type.String(),
+  views: Type.Integer(),
+  published: Type.Boolean(),
+  createdAt: Type.String({ format: 'date-time' })
+})
+
+export const wrappedByHand = data => Type.Object({ status: Type.String(), data })
+export const answering = schema => ({ schema: { response: { 200: schema } } })
 
 const User = entity().expose({ id: Type.Integer(), name: Type.String() })
 
 export const Post = entity()
-  .expose(Row.properties)
-  .expose('createdAt', Type.String(), { as: 'created_at' })
+  .expose({ id: Type.Integer(), title: Type.String() })
+  .expose('subtitle', Type.String(), { nullable: true })
+  .expose({ summary: Type.String(), views: Type.Integer(), published: Type.Boolean() })
+  .expose('createdAt', Row.properties.createdAt, { as: 'created_at' })
   .expose({ author: User, reviewers: listOf(User) })
+
+export const NamedPost = Post.named('Post')
 
 const mapUser = user => ({ id: user.id, name: user.name })
 
@@ -43,7 +62,8 @@ const mapUser = user => ({ id: user.id, name: user.name })
 export const mapPost = post => ({
   id: post.id,
   title: post.title,
-  slug: post.slug,
+  subtitle: post.subtitle,
+  summary: post.summary,
   views: post.views,
   published: post.published,
   created_at: post.createdAt,
@@ -51,19 +71,11 @@ export const mapPost = post => ({
   reviewers: post.reviewers.map(mapUser)
 })
 
-/** The same rows with a Date column, and prose that JSON must escape. */
-export function datedRows (count) {
-  return postRows(count).map(row => ({
-    ...row,
-    title: `"${row.title}", she said.\nCafé`,
-    createdAt: new Date(Date.UTC(2026, 0, 15) + row.id * 98_765_432)
-  }))
-}
-
+/** Each app also has a route that opts out, as real ones do. */
 export async function plainApp (declare) {
   const app = Fastify()
   await declare(app)
-  return app.ready()
+  return app.get('/health', { config: { jsend: false } }, async () => 'ok').ready()
 }
 
 export function jsendApp (declare) {
@@ -72,16 +84,15 @@ export function jsendApp (declare) {
 
 /** The sides of the headline comparison: the same data, schema and body. */
 export function schemaApps (data, schema) {
-  const response = body => ({ schema: { response: { 200: body } } })
   return {
     byHand: () => plainApp(app =>
-      app.get('/', response(wrappedByHand(schema)), async () => ({ status: 'success', data }))),
-    plugin: () => jsendApp(app => app.get('/', response(schema), async () => data)),
+      app.get('/', answering(wrappedByHand(schema)), async () => ({ status: 'success', data }))),
+    plugin: () => jsendApp(app => app.get('/', answering(schema), async () => data)),
     // The least that any plugin built on these two hooks can cost: it checks nothing.
     bareHooks: () => plainApp(app => app
       .addHook('preSerialization', (_request, _reply, payload, done) => done(null, payload))
       .addHook('onSend', (_request, _reply, text, done) =>
         done(null, `{"status":"success","data":${text}}`))
-      .get('/', response(schema), async () => data))
+      .get('/', answering(schema), async () => data))
   }
 }

@@ -5,9 +5,9 @@ import { fileURLToPath } from 'node:url'
 const pathOf = script => fileURLToPath(new URL(script, import.meta.url))
 
 /** Runs a script of this folder in a fresh process, and parses the JSON that it prints. */
-export function runScript (script, args, flags = []) {
+export function runScript (script, args, node = process.execPath) {
   const stdio = ['ignore', 'pipe', 'inherit']
-  return JSON.parse(execFileSync(process.execPath, [...flags, pathOf(script), ...args], { stdio }))
+  return JSON.parse(execFileSync(node, [pathOf(script), ...args], { stdio }))
 }
 
 /** Starts a script of this folder that listens on loopback and sends its address. */

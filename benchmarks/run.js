@@ -1,22 +1,26 @@
 // npm run bench [-- name ...]. The method is in docs/performance.md.
+import { execFileSync } from 'node:child_process'
 import { cpus } from 'node:os'
 import Fastify from 'fastify'
+import { installLts } from '../scripts/lts.js'
 import cursors from './cases/cursors.js'
 import processes from './cases/processes.js'
-import represent from './cases/represent.js'
 import requests from './cases/requests.js'
 import { median } from './measure.js'
 import { runScript } from './processes.js'
 
 const PROCESSES = 5
-const CASES = { ...requests, ...represent, ...cursors, ...processes }
+const CASES = { ...requests, ...cursors, ...processes }
 const args = process.argv.slice(2)
-const round = value => Number(value.toPrecision(3))
 
-function aimOf ({ atMost, atLeast }, ratio) {
-  if (atMost === undefined && atLeast === undefined) return 'for context'
-  const isMet = atMost === undefined ? ratio >= atLeast : ratio <= atMost
-  return `${atMost === undefined ? `≥ ${atLeast}` : `≤ ${atMost}`}${isMet ? '' : ', MISSED'}`
+/** In fresh processes, so that no case trains the compiler for the next, and its luck evens out. */
+function measure (name, node) {
+  const runs = Array.from({ length: PROCESSES }, () => runScript('run.js', ['--here', name], node))
+  const [baseline, ratio, noise] = ['baseline', 'ratio', 'noise']
+    .map(figure => median(runs.map(run => run[figure])))
+  const verdict = ratio > CASES[name].atMost ? ' MISSED' : ''
+  const against = `${Number(baseline.toPrecision(2))} ${runs[0].unit}, noise ${noise.toFixed(2)}`
+  return `${ratio.toFixed(2)}${verdict} (${against})`
 }
 
 if (args[0] === '--here') {
@@ -25,16 +29,12 @@ if (args[0] === '--here') {
   const unknown = args.find(name => !Object.hasOwn(CASES, name))
   if (unknown) throw new Error(`No case '${unknown}'. The cases are: ${Object.keys(CASES).join(', ')}`)
 
-  const machine = `${cpus().length} × ${cpus()[0].model}`
-  console.log(`Node ${process.version}, Fastify ${Fastify().version}, ${machine}\n`)
-  console.log('| Work / against | Figures | Ratio | Aim | Baseline / itself |\n|---|---|---|---|---|')
+  const nodes = [process.execPath, installLts()]
+  const versions = nodes.map(node => `Node ${String(execFileSync(node, ['--version'])).trim()}`)
+  console.log(`Fastify ${Fastify().version}, ${cpus().length} × ${cpus()[0].model}\n`)
+  console.log(`| Work / baseline | Aim | ${versions.join(' | ')} |\n|---|---|---|---|`)
   for (const name of args.length > 0 ? args : Object.keys(CASES)) {
-    // Fresh processes, so that no case trains the compiler for the next, and its luck evens out.
-    const runs = Array.from({ length: PROCESSES }, () => runScript('run.js', ['--here', name]))
-    const [candidate, baseline, ratio, noise] = ['candidate', 'baseline', 'ratio', 'noise']
-      .map(figure => median(runs.map(run => run[figure])))
-    const figures = `${round(candidate)} / ${round(baseline)} ${runs[0].unit}`
-    const cells = [CASES[name].title, figures, round(ratio), aimOf(CASES[name], ratio), round(noise)]
-    console.log(`| ${cells.join(' | ')} |`)
+    const { title, atMost = 'for context' } = CASES[name]
+    console.log(`| ${[title, atMost, ...nodes.map(node => measure(name, node))].join(' | ')} |`)
   }
 }

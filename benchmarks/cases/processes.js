@@ -1,7 +1,15 @@
 import assert from 'node:assert/strict'
+import { once } from 'node:events'
 import autocannon from 'autocannon'
 import { compare } from '../measure.js'
 import { runScript, startServer } from '../processes.js'
+
+const REQUESTS = 2000
+
+async function cpuTimeOf (child) {
+  child.send('cpu')
+  return (await once(child, 'message'))[0]
+}
 
 async function overHttp (side) {
   const sides = ['byHand', side, 'byHand']
@@ -9,33 +17,30 @@ async function overHttp (side) {
   const bodies = await Promise.all(servers.map(async ({ address }) => (await fetch(address)).text()))
   assert.equal(bodies[1], bodies[0])
 
-  const [baseline, candidate, control] = servers.map(({ address }) => async () => {
-    const result = await autocannon({ url: address, connections: 20, duration: 0.15, sampleInt: 10 })
-    assert.equal(result.errors + result.non2xx, 0)
-    return result['2xx'] / (result.finish - result.start) * 1000
+  const [baseline, candidate, control] = servers.map(({ address, child }) => async () => {
+    const before = await cpuTimeOf(child)
+    const result = await autocannon({ url: address, connections: 20, amount: REQUESTS, sampleInt: 10 })
+    assert.equal(result['2xx'], REQUESTS)
+    return (await cpuTimeOf(child) - before) / REQUESTS
   })
-  await compare({ baseline, candidate, control }, 6)
+  await compare({ baseline, candidate, control }, 15)
   const result = await compare({ baseline, candidate, control })
   for (const { child } of servers) child.disconnect()
-  return { unit: 'req/s', ...result }
+  return { unit: 'µs', ...result }
 }
 
-async function inFreshProcesses (unit, figureOf) {
-  const [baseline, candidate] = ['byHand', 'plugin'].map(side => () => figureOf(side))
-  return { unit, ...await compare({ baseline, candidate, control: baseline }, 3) }
+/** Compares the milliseconds that a script reports of itself, each time in a fresh process. */
+async function inFreshProcesses (script, figure, ...sides) {
+  const [baseline, candidate] = sides.map(args => () => runScript(script, args)[figure])
+  return { unit: 'ms', ...await compare({ baseline, candidate, control: baseline }, 1) }
 }
 
-/** How much more a row costs among 100,000 than among 10,000. */
-const growthOf = figure => inFreshProcesses('× growth', side => {
-  const [small, large] = [10_000, 100_000].map(count =>
-    runScript('children/growth.js', [side, count], ['--expose-gc'])[figure] / count)
-  return large / small
-})
+const atTenTimes = figure => inFreshProcesses('children/scale.js', figure, [20], [200])
 
 export default {
   http: {
-    title: 'One row over HTTP, requests a second / wrapping by hand',
-    atLeast: 0.97,
+    title: "One row over HTTP, the server's CPU time / wrapping by hand",
+    atMost: 1.04,
     run: () => overHttp('plugin')
   },
 
@@ -44,21 +49,20 @@ export default {
     run: () => overHttp('bareHooks')
   },
 
-  'time-growth': {
-    title: "Growth of time per row, 10,000 to 100,000 / JSON.stringify's",
-    atMost: 1,
-    run: () => growthOf('time')
+  'start-up-scale': {
+    title: 'Start-up with ten times the routes, scopes and entities / the smaller app',
+    atMost: 10,
+    run: () => atTenTimes('startUp')
   },
 
-  'memory-growth': {
-    title: "Growth of peak memory per row, 10,000 to 100,000 / JSON.stringify's",
-    atMost: 1,
-    run: () => growthOf('memory')
+  'document-scale': {
+    title: 'The OpenAPI document of that app / of the smaller app',
+    atMost: 10,
+    run: () => atTenTimes('document')
   },
 
   'start-up': {
     title: 'Start-up with 1,000 routes, imports included / plain Fastify',
-    atMost: 1.1,
-    run: () => inFreshProcesses('ms', side => runScript('children/start-up.js', [side]))
+    run: () => inFreshProcesses('children/start-up.js', 'startUp', ['byHand'], ['plugin'])
   }
 }

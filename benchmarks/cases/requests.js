@@ -1,37 +1,62 @@
 import sensible from '@fastify/sensible'
 import { Type } from '@sinclair/typebox'
-import jsend from 'jsend'
-import { endpoint, JSendFail, SuccessSchema } from 'fastify-jsend'
+import { defineFail, endpoint, SuccessSchema } from 'fastify-jsend'
+import { cachePlugin } from 'fastify-jsend/cache'
 import { listOf } from 'fastify-jsend/entity'
 import { versioningPlugin } from 'fastify-jsend/versioning'
 import {
-  datedRows, jsendApp, mapPost, plainApp, Post, postRows, Row, schemaApps, wrappedByHand
+  answering, jsendApp, mapPost, NamedPost, plainApp, Post, postRows, Row, schemaApps
 } from '../fixtures.js'
-import { compareRequests } from '../measure.js'
+import { compareRequests, compareTimes, requester } from '../measure.js'
 
 const rows = postRows(100)
-const dated = datedRows(100)
 const one = schemaApps(rows[0], Row)
 const hundred = schemaApps(rows, Type.Array(Row))
-const answering = schema => ({ schema: { response: { 200: schema } } })
+const oneRow = async app => { app.get('/', answering(Row), async () => rows[0]) }
 
-const reparsing = (data, schema) => () => plainApp(app => app
-  .addHook('onSend', (_request, _reply, payload, done) =>
-    done(null, JSON.stringify({ status: 'success', data: JSON.parse(payload) })))
-  .get('/', answering(schema), async () => data))
+const OutOfStock =
+  defineFail('OUT_OF_STOCK', { statusCode: 409, data: Type.Object({ sku: Type.String() }) })
 
-const presenting = posts => compareRequests(
+const presenting = (item, posts) => compareRequests(
   () => plainApp(app => app.get('/', async () => ({ status: 'success', data: posts.map(mapPost) }))),
-  () => jsendApp(app => app.get('/', async (_, reply) => reply.present(posts, { with: Post })))
+  () => jsendApp(app => app.get('/', endpoint({ present: listOf(item) }), async () => posts))
 )
 
-const oneRow = async app => { app.get('/', answering(Row), async () => rows[0]) }
+function inheriting (options, request) {
+  const versions = [
+    { name: 'v1', routes: oneRow },
+    { name: 'v2', extends: 'v1', routes: async () => {} },
+    { name: 'v3', extends: 'v2', routes: async () => {} }
+  ]
+  return compareTimes(
+    async () => requester(await jsendApp(oneRow), { headers: request.headers }),
+    async () =>
+      requester(await jsendApp(app => app.register(versioningPlugin, { ...options, versions })), request)
+  )
+}
+
+function caching (options) {
+  const appWith = handler => () => jsendApp(app =>
+    app.register(cachePlugin).get('/', endpoint({ present: listOf(NamedPost) }), handler))
+  return compareRequests(
+    appWith(async () => rows),
+    appWith(async (_, reply) => reply.cache(options, async () => rows)),
+    { headers: { host: 'api.example.com' } }
+  )
+}
 
 export default {
   'one-row': {
-    title: 'One row with a schema / wrapping by hand',
+    title: 'One row with a data schema / wrapping by hand',
     atMost: 1.25,
     run: () => compareRequests(one.byHand, one.plugin)
+  },
+
+  'envelope-schema': {
+    title: 'One row with SuccessSchema / wrapping by hand',
+    atMost: 1.25,
+    run: () => compareRequests(one.byHand, () =>
+      jsendApp(app => app.get('/', answering(SuccessSchema(Row)), async () => rows[0])))
   },
 
   'hundred-rows': {
@@ -40,71 +65,60 @@ export default {
     run: () => compareRequests(hundred.byHand, hundred.plugin)
   },
 
+  named: {
+    title: 'A named entity through endpoint, 100 rows / map',
+    atMost: 0.7,
+    run: () => presenting(NamedPost, rows)
+  },
+
+  unnamed: {
+    title: 'An unnamed entity, 100 rows / map',
+    atMost: 1.1,
+    run: () => presenting(Post, rows)
+  },
+
+  'named-no-date': {
+    title: 'A named entity with no Date, 100 rows / map',
+    atMost: 1.1,
+    run: () => presenting(NamedPost, JSON.parse(JSON.stringify(rows)))
+  },
+
   fail: {
-    title: "throw new JSendFail / throwing sensible's badRequest",
+    title: "A thrown declared failure / sensible's badRequest",
     atMost: 0.33,
     run: () => compareRequests(
       () => plainApp(app => app.register(sensible).get('/', async () => {
-        throw app.httpErrors.badRequest('title is required')
+        throw app.httpErrors.badRequest('a-1 is out of stock')
       })),
-      () => jsendApp(app => app.get('/', async () => { throw new JSendFail({ title: 'is required' }) })),
+      () => jsendApp(app => app.get('/', endpoint({ fails: [OutOfStock] }), async () => {
+        throw new OutOfStock({ sku: 'a-1' })
+      })),
       { isEqual: false }
     )
   },
 
-  present: {
-    title: 'reply.present, 100 nested rows / map, no schema',
-    atMost: 1.1,
-    run: () => presenting(rows)
+  cache: {
+    title: 'A cache hit in memory, 100 rows / the same route uncached',
+    atMost: 0.3,
+    run: () => caching({ audience: 'everyone', tags: ['posts'] })
   },
 
-  named: {
-    title: 'A named entity through endpoint, 100 nested rows with a Date / map, no schema',
-    atMost: 0.7,
-    run: () => compareRequests(
-      () => plainApp(app => app.get('/', async () => ({ status: 'success', data: dated.map(mapPost) }))),
-      () => jsendApp(app =>
-        app.get('/', endpoint({ present: listOf(Post.named('Post')) }), async () => dated))
-    )
-  },
-
-  versions: {
-    title: 'Inherited route chosen by Accept / no versions',
+  'version-header': {
+    title: 'An inherited route chosen by Accept / no versions',
     atMost: 1.25,
-    run: () => compareRequests(
-      () => jsendApp(oneRow),
-      () => jsendApp(app => app.register(versioningPlugin, {
-        using: 'header',
-        vendor: 'acme',
-        versions: [
-          { name: 'v1', routes: oneRow },
-          { name: 'v2', extends: 'v1', routes: async () => {} },
-          { name: 'v3', extends: 'v2', routes: async () => {} }
-        ]
-      })),
-      { headers: { accept: 'application/vnd.acme-v3+json' } }
+    run: () => inheriting(
+      { using: 'header', vendor: 'acme' }, { headers: { accept: 'application/vnd.acme-v3+json' } }
     )
   },
 
-  'envelope-schema': {
-    title: 'One row with SuccessSchema / wrapping by hand',
-    run: () => compareRequests(one.byHand, () =>
-      jsendApp(app => app.get('/', answering(SuccessSchema(Row)), async () => rows[0])))
+  'version-path': {
+    title: 'An inherited route chosen by path / no versions',
+    atMost: 1.25,
+    run: () => inheriting({}, { url: '/v3' })
   },
 
-  'jsend-package': {
-    title: 'The jsend package in the handler, one row / wrapping by hand',
-    run: () => compareRequests(one.byHand, () =>
-      plainApp(app => app.get('/', answering(wrappedByHand(Row)), async () => jsend.success(rows[0]))))
-  },
-
-  'reparse-one': {
-    title: 'An onSend hook that parses again, one row / wrapping by hand',
-    run: () => compareRequests(one.byHand, reparsing(rows[0], Row))
-  },
-
-  'reparse-hundred': {
-    title: 'An onSend hook that parses again, 100 rows / wrapping by hand',
-    run: () => compareRequests(hundred.byHand, reparsing(rows, Type.Array(Row)))
+  'bare-hooks': {
+    title: 'Two hooks that only add the text, one row / wrapping by hand',
+    run: () => compareRequests(one.byHand, one.bareHooks)
   }
 }

@@ -12,4 +12,4 @@ for (let route = 0; route < 1000; route++) {
   app.post(`/things${route}/:id`, { schema: { body: row, response: { 200: row } } }, async () => ({}))
 }
 await app.ready()
-console.log(performance.now() - start)
+console.log(JSON.stringify({ startUp: performance.now() - start }))
