@@ -24,7 +24,7 @@ setTimeout(() => assert.fail('The soak took too long'), DEADLINE_MS).unref()
 const agent = new Agent({ keepAlive: true })
 const headersFor = (n, version = 'v2') => ({
   accept: `application/vnd.acme-${version}+json;n=${n}, text/x-${n};q=0.5`,
-  'accept-language': `${['de-CH', 'zh-TW', '!!'][n % 3]}, en-x-${n};q=0.${n % 10}`,
+  'accept-language': `${['de-CH', 'zh-TW', 'en-AU', '!!', 'fr'][n % 5]}, en-x-${n};q=0.${n % 10}`,
   'content-type': 'application/json'
 })
 
@@ -37,7 +37,7 @@ function expecting (statusCode, method, path, body, version) {
     const answer = await text(response)
     assert.equal(response.statusCode, statusCode, `${method} ${path}: ${answer}`)
     assert.equal(parseEnvelope(answer).status === 'success', statusCode === 200)
-    assert.ok(!answer.includes('secret'))
+    assert.doesNotMatch(answer + response.rawHeaders, /secret/)
   }
 }
 
@@ -68,6 +68,16 @@ const KINDS = [
   expecting(404, 'GET', '/nope/$n'),
   expecting(406, 'GET', '/posts', undefined, 'v9'),
   expecting(500, 'GET', '/error'),
+  expecting(409, 'PUT', '/posts/$n', '{}'),
+  expecting(200, 'GET', '/feed?cursor=eyJpZCI6MTB9&n=$n'),
+  expecting(400, 'GET', '/feed?cursor=$n'),
+  expecting(200, 'GET', '/tagged/$n'),
+  expecting(200, 'GET', '/tagged/1'),
+  expecting(200, 'POST', '/tagged/$n', '{}'),
+  expecting(503, 'GET', '/slow'),
+  expecting(500, 'GET', '/upstream'),
+  aborting('GET /tagged/1', '\r\n'),
+  aborting('GET /slow', '\r\n'),
   aborting('POST /posts', 'Content-Length: 100\r\n\r\n{"title":'),
   aborting('GET /cached/$n', '\r\n')
 ]

@@ -5,6 +5,8 @@ import { compare } from '../measure.js'
 import { runScript, startServer } from '../processes.js'
 
 const REQUESTS = 2000
+// Ten, and the noise of timing a process once. Quadratic growth would give a hundred.
+const LINEAR = 12
 
 async function cpuTimeOf (child) {
   child.send('cpu')
@@ -35,7 +37,7 @@ async function inFreshProcesses (script, figure, ...sides) {
   return { unit: 'ms', ...await compare({ baseline, candidate, control: baseline }, 1) }
 }
 
-const atTenTimes = figure => inFreshProcesses('children/scale.js', figure, [20], [200])
+const atTenTimes = figure => inFreshProcesses('children/scale.js', figure, [50], [500])
 
 export default {
   http: {
@@ -51,13 +53,13 @@ export default {
 
   'start-up-scale': {
     title: 'Start-up with ten times the routes, scopes and entities / the smaller app',
-    atMost: 10,
+    atMost: LINEAR,
     run: () => atTenTimes('startUp')
   },
 
   'document-scale': {
     title: 'The OpenAPI document of that app / of the smaller app',
-    atMost: 10,
+    atMost: LINEAR,
     run: () => atTenTimes('document')
   },
 

@@ -22,6 +22,14 @@ const presenting = (item, posts) => compareRequests(
   () => jsendApp(app => app.get('/', endpoint({ present: listOf(item) }), async () => posts))
 )
 
+const againstSensible = makeApp => compareRequests(
+  () => plainApp(app => app.register(sensible).get('/', async () => {
+    throw app.httpErrors.badRequest('a-1 is out of stock')
+  })),
+  makeApp,
+  { isEqual: false }
+)
+
 function inheriting (options, request) {
   const versions = [
     { name: 'v1', routes: oneRow },
@@ -86,15 +94,10 @@ export default {
   fail: {
     title: "A thrown declared failure / sensible's badRequest",
     atMost: 0.33,
-    run: () => compareRequests(
-      () => plainApp(app => app.register(sensible).get('/', async () => {
-        throw app.httpErrors.badRequest('a-1 is out of stock')
-      })),
-      () => jsendApp(app => app.get('/', endpoint({ fails: [OutOfStock] }), async () => {
+    run: () => againstSensible(() => jsendApp(app =>
+      app.get('/', endpoint({ fails: [OutOfStock] }), async () => {
         throw new OutOfStock({ sku: 'a-1' })
-      })),
-      { isEqual: false }
-    )
+      })))
   },
 
   cache: {
@@ -115,6 +118,16 @@ export default {
     title: 'An inherited route chosen by path / no versions',
     atMost: 1.25,
     run: () => inheriting({}, { url: '/v3' })
+  },
+
+  'bare-fail': {
+    title: "A throw with no stack, and a handler that only sends / sensible's badRequest",
+    run: () => againstSensible(() => plainApp(app => app
+      .setErrorHandler(({ data }, _request, reply) => { reply.code(409).send({ status: 'fail', data }) })
+      .get('/', async () => {
+        const data = { code: 'OUT_OF_STOCK', sku: 'a-1' }
+        throw Object.assign(Object.create(Error.prototype), { data })
+      })))
   },
 
   'bare-hooks': {

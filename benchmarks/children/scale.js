@@ -8,6 +8,7 @@ import { entity, listOf } from 'fastify-jsend/entity'
 import { jsendTransform, jsendTransformObject } from 'fastify-jsend/openapi'
 import { pageOf, paginationPlugin } from 'fastify-jsend/pagination'
 
+const TRANSFORMS = { transform: jsendTransform, transformObject: jsendTransformObject }
 const handler = async () => ({})
 
 function declareScope (app, number, entities) {
@@ -31,8 +32,7 @@ function declareScope (app, number, entities) {
 async function measure (scopes) {
   const start = performance.now()
   const app = Fastify().register(paginationPlugin)
-  app.register(swagger,
-    { openapi: {}, transform: jsendTransform, transformObject: jsendTransformObject })
+  app.register(swagger, { openapi: {}, ...TRANSFORMS })
   const entities = []
   for (let number = 0; number < scopes; number++) declareScope(app, number, entities)
   await app.ready()
@@ -42,5 +42,5 @@ async function measure (scopes) {
 }
 
 // Otherwise the cost of loading and compiling, which is fixed, would flatter the larger app.
-for (let warmUp = 0; warmUp < 10; warmUp++) await measure(20)
+for (let warmUp = 0; warmUp < 5; warmUp++) await measure(50)
 console.log(JSON.stringify(await measure(Number(process.argv[2]))))

@@ -22,7 +22,7 @@ export function describeError (
 ): Description {
   const thrown = asThrown(value)
   const statusCode = statusFor(thrown, replyStatus)
-  if (isJSendFail(thrown)) return { statusCode, envelope: fail(thrown.data) }
+  if (isJSendFail(thrown)) return { statusCode, envelope: { status: 'fail', data: thrown.data } }
   if (isJSendError(thrown)) return { statusCode, envelope: error(thrown.message, thrown) }
   if (isRefusedBody(thrown)) return { statusCode, envelope: fail({ body: thrown.message }) }
   if (!isValidationError(thrown)) {

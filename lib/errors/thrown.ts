@@ -26,7 +26,7 @@ export function isUpstreamError ({ response, headers, expose }: Thrown): boolean
 
 /** The status that an error carries, whoever it came from. */
 export function carriedStatus ({ statusCode, status }: Thrown): number | undefined {
-  return [statusCode, status].map(Number).find(isErrorStatus)
+  return isErrorStatus(statusCode) ? statusCode : [statusCode, status].map(Number).find(isErrorStatus)
 }
 
 export function ownStatus (error: Thrown): number | undefined {

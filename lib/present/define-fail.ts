@@ -47,7 +47,8 @@ export function defineFail<const Code extends string, Data extends object | unde
   function dataOf (fields: unknown): object {
     try {
       // `code` comes first, and no field can replace it.
-      const data = Object.assign({ code }, shape(fields ?? {}), { code })
+      const data = Object.assign({ code }, shape(fields ?? {}))
+      data.code = code
       return Object.defineProperty(data, kDeclaredCode, { value: code })
     } catch (error) {
       throw explain(error, fields)

@@ -11,6 +11,8 @@ import { Variant } from './variant.js'
 /** Gives a value the shape of its schema: Dates and bigints as text, and no undeclared property. */
 export type Shape = (value: unknown) => unknown
 
+type Fields = Record<string, unknown>
+
 const shapes = new WeakMap<SchemaNode, Shape>()
 
 /** Throws if the schema refers to one that it does not hold, since nothing could be left out by that. */
@@ -90,20 +92,36 @@ class Shaper {
       if (variant === undefined) {
         throw new DataFault(`its schema does not allow ${Array.isArray(value) ? 'a list' : 'an object'}`)
       }
-      return variant.isAny ? value : this.#copy(variant, value as Record<string, unknown>)
+      return variant.isAny ? value : this.#copy(variant, value as Fields)
     }
   }
 
-  #copy ({ schemas, keysOf, mostItems }: Variant, value: Record<string, unknown>): unknown {
-    const shapeAt = (key: string): unknown => {
-      try {
-        return this.shapeFor(schemas.flatMap(located => childrenOf(located, value, key)))(value[key])
-      } catch (error) {
-        throw within(error, key, value[key])
-      }
+  #copy (variant: Variant, value: Fields): unknown {
+    if (Array.isArray(value)) {
+      const length = Math.min(value.length, variant.mostItems)
+      return Array.from({ length }, (_item, index) => this.#shapeAt(variant, value, String(index)))
     }
-    if (!Array.isArray(value)) return Object.fromEntries(keysOf(value).map(key => [key, shapeAt(key)]))
-    const length = Math.min(value.length, mostItems)
-    return Array.from({ length }, (_item, index) => shapeAt(String(index)))
+    let copy: Fields = {}
+    for (const key of variant.keysOf(value)) {
+      const shaped = this.#shapeAt(variant, value, key)
+      // Assigning to `__proto__` would set the prototype.
+      if (key === '__proto__') copy = { ...copy, [key]: shaped }
+      else copy[key] = shaped
+    }
+    return copy
+  }
+
+  #shapeAt ({ schemas, declared, shapeByKey }: Variant, parent: Fields, key: string): unknown {
+    let shape = Array.isArray(parent) ? undefined : shapeByKey.get(key)
+    if (shape === undefined) {
+      shape = this.shapeFor(schemas.flatMap(located => childrenOf(located, parent, key)))
+      // Other keys come from the data, and have no bound.
+      if (declared.includes(key) && !Array.isArray(parent)) shapeByKey.set(key, shape)
+    }
+    try {
+      return shape(parent[key])
+    } catch (error) {
+      throw within(error, key, parent[key])
+    }
   }
 }

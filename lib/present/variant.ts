@@ -10,9 +10,11 @@ export class Variant {
   readonly isAny: boolean
   /** The length of a tuple that describes no further items. */
   readonly mostItems: number
+  readonly declared: string[]
+  /** Of the declared properties, filled on first use. */
+  readonly shapeByKey = new Map<string, (value: unknown) => unknown>()
   readonly #nameRules: SchemaNode[]
   readonly #properties: Array<[string, SchemaNode]>
-  readonly #declared: string[]
   readonly #required: string[]
   readonly #patterns: RegExp[]
   readonly #isOpen: boolean
@@ -33,7 +35,7 @@ export class Variant {
     this.mostItems = Math.min(...nodes.map(tupleLength))
     this.#nameRules = nodes.flatMap(schema => schema.propertyNames ?? []) as SchemaNode[]
     this.#properties = nodes.flatMap(schema => Object.entries(schema.properties ?? {}))
-    this.#declared = [...new Set(this.#properties.map(([key]) => key))]
+    this.declared = [...new Set(this.#properties.map(([key]) => key))]
     this.#required = nodes.flatMap(schema => schema.required as string[] | undefined ?? [])
     this.#patterns = nodes.flatMap(schema => Object.keys(schema.patternProperties ?? {}))
       .map(pattern => new RegExp(pattern, 'u'))
@@ -44,9 +46,9 @@ export class Variant {
 
   /** The keys of an object that may leave. */
   readonly keysOf = (value: Fields): string[] => {
-    const declared = this.#declared.filter(key => has(value, key))
+    const declared = this.declared.filter(key => has(value, key))
     if (!this.#isOpen && this.#patterns.length === 0) return declared
-    const further = Object.keys(value).filter(key => !this.#declared.includes(key) &&
+    const further = Object.keys(value).filter(key => !this.declared.includes(key) &&
       (this.#isOpen || this.#patterns.some(pattern => pattern.test(key))) &&
       this.#nameRules.every(rule => admitsName(rule, key)))
     return [...declared, ...further]
@@ -55,7 +57,7 @@ export class Variant {
   #score (value: Fields): number {
     const isWrongTag = ([key, schema]: [string, SchemaNode]): boolean =>
       has(value, key) && literalsOf(schema)?.includes(value[key]) === false
-    const kept = this.#declared.filter(key => has(value, key)).length
+    const kept = this.declared.filter(key => has(value, key)).length
     const missing = this.#required.filter(key => !has(value, key)).length
     // Each weight outweighs any number of the next.
     return -1e8 * this.#properties.filter(isWrongTag).length - 1e4 * missing + kept

@@ -11,11 +11,15 @@ import type { Failure } from './state.js'
 import { releaseRequest } from './workarounds/hold.js'
 import { watchSend } from './workarounds/last-resort.js'
 
+type Known = Pick<Failure, 'isHandled' | 'isRescued' | 'passOn' | 'resend'>
+
 /** Clears the way for an error's answer, in place of whatever answer was under way. */
-export function beginFailure (reply: FastifyReply, error: unknown, known?: Partial<Failure>): Failure {
+export function beginFailure (reply: FastifyReply, error: unknown, known: Known = {}): Failure {
   const earlier = stateOf(reply).failure
   const wasAnswering = isAnswering(reply)
-  const failure: Failure = { error, isExempt: false, headers: earlier?.headers ?? {}, ...known }
+  const { isHandled = false, isRescued = false, passOn, resend } = known
+  const headers = earlier?.headers ?? {}
+  const failure: Failure = { error, isExempt: false, headers, isHandled, isRescued, passOn, resend }
   reopen(reply, failure)
   releaseRequest(reply)
   failure.isExempt = earlier?.isExempt ?? isSurelyExempt(reply)

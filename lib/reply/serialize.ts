@@ -51,7 +51,7 @@ function compile (
   if (isOnlyOne && !('definitions' in schema || '$defs' in schema)) {
     try {
       const own = reply.compileSerializationSchema(dataSchema, key, mediaType) as typeof asDeclared
-      return data => unindented(own(data))
+      return unindented(own)
     } catch {
       // It refers to something that resolves only from the envelope, or only at start-up.
     }
@@ -66,7 +66,13 @@ function dataTextOf (text: string, sample: object): string {
   return text.startsWith(head) ? text.slice(head.length, -1) : JSON.stringify(JSON.parse(text).data)
 }
 
-// The envelope around it is not indented.
-function unindented (text: string): string {
-  return text?.[1] === '\n' ? JSON.stringify(JSON.parse(text)) : text
+/** The envelope around the data is not indented. A look at the text costs a copy, so one is enough. */
+function unindented (serialize: (data: unknown) => string): (data: unknown) => string {
+  let mayIndent = true
+  return data => {
+    const text = serialize(data)
+    if (mayIndent && text?.[1] === '\n') return JSON.stringify(JSON.parse(text))
+    mayIndent &&= !/^(?:\{"|\[[^\]])/.test(text)
+    return text
+  }
 }

@@ -45,7 +45,7 @@ export interface Failure {
   /** Whether an answer has been given to `send`. */
   isAnswered?: boolean
   /** Takes an error that is given to `send` by a handler or a rescuer that the plugin runs. */
-  passOn?: (error: unknown) => void
+  passOn?: ((error: unknown) => void) | undefined
   /** Sends an answer that this error must not replace. */
   resend?: (() => void) | undefined
 }

@@ -8,8 +8,8 @@ type RouterOption = 'caseSensitive' | 'ignoreDuplicateSlashes' | 'useSemicolonDe
 export const path: StrategyFactory = ({ all }, { prefix = '' }, fastify) => {
   const ignoresCase = valuesOf(fastify, 'caseSensitive').includes(false)
   const fold = (name: string): string => ignoresCase ? name.toLowerCase() : name
-  const byName = new Map(all.map(version => [fold(version.name), version]))
-  const named = (segment: string): Version | undefined => byName.get(fold(segment))
+  const names = all.map(version => fold(version.name))
+  const named = (segment: string): Version | undefined => all[names.indexOf(fold(segment))]
 
   const slash = valuesOf(fastify, 'ignoreDuplicateSlashes').includes(true) ? '/+' : '/'
   const ends = valuesOf(fastify, 'useSemicolonDelimiter').includes(true) ? '/?#;' : '/?#'
