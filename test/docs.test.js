@@ -18,6 +18,8 @@ const examples = PAGES.flatMap(page => {
   const blocks = [...readFileSync(page, 'utf8').matchAll(/^```(\w*)\n(.*?)^```/gms)]
   return blocks.flatMap(([, language, code], index) => {
     if (language !== 'ts' && language !== 'js') return []
+    // These need other files, and are run by guide.test.js.
+    if (page === 'docs/guide.md' || code.includes("from './")) return []
     const [, nextLanguage, next] = blocks[index + 1] ?? []
     return {
       name: `${page.replace(/\W/g, '-')}-${index}`,

@@ -8,7 +8,7 @@ import { promisify } from 'node:util'
 // The test runner's loaders and coverage have no business in a child.
 const { NODE_V8_COVERAGE, ...inherited } = process.env
 const preloads = process.execArgv.filter(flag => flag.includes('test/oldest.js'))
-const cleanEnv = { ...inherited, NODE_OPTIONS: preloads.join(' ') }
+export const cleanEnv = { ...inherited, NODE_OPTIONS: preloads.join(' ') }
 
 export function findOnPath (name) {
   return process.env.PATH.split(delimiter).map(folder => join(folder, name)).find(existsSync)
