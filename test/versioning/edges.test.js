@@ -179,7 +179,8 @@ t.test("a closed query schema does not refuse the plugins' own parameters", asyn
   const byJoi = ({ schema }) => data => schema.validate(data)
   const all = { apiver: 'v1', locale: 'en', page: '1' }
   for (const [querystring, seen, more] of [
-    [closed({ q }), {}], [z.strictObject({}), {}, { validatorCompiler }],
+    [closed({ q }), {}], [{ type: 'object', additionalProperties: false }, {}],
+    [z.strictObject({}), {}, { validatorCompiler }],
     [closed({ apiver: Type.String() }), { apiver: 'v1' }], [Type.Object({ q }), all],
     [{ $ref: 'Open' }, all], [Type.Intersect([Type.Object({ q }), Type.Object({})]), all],
     [Joi.object({ apiver: Joi.required() }), { apiver: 'v1' }, { validatorCompiler: byJoi }]
