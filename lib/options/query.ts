@@ -30,6 +30,7 @@ function listedBy (given: unknown, { server }: FastifyRequest): Listed {
 
   const parts = new SchemaWalker(id => server.getSchema(id))
     .flatten([{ schema, document: schema }], ['allOf', 'anyOf', 'oneOf']).map(part => part.schema)
-  const isClosed = parts.some(part => (part.additionalProperties ?? part.unevaluatedProperties) === false)
+  const isClosed = parts
+    .some(part => (part.additionalProperties ?? part.unevaluatedProperties) === false)
   return isClosed ? new Set(parts.flatMap(part => Object.keys(part.properties ?? {}))) : undefined
 }
