@@ -8,6 +8,7 @@ import { promisify } from 'node:util'
 // The test runner's loaders and coverage have no business in a child.
 const { NODE_V8_COVERAGE, ...inherited } = process.env
 const preloads = process.execArgv.filter(flag => flag.includes('test/oldest.js'))
+  .map(() => `--import=${new URL('oldest.js', import.meta.url)}`)
 export const cleanEnv = { ...inherited, NODE_OPTIONS: preloads.join(' ') }
 
 export function findOnPath (name) {

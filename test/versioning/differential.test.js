@@ -40,8 +40,13 @@ const scenario = fc.record({
   requests: fc.array(request, { minLength: 60, maxLength: 60 })
 })
 
-const tenant =
-  { name: 'tenant', storage: () => new Map(), deriveConstraint: raw => raw.headers['x-tenant'] }
+const tenant = {
+  name: 'tenant',
+  storage: () => new Map(),
+  validate () {},
+  deriveConstraint: raw =>
+    raw.headers['x-tenant']
+}
 const keyOf = ({ method, url }) => `${method} ${url}`
 const isPlain = ({ constraints }) => Object.keys(constraints).length === 0
 

@@ -12,7 +12,9 @@ import { answers, buildApp, errored, failed, getOver, isOldestFastify, ok } from
 
 const none = async () => {}
 const saying = text => () => text
-const tenant = { name: 'tenant', storage: () => new Map(), deriveConstraint: raw => raw.headers.tenant }
+const tenant = {
+  name: 'tenant', storage: () => new Map(), validate () {}, deriveConstraint: raw => raw.headers.tenant
+}
 
 /** v1, v2 and so on, each extending the one before unless it says otherwise. */
 function chain (...versions) {
