@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify'
+import { isVersionConstraint } from '../options/version-constraint.js'
 
 // Routes with one method and URL can differ in their constraints, which a request does not show.
 
@@ -16,7 +17,7 @@ const byApp = new WeakMap<object, Map<string, Set<string>>>()
 export function noteConstraints (this: FastifyInstance, route: RouteOptions): void {
   // The versions of this package are in an entry's scope already.
   const pairs = Object.entries(route.constraints ?? {})
-    .filter(([name]) => !name.startsWith('jsendVersion'))
+    .filter(([name]) => !isVersionConstraint(name))
   const own = JSON.stringify(pairs, (_key, value) => value instanceof RegExp ? String(value) : value)
   const byUrl = byApp.get(this.initialConfig) ?? new Map<string, Set<string>>()
   const all = byUrl.get(route.url) ?? new Set()

@@ -50,10 +50,10 @@ export function replayHeaders (reply: FastifyReply, headers: Headers): void {
 
 /** Whether an entry is a page, and of other paging parameters than the request's. */
 export function isOtherPage (reply: FastifyReply, headers: Headers): boolean {
-  if (pageLinksIn(reply, headers) === undefined) return false
+  const [first] = pageLinkParts(reply, headers)
+  if (first === undefined) return false
   const asked = searchParamsOf(reply.request.url)
-  const [[, first] = []] = pageLinkParts(headers)
-  const stored = searchParamsOf(first!)
+  const stored = searchParamsOf(first[1]!)
   stored.set('page', headers['x-page'] ?? '1')
   const valueIn = (search: URLSearchParams, name: string): string =>
     search.getAll(name).join() || (name === 'page' ? '1' : '')
@@ -61,15 +61,17 @@ export function isOtherPage (reply: FastifyReply, headers: Headers): boolean {
 }
 
 function pageLinksIn (reply: FastifyReply, headers: Headers): Links | undefined {
-  const parts = kBaseUrl in reply && 'x-per-page' in headers ? pageLinkParts(headers) : []
+  const parts = pageLinkParts(reply, headers)
   if (parts.length === 0) return undefined
   const parameter = 'x-next-cursor' in headers ? 'cursor' : 'page'
   const targets = parts.map(([, url, relation]) => [relation, searchParamsOf(url!).get(parameter) ?? ''])
   return { parameter, targets: Object.fromEntries(targets) }
 }
 
-function pageLinkParts ({ link }: Headers): RegExpExecArray[] {
-  return splitLinks(link).map(one => PAGE_LINK.exec(one)).filter(parts => parts !== null)
+function pageLinkParts (reply: FastifyReply, headers: Headers): RegExpExecArray[] {
+  const isPage = kBaseUrl in reply && 'x-per-page' in headers
+  if (!isPage) return []
+  return splitLinks(headers.link).map(one => PAGE_LINK.exec(one)).filter(parts => parts !== null)
 }
 
 function otherLinks (header: unknown): string[] {

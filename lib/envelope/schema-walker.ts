@@ -1,4 +1,4 @@
-import { unescapePointer } from './pointer.js'
+import { valueAt } from './pointer.js'
 import type { SchemaNode } from './schemas.js'
 
 /** A schema, with the document that its `#/…` references start from. */
@@ -47,8 +47,7 @@ export class SchemaWalker {
     if (typeof $ref !== 'string') return []
     const [id, pointer = ''] = $ref.split('#')
     const root = id ? this.#byId.get(id) ?? this.getShared(id) as SchemaNode : document
-    const target = pointer.split('/').slice(1)
-      .reduce<unknown>((node, key) => Object(node)[unescapePointer(key)], root)
+    const target = valueAt(root, pointer)
     return inside({ schema: root, document: root }, target)
   }
 }
@@ -57,12 +56,19 @@ export function isUnion (schema: SchemaNode): boolean {
   return Array.isArray(schema.anyOf ?? schema.oneOf)
 }
 
+/** The schemas of an array's first items and of its others, in either draft's keywords. */
+export function itemsOf (schema: SchemaNode): { tuple: unknown, rest: unknown } {
+  const { prefixItems, items, additionalItems } = schema
+  return Array.isArray(items)
+    ? { tuple: items, rest: additionalItems }
+    : { tuple: prefixItems, rest: items }
+}
+
 /** The schemas of one property or item of `parent`. */
 export function childrenOf (located: Located, parent: unknown, key: string): Located[] {
   const { properties = {}, patternProperties = {}, additionalProperties } = located.schema
-  const { prefixItems, items, additionalItems } = located.schema
   if (Array.isArray(parent)) {
-    const [tuple, rest] = Array.isArray(items) ? [items, additionalItems] : [prefixItems, items]
+    const { tuple, rest } = itemsOf(located.schema)
     return inside(located, Object(tuple)[key] ?? rest)
   }
   const matching = Object.entries(patternProperties as object)

@@ -1,5 +1,5 @@
 import { mapSchema } from './map-schema.js'
-import { unescapePointer } from './pointer.js'
+import { valueAt } from './pointer.js'
 import type { SchemaNode } from './schemas.js'
 
 interface Converter { output (options: { target: string, libraryOptions?: object }): SchemaNode }
@@ -41,8 +41,7 @@ export function withoutLocalReferences (root: SchemaNode): SchemaNode {
   }
 
   function follow (pointer: string): SchemaNode {
-    const target = pointer.split('/').slice(1)
-      .reduce<unknown>((node, key) => Object(node)[unescapePointer(key)], root)
+    const target = valueAt(root, pointer)
     if (target === undefined) throw new Error(`the reference '${pointer}' leads nowhere`)
     return target as SchemaNode
   }

@@ -40,7 +40,7 @@ export async function paginateByCursor (
 ): Promise<object[]> {
   checkOptions('reply.paginateByCursor', source, SOURCE_RULES)
   const codec = cursorCodec(source.by)
-  const { perPage, after } = readCursorQuery(reply.request.url, limits, codec.decode)
+  const { perPage, cursor, after } = readCursorQuery(reply.request.url, limits, codec.decode)
   // The one row more tells whether there is a next page.
   const loaded = await source.load({ limit: perPage + 1, after })
   if (!Array.isArray(loaded)) throw invalidArgument('The result of `load`', 'an array', loaded)
@@ -50,7 +50,7 @@ export async function paginateByCursor (
     per_page: perPage,
     next_cursor: loaded.length > perPage ? codec.encode(rows.at(-1)) : null
   }
-  if (after !== undefined && paging.next_cursor === codec.encode(after)) {
+  if (paging.next_cursor === cursor) {
     throw new CannotPage('the page ends where the last one did. Use `after`, and make `by` unique')
   }
   setCursorHeaders(reply, paging)

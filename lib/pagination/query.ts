@@ -68,7 +68,7 @@ export function readPageQuery (url: string, limits: Limits): PageRequest {
 
 export function readCursorQuery (
   url: string, limits: Limits, decode: (cursor: string) => object | undefined
-): { perPage: number, after: object | undefined } {
+): { perPage: number, cursor: string, after: object | undefined } {
   const query = new Query(url)
   const perPage = query.integer('per_page', limits.perPage, 1, limits.maxPerPage)
   const cursor = query.text('cursor')
@@ -78,7 +78,7 @@ export function readCursorQuery (
     query.refuse('cursor', { keyword: 'format', params: { format: 'cursor' }, message })
   }
   query.throwFaults()
-  return { perPage, after }
+  return { perPage, cursor, after }
 }
 
 // In Ajv's shape and words, so that `validationMessage` can translate these too.

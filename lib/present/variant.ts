@@ -1,3 +1,4 @@
+import { itemsOf } from '../envelope/schema-walker.js'
 import type { Located } from '../envelope/schema-walker.js'
 import type { SchemaNode } from '../envelope/schemas.js'
 
@@ -70,8 +71,8 @@ function typesOf (schema: SchemaNode): string[] {
   return 'items' in schema ? ['array'] : literalsOf(schema)?.map(typeOf) ?? []
 }
 
-function tupleLength ({ prefixItems, items, additionalItems }: SchemaNode): number {
-  const [tuple, rest] = Array.isArray(items) ? [items, additionalItems] : [prefixItems, items]
+function tupleLength (schema: SchemaNode): number {
+  const { tuple, rest } = itemsOf(schema)
   return Array.isArray(tuple) && !rest ? tuple.length : Infinity
 }
 

@@ -20,9 +20,8 @@ export class Claim {
   get url (): string { return this.#route.url }
   get path (): string { return this.#path }
   get methods (): string[] { return [this.#route.method].flat() }
-  /** The route's other constraints. */
-  get constraints (): Record<string, unknown> { return { ...this.#route.constraints } }
-  get isConstrained (): boolean { return Object.keys(this.constraints).length > 0 }
+  /** Whether the route has constraints besides its version. */
+  get isConstrained (): boolean { return Object.keys(this.#route.constraints ?? {}).length > 0 }
   get handler (): unknown { return this.#route.handler }
 }
 

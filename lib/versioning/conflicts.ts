@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify'
 import { CannotVersion } from '../options/misuse.js'
+import { isVersionConstraint } from '../options/version-constraint.js'
 import { appOf } from './app.js'
 import { defaultPathFor } from './default-path.js'
 import type { Routing } from './routing.js'
@@ -59,7 +60,7 @@ function refuseHiddenRoutes ({ versions, claims, finder }: Routing, parameter: s
 function refuseUndecidablePaths (fastify: FastifyInstance, routing: Routing): void {
   for (const { method: methods, url, constraints } of appOf(fastify).constrained) {
     const names = Object.keys(constraints!).filter(name => name !== 'host' && name !== 'version')
-    if (names.length === 0 || names.some(name => name.startsWith('jsendVersion'))) continue
+    if (names.length === 0 || names.some(isVersionConstraint)) continue
     if (!isSimple(url) || url.endsWith('*')) continue
     const isTaken = (method: string): boolean =>
       defaultPathFor({ method, url: url.replace(PARAMETER, ANY), headers: {} }, routing) !== undefined

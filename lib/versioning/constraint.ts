@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { FastifyInstance } from 'fastify'
+import { VERSION_CONSTRAINT } from '../options/version-constraint.js'
 import { Claim } from './claims.js'
 import { defaultPathFor } from './default-path.js'
 import { Probe } from './finder.js'
@@ -9,7 +10,7 @@ import type { Version } from './versions.js'
 type Request = IncomingMessage & { originalUrl?: string, [mark: symbol]: unknown }
 
 export function freeConstraintName (fastify: FastifyInstance): string {
-  let name = 'jsendVersion'
+  let name = VERSION_CONSTRAINT
   while (fastify.hasConstraintStrategy(name)) name += '_'
   return name
 }

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify'
-import { unescapePointer } from '../envelope/pointer.js'
+import { valueAt } from '../envelope/pointer.js'
 
 type Node = Record<string, unknown>
 
@@ -47,8 +47,7 @@ export class SharedSchemas {
     const reference = `${id}#${pointer}`
     // A schema that holds itself cannot be written out, so it says nothing from there on.
     if (inside.includes(reference)) return beside
-    const { $id, ...target } = pointer.split('/').slice(1)
-      .reduce<Node>((node, key) => Object(node[unescapePointer(key)]), shared as Node)
+    const { $id, ...target } = Object(valueAt(shared, pointer)) as Node
     return this.#inline({ ...target, ...beside }, scope, [...inside, reference])
   }
 }
