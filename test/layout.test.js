@@ -4,7 +4,7 @@ import t from 'tap'
 
 // A file may import from its own part, and from the parts before it.
 const PARTS = [
-  'http', 'envelope', 'options', 'errors', 'present', 'reply', 'plugin.ts', 'index.ts',
+  'http', 'schema', 'envelope', 'options', 'errors', 'present', 'reply', 'plugin.ts', 'index.ts',
   'client', 'entity', 'pagination', 'locale', 'cache', 'openapi', 'versioning'
 ]
 
@@ -33,6 +33,6 @@ t.test('no import leads in a circle', async t => {
 })
 
 t.test('the parts below reply/ never see a reply', async t => {
-  const below = files.filter(file => /^(envelope|errors|present)/.test(file))
+  const below = files.filter(file => /^(schema|envelope|errors|present)/.test(file))
   t.strictSame(below.filter(file => sourceOf(file).includes('FastifyReply')), [])
 })

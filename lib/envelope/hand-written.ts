@@ -1,5 +1,6 @@
 import { dereference, membersOf } from './schemas.js'
-import type { DescribedEnvelope, SchemaNode } from './schemas.js'
+import type { DescribedEnvelope } from './schemas.js'
+import type { SchemaNode } from '../schema/node.js'
 
 // The schemas that an app wrote for its own envelopes, as `keepEnvelopes` reads them.
 

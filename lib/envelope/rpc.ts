@@ -1,6 +1,6 @@
 import type { Format } from '../../types/format.js'
 import { reasonPhrase } from '../http/semantics.js'
-import type { SchemaNode } from './schemas.js'
+import type { SchemaNode } from '../schema/node.js'
 import { kDeclaredCode } from './values.js'
 
 /** `{ result }`, or `{ error: { code, message, data? } }` with a string code. */

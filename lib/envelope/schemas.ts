@@ -1,6 +1,8 @@
 import type { ObjectOptions, TSchema, TUnknown } from '@sinclair/typebox'
 import type { Envelope } from '../../types/envelope.js'
 import type { EnvelopeSchema } from '../../types/schemas.js'
+import { isJsonSchema } from '../schema/node.js'
+import type { SchemaNode } from '../schema/node.js'
 import { invalidArgument } from './values.js'
 
 type Status = Envelope['status']
@@ -15,18 +17,6 @@ const kOptional = Symbol.for('TypeBox.Optional')
 const kDescribes = Symbol.for('fastify-jsend.describes')
 
 const SHAPES = ['success:status,data', 'fail:status,data', 'error:status,message,code,data']
-
-/** The keywords of a response schema that this package reads. */
-export interface SchemaNode {
-  [kDescribes]?: Status
-  [keyword: string]: unknown
-  $ref?: string
-  allOf?: SchemaNode[]
-  anyOf?: SchemaNode[]
-  oneOf?: SchemaNode[]
-  properties?: Record<string, SchemaNode>
-  content?: Record<string, { schema: SchemaNode }>
-}
 
 export interface DescribedEnvelope {
   status: Status
@@ -68,7 +58,7 @@ export function describedEnvelopes (
   return membersOf(schema, getSchema).flatMap(member => {
     const resolved = dereference(member, getSchema)
     const isShared = target !== schema || resolved !== member
-    const status = resolved?.[kDescribes] ?? (isShared ? statusByShape(resolved) : undefined)
+    const status = markOf(resolved) ?? (isShared ? statusByShape(resolved) : undefined)
     if (status === undefined) return []
     return [{ status, data: resolved!.properties!.data!, schema: resolved! }]
   })
@@ -81,6 +71,10 @@ export function membersOf (
   const target = dereference(schema, getSchema)
   // In builders such as Yup's, these are methods.
   return [target?.anyOf, target?.oneOf].find(Array.isArray) ?? [schema]
+}
+
+function markOf (schema: object | undefined): Status | undefined {
+  return (schema as { [kDescribes]?: Status } | undefined)?.[kDescribes]
 }
 
 // `addSchema` stores a copy without symbols, so a shared schema is known by its exact shape.
@@ -116,10 +110,4 @@ function envelopeSchema<Kind extends Status, Data> (
 function dataSchema (data: unknown = { [kKind]: 'Unknown' }): TSchema {
   if (isJsonSchema(data)) return data
   throw invalidArgument("An envelope's data schema", 'a TypeBox or JSON schema', data)
-}
-
-/** A Zod schema is an object too, but no JSON Schema compiler can read it. */
-export function isJsonSchema (value: unknown): value is TSchema {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) &&
-    !('safeParse' in value)
 }

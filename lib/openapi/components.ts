@@ -1,5 +1,5 @@
-import { mapSchema } from '../envelope/map-schema.js'
-import type { SchemaNode } from '../envelope/schemas.js'
+import { mapSchema } from '../schema/map-schema.js'
+import type { SchemaNode } from '../schema/node.js'
 import { InvalidEntity } from '../options/misuse.js'
 import { kComponent } from '../present/component.js'
 import type { Component } from '../present/component.js'

@@ -1,5 +1,5 @@
-import { mapSchema } from '../envelope/map-schema.js'
-import type { SchemaNode } from '../envelope/schemas.js'
+import { mapSchema } from '../schema/map-schema.js'
+import type { SchemaNode } from '../schema/node.js'
 
 // @fastify/swagger translates the schemas of routes, but not those that a transform adds as components.
 

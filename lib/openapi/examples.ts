@@ -1,6 +1,6 @@
 import type { Envelope } from '../../types/envelope.js'
 import { describedEnvelopes } from '../envelope/schemas.js'
-import type { SchemaNode } from '../envelope/schemas.js'
+import type { SchemaNode } from '../schema/node.js'
 import { faultOf } from '../envelope/shape.js'
 import { reasonPhrase } from '../http/semantics.js'
 import type { Context } from './envelopes.js'

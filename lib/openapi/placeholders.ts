@@ -1,6 +1,6 @@
 import type { RouteOptions } from 'fastify'
-import type { SchemaNode } from '../envelope/schemas.js'
-import { fromStandardSchema } from '../envelope/standard-schema.js'
+import type { SchemaNode } from '../schema/node.js'
+import { fromStandardSchema } from '../schema/standard-schema.js'
 import type { Responses } from './responses.js'
 
 /**

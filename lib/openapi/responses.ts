@@ -1,5 +1,5 @@
 import { dereference } from '../envelope/schemas.js'
-import type { SchemaNode } from '../envelope/schemas.js'
+import type { SchemaNode } from '../schema/node.js'
 import { isJsonType, isWrappedStatus, reasonPhrase } from '../http/semantics.js'
 import { translate } from './dialect.js'
 import { envelopesFor, failsAt } from './envelopes.js'

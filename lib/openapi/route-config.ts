@@ -1,5 +1,5 @@
 import type { RouteOptions } from 'fastify'
-import type { SchemaNode } from '../envelope/schemas.js'
+import type { SchemaNode } from '../schema/node.js'
 import { DOCUMENTED, hasPageQuery, pagedBy } from '../pagination/schema.js'
 import { kDescribe } from '../present/component.js'
 import { endpointOf } from '../present/endpoint.js'

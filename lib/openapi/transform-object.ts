@@ -1,4 +1,4 @@
-import type { SchemaNode } from '../envelope/schemas.js'
+import type { SchemaNode } from '../schema/node.js'
 import { DEFAULT_SETTINGS } from '../options/settings.js'
 import { Components, nameTaken, schemasOf } from './components.js'
 import type { Document } from './components.js'

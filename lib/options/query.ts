@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
-import { SchemaWalker } from '../envelope/schema-walker.js'
-import type { SchemaNode } from '../envelope/schemas.js'
+import { SchemaWalker } from '../schema/walker.js'
+import type { SchemaNode } from '../schema/node.js'
 
 /** The keys that a closed schema lists; `undefined` if it takes any. */
 type Listed = Set<string> | undefined

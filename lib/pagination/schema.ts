@@ -1,6 +1,6 @@
 import { Type } from '@sinclair/typebox'
 import type { TInteger, TOptional, TObject } from '@sinclair/typebox'
-import type { SchemaNode } from '../envelope/schemas.js'
+import type { SchemaNode } from '../schema/node.js'
 
 // On each parameter, so that it survives when PageQuery is combined with other parameters.
 const kPaging = Symbol.for('fastify-jsend.paging')

@@ -1,4 +1,4 @@
-import type { SchemaNode } from '../envelope/schemas.js'
+import type { SchemaNode } from '../schema/node.js'
 
 // All that OpenAPI knows of named entities, so that it need not load them.
 

@@ -1,6 +1,6 @@
-import { itemsOf } from '../envelope/schema-walker.js'
-import type { Located } from '../envelope/schema-walker.js'
-import type { SchemaNode } from '../envelope/schemas.js'
+import { itemsOf } from '../schema/walker.js'
+import type { Located } from '../schema/walker.js'
+import type { SchemaNode } from '../schema/node.js'
 
 type Fields = Record<string, unknown>
 

@@ -1,6 +1,6 @@
 import type { FastifySchema, RouteOptions } from 'fastify'
 import type { DocsOptions } from '../../types/versioning.js'
-import type { SchemaNode } from '../envelope/schemas.js'
+import type { SchemaNode } from '../schema/node.js'
 import { jsendTransform } from '../openapi/transform.js'
 import { scopeOf } from '../options/route-scope.js'
 import type { Claim } from './claims.js'

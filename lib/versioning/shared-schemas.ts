@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify'
-import { valueAt } from '../envelope/pointer.js'
+import { valueAt } from '../schema/pointer.js'
 
 type Node = Record<string, unknown>
 

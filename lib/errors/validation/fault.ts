@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify'
-import { unescapePointer } from '../../envelope/pointer.js'
+import { unescapePointer } from '../../schema/pointer.js'
 
 /** A fault as a validator reports it. Each has its own shape, so no key is certain. */
 export type Reported = Record<string, unknown>

@@ -1,8 +1,8 @@
 import { isObject } from '../../../options/check.js'
 import { IS_NOT_LISTED } from '../fault.js'
 import type { AjvFault } from './keywords.js'
-import { childrenOf, isUnion } from '../../../envelope/schema-walker.js'
-import type { Located, SchemaWalker } from '../../../envelope/schema-walker.js'
+import { childrenOf, isUnion } from '../../../schema/walker.js'
+import type { Located, SchemaWalker } from '../../../schema/walker.js'
 
 type Branch = Located[]
 

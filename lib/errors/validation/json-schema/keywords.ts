@@ -1,4 +1,4 @@
-import type { SchemaNode } from '../../../envelope/schemas.js'
+import type { SchemaNode } from '../../../schema/node.js'
 import type { Reported } from '../fault.js'
 
 export interface AjvFault extends Reported {

@@ -1,12 +1,12 @@
-import { escapePointer, unescapePointer } from '../../../envelope/pointer.js'
-import type { SchemaNode } from '../../../envelope/schemas.js'
+import { escapePointer, unescapePointer } from '../../../schema/pointer.js'
+import type { SchemaNode } from '../../../schema/node.js'
 import { messageOf } from '../fault.js'
 import type { Subject } from '../fault.js'
 import { chooseBranches } from './choose.js'
 import { hasRule } from './keywords.js'
 import type { AjvFault } from './keywords.js'
-import { childrenOf, isUnion, SchemaWalker } from '../../../envelope/schema-walker.js'
-import type { Located } from '../../../envelope/schema-walker.js'
+import { childrenOf, isUnion, SchemaWalker } from '../../../schema/walker.js'
+import type { Located } from '../../../schema/walker.js'
 
 /** One value in the request. */
 export interface Place {

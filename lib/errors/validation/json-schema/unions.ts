@@ -1,4 +1,4 @@
-import type { SchemaNode } from '../../../envelope/schemas.js'
+import type { SchemaNode } from '../../../schema/node.js'
 import type { Subject } from '../fault.js'
 import { hasRule } from './keywords.js'
 import type { AjvFault } from './keywords.js'

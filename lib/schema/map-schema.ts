@@ -1,4 +1,4 @@
-import type { SchemaNode } from './schemas.js'
+import type { SchemaNode } from './node.js'
 
 const HOLDS_SCHEMAS = [
   'items', 'prefixItems', 'additionalItems', 'additionalProperties', 'propertyNames', 'contains',

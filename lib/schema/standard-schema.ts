@@ -1,6 +1,6 @@
 import { mapSchema } from './map-schema.js'
 import { valueAt } from './pointer.js'
-import type { SchemaNode } from './schemas.js'
+import type { SchemaNode } from './node.js'
 
 interface Converter { output (options: { target: string, libraryOptions?: object }): SchemaNode }
 

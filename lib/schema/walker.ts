@@ -1,5 +1,5 @@
 import { valueAt } from './pointer.js'
-import type { SchemaNode } from './schemas.js'
+import type { SchemaNode } from './node.js'
 
 /** A schema, with the document that its `#/…` references start from. */
 export interface Located {
