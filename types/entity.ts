@@ -18,8 +18,11 @@ export interface Field {
   value?: unknown
 }
 
-/** A schema, an entity, a `listOf`, or a function that returns an entity or a `listOf`. */
+/** A schema, an entity, a `oneOf`, a `listOf`, or a function that returns one of the last three. */
 export type Spec = object
+
+/** An entity, a `oneOf`, or a function that returns either. */
+export type Listable = { '~fields': unknown } | { '~members': unknown } | (() => void)
 
 export interface Root {
   plural?: string
@@ -36,8 +39,9 @@ type RequiredNames<Fields extends Field> =
 export type ValueOf<Of> =
   Of extends { '~fields': infer Fields extends Field } ? Output<Fields>
     : Of extends { '~item': infer Item } ? Array<ValueOf<Item>>
-      : Of extends () => infer Target ? ValueOf<Target>
-        : StaticOf<Of>
+      : Of extends { '~members': infer Members } ? ValueOf<Members[keyof Members]>
+        : Of extends () => infer Target ? ValueOf<Target>
+          : StaticOf<Of>
 
 type FieldValue<Fields extends Field, Name> = Fields extends { name: Name }
   ? ValueOf<Fields['spec']> | (true extends Fields['nullable'] ? null : never)
@@ -55,7 +59,7 @@ type OneOutput<Item, Rooted> = Rooted extends { alwaysList: true }
   ? ManyOutput<NonNullable<Item>, Rooted>
   : Keyed<Get<Rooted, 'singular'>, Item>
 
-type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
+export type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
 export type List<Model> =
   ReadonlyArray<Model | null | undefined> | ReadonlySet<Model> | IterableIterator<Model>
 
@@ -88,7 +92,7 @@ export interface OwnOptions<As, Merge> {
 export type OptionName =
   'if' | 'unless' | 'formatWith' | 'default' | 'exposeNull' | 'nullable' | 'as' | 'merge' | 'value'
 // Resolving `() => entity` here would make a recursive entity `any`.
-export type ResultOf<Of> = Of extends { '~root': unknown } | { '~isList': true } | (() => void)
+export type ResultOf<Of> = Of extends Listable | { '~isList': true }
   ? unknown
   : NoInfer<StaticOf<Of>>
 

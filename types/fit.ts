@@ -46,12 +46,17 @@ export type Misfit<Key extends string, Value, Of, AllowsNull extends boolean> =
     : | ValueMisfit<Key, Exclude<Value, Nothing>, Of>
     | (true extends AllowsNull ? never : NullMisfit<Key, Value, Of>)
 
-type RequiredOptions<Of> = Of extends { '~presents': { options: infer Options } }
-  ? { [Name in keyof Options]-?: {} extends Pick<Options, Name> ? never : Name }[keyof Options]
+type RequiredNames<Options> = Options extends unknown
+  ? keyof { [Name in keyof Options as {} extends Pick<Options, Name> ? never : Name]: 0 }
   : never
 
-type MissingOptions<Of, Options> = Of extends { '~item': () => void } ? never
-  : Exclude<RequiredOptions<Of>, RequiredOptions<{ '~presents': { options: Options } }>> & string
+/** A recursive entity is not looked into. */
+type RequiredOptions<Of> =
+  Of extends { '~item': infer Item } ? RequiredOptions<Item>
+    : Of extends { '~options': infer Options } ? RequiredNames<Options>
+      : Of extends { '~presents': { options: infer Options } } ? RequiredNames<Options> : never
+
+type MissingOptions<Of, Options> = Exclude<RequiredOptions<Of>, RequiredNames<Options>> & string
 
 /** A nested entity gets its parent's options. Were one missing, an `unless` would let its field out. */
 export type OptionsMisfit<Specs, Options> = {

@@ -18,6 +18,11 @@ export interface JSendOptions {
   clientErrors?: 'error' | 'fail'
   /** Shows the real message and stack of 5xx errors. For development. Default: `false`. */
   exposeErrors?: boolean
+  /**
+   * Holds each endpoint's answers to its document: a mismatch is a logged 500. For development and
+   * tests. Default: `false`.
+   */
+  checkOutput?: boolean
   /** The status of a request that fails validation. Default: 400. */
   validationStatusCode?: number
   /** Rewords or translates a validation message. */

@@ -25,6 +25,7 @@ interface HasSettings { [kSettings]?: Settings }
 const RULES: Rules<JSendOptions> = {
   clientErrors: oneOf('error', 'fail'),
   exposeErrors: aBoolean,
+  checkOutput: aBoolean,
   validationStatusCode: {
     expected: 'an integer from 400 to 499',
     test: value => isErrorStatus(value) && value < 500
