@@ -1,7 +1,7 @@
 import { Kind, Type } from '@sinclair/typebox'
 import type { TSchema } from '@sinclair/typebox'
 import type { FieldDocumentation } from '../../types/entity.js'
-import { newSchemaId } from '../schema/standard-schema.js'
+import { newSchemaId } from '../schema/embed.js'
 import { kComponent, kHasConditions } from '../present/component.js'
 import type { Component, Refer } from '../present/component.js'
 import { candidatesByName } from './declaration.js'

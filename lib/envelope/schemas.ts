@@ -3,6 +3,7 @@ import type { Envelope } from '../../types/envelope.js'
 import type { EnvelopeSchema } from '../../types/schemas.js'
 import { isJsonSchema } from '../schema/node.js'
 import type { SchemaNode } from '../schema/node.js'
+import { follow } from '../schema/references.js'
 import { invalidArgument } from './values.js'
 
 type Status = Envelope['status']
@@ -90,7 +91,8 @@ export function dereference (
   schema: SchemaNode | undefined, getSchema: (id: string) => unknown
 ): SchemaNode | undefined {
   if (typeof schema?.$ref !== 'string') return schema
-  return getSchema(schema.$ref.replace(/#$/, '')) as SchemaNode | undefined
+  const target = follow({ schema }, getSchema)
+  return target?.parent === undefined && target?.schema !== schema ? target?.schema : undefined
 }
 
 function envelopeSchema<Kind extends Status, Data> (

@@ -29,7 +29,7 @@ function listedBy (given: unknown, { server }: FastifyRequest): Listed {
   if ('~standard' in schema && !('$schema' in schema)) return new Set()
 
   const parts = new SchemaWalker(id => server.getSchema(id))
-    .flatten([{ schema, document: schema }], ['allOf', 'anyOf', 'oneOf']).map(part => part.schema)
+    .flatten([{ schema }], ['allOf', 'anyOf', 'oneOf']).map(part => part.schema)
   const isClosed = parts
     .some(part => (part.additionalProperties ?? part.unevaluatedProperties) === false)
   return isClosed ? new Set(parts.flatMap(part => Object.keys(part.properties ?? {}))) : undefined

@@ -1,8 +1,8 @@
 import { mapSchema } from '../schema/map-schema.js'
 import { childrenOf, isUnion, SchemaWalker } from '../schema/walker.js'
-import type { Located } from '../schema/walker.js'
+import type { Located } from '../schema/references.js'
 import type { SchemaNode } from '../schema/node.js'
-import { withoutLocalReferences } from '../schema/standard-schema.js'
+import { withoutLocalReferences } from '../schema/embed.js'
 import { kHasConditions } from './component.js'
 import { assertSettled, DataFault, spreadIfList, within } from './data-fault.js'
 import { isoText } from './dates.js'
@@ -22,7 +22,7 @@ export function shapeOf (declared: SchemaNode): Shape {
     refuseUnholdable(declared)
     const schema = withoutLocalReferences(declared)
     const byId = schemasById(schema)
-    shape = new Shaper(new SchemaWalker(id => byId.get(id))).shapeFor([{ schema, document: schema }])
+    shape = new Shaper(new SchemaWalker(id => byId.get(id))).shapeFor([{ schema }])
     shapes.set(declared, shape)
   }
   return shape
@@ -49,6 +49,7 @@ function schemasById (root: SchemaNode): Map<unknown, SchemaNode> {
   collect(root)
   const foreign = references.find(reference => !byId.has(reference.split('#')[0]))
   if (foreign === undefined) return byId
+  if (foreign.startsWith('#')) throw new Error(`the reference '${foreign}' leads nowhere`)
   throw new Error(`the reference '${foreign}' cannot be followed: give the schema itself`)
 }
 

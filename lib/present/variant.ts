@@ -1,5 +1,5 @@
 import { itemsOf } from '../schema/walker.js'
-import type { Located } from '../schema/walker.js'
+import type { Located } from '../schema/references.js'
 import type { SchemaNode } from '../schema/node.js'
 
 type Fields = Record<string, unknown>

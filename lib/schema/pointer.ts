@@ -7,8 +7,3 @@ export function escapePointer (key: string): string {
 export function unescapePointer (segment: string): string {
   return segment.replaceAll('~1', '/').replaceAll('~0', '~')
 }
-
-/** What a pointer such as `/a/0` or `#/a/0` leads to, or `undefined`. */
-export function valueAt (root: unknown, pointer: string): unknown {
-  return pointer.split('/').slice(1).reduce((node, key) => Object(node)[unescapePointer(key)], root)
-}

@@ -1,50 +1,42 @@
+import { withoutLocalReferences } from './embed.js'
 import { mapSchema } from './map-schema.js'
-import { valueAt } from './pointer.js'
 import type { SchemaNode } from './node.js'
+import { kRegExps } from './patterns.js'
 
 interface Converter { output (options: { target: string, libraryOptions?: object }): SchemaNode }
+type Standard = { '~standard'?: { vendor?: string, jsonSchema?: Converter } } | null | undefined
 
-// Shared by both builds, whose schemas may meet in one document.
-const kIdCount = Symbol.for('fastify-jsend.entityIds')
-const counter = globalThis as { [kIdCount]?: number }
-
-/** An `$id` for a schema that refers to itself. */
-export function newSchemaId (): string {
-  counter[kIdCount] = (counter[kIdCount] ?? 0) + 1
-  return `Entity${counter[kIdCount]}`
+interface ZodNode {
+  zodSchema: { _zod: { def: ZodDefinition } }
+  jsonSchema: SchemaNode
 }
+interface ZodDefinition { pattern?: RegExp, checks?: Array<{ _zod: { def: ZodDefinition } }> }
+
+// Zod copies its result through JSON, so flags travel under a keyword until then.
+const FLAGGED = 'x-jsend-regexps'
 
 /** The JSON Schema of a Standard JSON Schema, such as Zod 4's. `undefined` for anything else. */
-export function fromStandardSchema (spec: unknown, libraryOptions?: object): SchemaNode | undefined {
-  const converter: Converter | undefined = Object(spec)['~standard']?.jsonSchema
+export function fromStandardSchema (spec: unknown, options?: object): SchemaNode | undefined {
+  const { vendor, jsonSchema: converter } = (spec as Standard)?.['~standard'] ?? {}
   // What `z.toJSONSchema` gives has a converter too, but is JSON Schema already.
   if (converter === undefined || '$schema' in (spec as object)) return undefined
-  return withoutLocalReferences(converter.output({ target: 'draft-07', libraryOptions }))
+  const libraryOptions = vendor === 'zod' ? { ...options, override: noteFlags } : options
+  return withoutLocalReferences(withRegExps(converter.output({ target: 'draft-07', libraryOptions })))
 }
 
-/** Inside another schema, `#/…` would point to the wrong place. So each is inlined, or gets an `$id`. */
-export function withoutLocalReferences (root: SchemaNode): SchemaNode {
-  const ancestors = new Map<SchemaNode, string | undefined>()
-
-  function visit (node: SchemaNode): SchemaNode {
-    if (ancestors.has(node)) {
-      ancestors.set(node, ancestors.get(node) ?? newSchemaId())
-      return { $ref: ancestors.get(node)! }
-    }
-    ancestors.set(node, undefined)
-    const { $schema, definitions, id, ...own } = node
-    const { $ref, ...beside } = own
-    const copy = $ref?.startsWith('#') ? { ...visit(follow($ref)), ...beside } : mapSchema(own, visit)
-    const $id = ancestors.get(node)
-    ancestors.delete(node)
-    return $id === undefined ? copy : { ...copy, $id }
+/** Zod writes `/^[a-z]+$/i` as a `pattern` with no flag, which refuses values that Zod allows. */
+function noteFlags ({ zodSchema: { _zod: { def } }, jsonSchema }: ZodNode): void {
+  const flagged = [def, ...(def.checks ?? []).map(check => check._zod.def)]
+    .flatMap(({ pattern }) => pattern && /[ims]/.test(pattern.flags) ? pattern : [])
+  if (flagged.length === 0) return
+  jsonSchema[FLAGGED] = flagged.map(({ source, flags }) => [source, flags.replace(/[gy]/g, '')])
+  for (const part of [jsonSchema, ...jsonSchema.allOf ?? []]) {
+    if (flagged.some(({ source }) => source === part.pattern)) delete part.pattern
   }
+}
 
-  function follow (pointer: string): SchemaNode {
-    const target = valueAt(root, pointer)
-    if (target === undefined) throw new Error(`the reference '${pointer}' leads nowhere`)
-    return target as SchemaNode
-  }
-
-  return visit(root)
+function withRegExps ({ [FLAGGED]: flagged, ...schema }: SchemaNode): SchemaNode {
+  const copy = mapSchema(schema, withRegExps)
+  if (!Array.isArray(flagged)) return copy
+  return { ...copy, [kRegExps]: flagged.map(([source, flags]) => new RegExp(source, flags)) }
 }

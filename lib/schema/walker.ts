@@ -1,32 +1,23 @@
-import { valueAt } from './pointer.js'
+import { isNode } from './node.js'
 import type { SchemaNode } from './node.js'
-
-/** A schema, with the document that its `#/…` references start from. */
-export interface Located {
-  schema: SchemaNode
-  document: SchemaNode
-}
+import { toRegExp } from './patterns.js'
+import { follow } from './references.js'
+import type { GetShared, Located } from './references.js'
 
 // Stands for the schema `false`, under the keywords that Ajv and TypeBox report it with.
 const NOTHING: SchemaNode = { 'false schema': true, boolean: true }
 
 /** Finds the schemas that apply to a value. It follows references, and validates nothing. */
 export class SchemaWalker {
-  readonly #byId = new Map<string, SchemaNode>()
-
-  constructor (private readonly getShared: (id: string) => unknown) {}
+  constructor (private readonly getShared: GetShared) {}
 
   /** These schemas, and all that apply with them whatever the value: `$ref` and `allOf`. */
   flatten (schemas: Located[], keywords = ['allOf']): Located[] {
     const found = new Map(schemas.map(located => [located.schema, located]))
     // A Map's iterator also visits what is added on the way.
     for (const located of found.values()) {
-      const { schema } = located
-      for (const named of [schema, ...Object.values<SchemaNode>(Object(schema.$defs))]) {
-        if (typeof named.$id === 'string') this.#byId.set(named.$id, named)
-      }
-      const parts = keywords.flatMap(keyword => inside(located, schema[keyword]))
-      for (const part of [...this.#follow(located), ...parts]) {
+      const parts = keywords.flatMap(keyword => inside(located, located.schema[keyword]))
+      for (const part of [follow(located, this.getShared) ?? [], parts].flat()) {
         if (!found.has(part.schema)) found.set(part.schema, part)
       }
     }
@@ -41,14 +32,6 @@ export class SchemaWalker {
       const inner = own.find(({ schema }) => isUnion(schema) && !seen.has(schema))
       return inner ? this.branchesOf(inner, seen).map(schemas => [...own, ...schemas]) : [own]
     })
-  }
-
-  #follow ({ schema: { $ref }, document }: Located): Located[] {
-    if (typeof $ref !== 'string') return []
-    const [id, pointer = ''] = $ref.split('#')
-    const root = id ? this.#byId.get(id) ?? this.getShared(id) as SchemaNode : document
-    const target = valueAt(root, pointer)
-    return inside({ schema: root, document: root }, target)
   }
 }
 
@@ -72,14 +55,14 @@ export function childrenOf (located: Located, parent: unknown, key: string): Loc
     return inside(located, Object(tuple)[key] ?? rest)
   }
   const matching = Object.entries(patternProperties as object)
-    .filter(([pattern]) => new RegExp(pattern, 'u').test(key)).map(([, schema]) => schema)
+    .filter(([pattern]) => toRegExp(pattern).test(key)).map(([, schema]) => schema)
   if (Object.hasOwn(properties, key)) matching.push(properties[key])
   return inside(located, matching.length > 0 ? matching : additionalProperties)
 }
 
-function inside ({ document }: Located, schemas: unknown): Located[] {
+function inside (parent: Located, schemas: unknown): Located[] {
   return [schemas].flat()
     .map(schema => schema === false ? NOTHING : schema)
-    .filter(schema => typeof schema === 'object' && schema !== null)
-    .map(schema => ({ schema: schema as SchemaNode, document }))
+    .filter(isNode)
+    .map(schema => ({ schema, parent }))
 }

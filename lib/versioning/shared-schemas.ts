@@ -1,7 +1,8 @@
 import type { FastifyInstance } from 'fastify'
-import { valueAt } from '../schema/pointer.js'
-
-type Node = Record<string, unknown>
+import { isNode } from '../schema/node.js'
+import type { SchemaNode } from '../schema/node.js'
+import { follow, lineOf } from '../schema/references.js'
+import type { GetShared, Located } from '../schema/references.js'
 
 /**
  * Swagger keeps one shared schema for each `$id`, but two versions may each have their own `User`.
@@ -20,7 +21,8 @@ export class SharedSchemas {
   /** A route's schema, as its own scope resolves it. */
   resolve (schema: object, scope: FastifyInstance): object {
     this.#hasRivals ??= this.#findRivals()
-    return this.#hasRivals ? this.#inline(schema, scope, []) as object : schema
+    const getShared: GetShared = id => this.above.getSchema(id) ? undefined : scope.getSchema(id)
+    return this.#hasRivals ? withSharedInline(schema, getShared) : schema
   }
 
   #findRivals (): boolean {
@@ -28,26 +30,25 @@ export class SharedSchemas {
     const byId = new Map(all)
     return all.some(([id, schema]) => byId.get(id) !== schema)
   }
+}
 
-  /** `inside` holds the references being written out, the innermost last. */
-  #inline (value: unknown, scope: FastifyInstance, inside: string[]): unknown {
-    if (Array.isArray(value)) return value.map(item => this.#inline(item, scope, inside))
-    if (Object(value) !== value || Object.getPrototypeOf(value) !== Object.prototype) return value
+function withSharedInline (root: object, getShared: GetShared): object {
+  /** `open` holds the shared schemas that are being written out. */
+  function write (value: unknown, parent: Located | undefined, open: SchemaNode[]): unknown {
+    if (Array.isArray(value)) return value.map(item => write(item, parent, open))
+    if (!isNode(value) || Object.getPrototypeOf(value) !== Object.prototype) return value
 
-    const { $ref, ...beside } = value as Node
-    if (typeof $ref !== 'string') {
-      const entries = Object.entries(value as Node)
-        .map(([key, part]) => [key, this.#inline(part, scope, inside)])
-      return { ...value as Node, ...Object.fromEntries(entries) }
-    }
-    const [given, pointer = ''] = $ref.split('#')
-    const id = given || inside.at(-1)?.split('#')[0]
-    const shared = id && !this.above.getSchema(id) && scope.getSchema(id)
-    if (!shared) return value
-    const reference = `${id}#${pointer}`
+    const located = { schema: value, parent }
+    const parts = Object.entries(value).map(([key, part]) => [key, write(part, located, open)])
+    const copy: SchemaNode = { ...value, ...Object.fromEntries(parts) }
+    const target = follow(located, getShared)
+    if (target === undefined || lineOf(target).at(-1)!.schema === root) return copy
+
+    const { $ref, ...beside } = copy
     // A schema that holds itself cannot be written out, so it says nothing from there on.
-    if (inside.includes(reference)) return beside
-    const { $id, ...target } = Object(valueAt(shared, pointer)) as Node
-    return this.#inline({ ...target, ...beside }, scope, [...inside, reference])
+    if (open.includes(target.schema)) return beside
+    const { $id, ...own } = write(target.schema, target.parent, [...open, target.schema]) as SchemaNode
+    return { ...own, ...beside }
   }
+  return write(root, undefined, []) as object
 }

@@ -2,7 +2,8 @@ import { isObject } from '../../../options/check.js'
 import { IS_NOT_LISTED } from '../fault.js'
 import type { AjvFault } from './keywords.js'
 import { childrenOf, isUnion } from '../../../schema/walker.js'
-import type { Located, SchemaWalker } from '../../../schema/walker.js'
+import type { SchemaWalker } from '../../../schema/walker.js'
+import type { Located } from '../../../schema/references.js'
 
 type Branch = Located[]
 

@@ -6,7 +6,7 @@ import { chooseBranches } from './choose.js'
 import { hasRule } from './keywords.js'
 import type { AjvFault } from './keywords.js'
 import { childrenOf, isUnion, SchemaWalker } from '../../../schema/walker.js'
-import type { Located } from '../../../schema/walker.js'
+import type { Located } from '../../../schema/references.js'
 
 /** One value in the request. */
 export interface Place {
@@ -64,7 +64,7 @@ export class Places {
       pointer,
       parent,
       value: parent ? Object(parent.value)[key] : this.subject.value,
-      schemas: this.#applying(declared ?? [{ schema: root, document: root }]),
+      schemas: this.#applying(declared ?? [{ schema: root }]),
       isInUnion: parent?.isInUnion ?? false,
       verdict: parent?.verdict
     }

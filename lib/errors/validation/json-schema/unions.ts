@@ -1,4 +1,5 @@
 import type { SchemaNode } from '../../../schema/node.js'
+import { hasReferences } from '../../../schema/references.js'
 import type { Subject } from '../fault.js'
 import { hasRule } from './keywords.js'
 import type { AjvFault } from './keywords.js'
@@ -53,7 +54,7 @@ function * askAgain (place: Place, union: AjvFault, subject: Subject): Generator
 function faultsBy (schema: SchemaNode, value: unknown, { request, part }: Subject): AjvFault[] {
   try {
     // A reference may not resolve from here. And without any, the schema bounds the depth.
-    if (JSON.stringify(schema).includes('"$ref"')) return []
+    if (hasReferences(schema)) return []
     const { error = [] } = Object(request.compileValidationSchema(schema, part as 'body')(value))
     return [...error]
   } catch {

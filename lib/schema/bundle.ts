@@ -1,0 +1,62 @@
+import { mapSchema, partsOf } from './map-schema.js'
+import type { SchemaNode } from './node.js'
+import { followAsTyped, lineOf } from './references.js'
+import type { GetShared, Located } from './references.js'
+
+/** A schema in which every reference is a key of one table, with no `$id` and no definitions. */
+export interface Bundle {
+  root: SchemaNode
+  /** What is referred to, by its `$ref`. Each stands here alone, even where it was written inline. */
+  targets: Map<string, SchemaNode>
+  /** The references that lead nowhere. They are left as they were. */
+  unresolved: string[]
+}
+
+export interface BundleOptions {
+  /** The `$ref` for the first target, the second, and so on. */
+  referenceTo?: (count: number) => string
+  getShared?: GetShared
+}
+
+export function bundle (schema: SchemaNode, options: BundleOptions = {}): Bundle {
+  const { referenceTo = count => `urn:target:${count}`, getShared } = options
+  const placeOf = placeNamer()
+  const found = new Map<string, { $ref: string, target: Located }>()
+  const unresolved: string[] = []
+
+  function findTargets (located: Located): void {
+    const { $defs, definitions, ...own } = located.schema
+    const target = followAsTyped(located, getShared)
+    if (target === undefined && own.$ref !== undefined) unresolved.push(own.$ref)
+    if (target !== undefined && !found.has(placeOf(target))) {
+      found.set(placeOf(target), { $ref: referenceTo(found.size + 1), target })
+    }
+    for (const part of partsOf(own)) findTargets({ schema: part, parent: located })
+  }
+
+  function write (located: Located): SchemaNode {
+    const { $id, $anchor, $schema, $defs, definitions, ...own } = located.schema
+    const target = followAsTyped(located, getShared)
+    if (target !== undefined) own.$ref = found.get(placeOf(target))!.$ref
+    return mapSchema(own, part => writeOrRefer({ schema: part, parent: located }))
+  }
+
+  function writeOrRefer (located: Located): SchemaNode {
+    const $ref = found.size === 0 ? undefined : found.get(placeOf(located))?.$ref
+    return $ref === undefined ? write(located) : { $ref }
+  }
+
+  findTargets({ schema })
+  // A Map's iterator also visits what is added on the way.
+  for (const { target } of found.values()) findTargets(target)
+  const targets = new Map(Array.from(found.values(), ({ $ref, target }) => [$ref, write(target)]))
+  return { root: writeOrRefer({ schema }), targets, unresolved }
+}
+
+/** One object may stand in two places, and its references mean something else in each. */
+function placeNamer (): (located: Located) => string {
+  const numbers = new Map<SchemaNode, number>()
+  const numberOf = ({ schema }: Located): number =>
+    numbers.get(schema) ?? numbers.set(schema, numbers.size).size - 1
+  return located => lineOf(located).map(numberOf).join()
+}
