@@ -11,7 +11,7 @@ const EXPORTS = {
   ],
   '/envelope': BUILDERS,
   '/openapi': ['jsendTransform', 'jsendTransformObject'],
-  '/entity': ['entity', 'listOf'],
+  '/entity': ['entity', 'listOf', 'oneOf'],
   '/pagination': ['default', 'paginationPlugin', 'PageQuery', 'pageOf', 'cursorPageOf'],
   '/versioning': ['default', 'versioningPlugin'],
   '/locale': ['default', 'localePlugin'],

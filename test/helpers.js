@@ -19,6 +19,7 @@ export function bareApp (t, serverOptions) {
   const stream = { write: line => lines.push(JSON.parse(line)) }
   const app = Fastify({ logger: { level: 'trace', stream }, ...serverOptions })
   app.decorate('errorLogs', () => lines.filter(line => 'err' in line))
+  app.decorate('warnings', () => lines.filter(line => line.level === 40))
   t.teardown(() => app.close())
   return app
 }

@@ -1,7 +1,7 @@
 import type { TSchema } from '@sinclair/typebox'
 import type { Root } from '../../types/entity.js'
 import { show } from '../options/check.js'
-import { MissingEntity } from '../options/misuse.js'
+import { InvalidEntity, MissingEntity } from '../options/misuse.js'
 import type { Options } from '../present/presenter.js'
 
 export type Test = (model: unknown, options: Options) => unknown
@@ -26,18 +26,30 @@ export interface Field extends Source {
   type: TSchema | (() => Target)
   /** Whether it was merged from a named entity, and so is held to its schema in any entity. */
   isHeld?: boolean
+  /** Why its schema lets a model past another entity, if it does. */
+  bypass?: string | undefined
 }
 
 /** An entity or a list of one, as data. */
 export interface Target {
   declaration: Declaration
   isList: boolean
+  /** Whether it was given as a function, which is the only way for an entity to hold itself. */
+  isLate?: boolean
 }
 
 export interface Declaration {
   name: string | undefined
   fields: readonly Field[]
   root: Root
+  /** A `oneOf` has this in place of fields. */
+  choice?: Choice
+}
+
+export interface Choice {
+  /** The key of the model that holds its tag, or a function that gives the tag. */
+  by: string | Test
+  members: ReadonlyMap<string, () => Target>
 }
 
 export const kTarget = Symbol.for('fastify-jsend.entity')
@@ -52,9 +64,29 @@ export function lazyTarget (spec: unknown, owner: string): () => Target {
   return () => {
     if (target !== undefined) return target
     const resolved = typeof spec === 'function' ? spec() : spec
-    if (isPresenter(resolved)) return (target = resolved[kTarget]())
-    throw new MissingEntity(owner, `expected an entity, got ${show(resolved)}`)
+    if (!isPresenter(resolved)) {
+      throw new MissingEntity(owner, `expected an entity, got ${show(resolved)}`)
+    }
+    return (target = { ...resolved[kTarget](), ...resolved !== spec && { isLate: true } })
   }
+}
+
+/** As `lazyTarget`, where a list may not stand. */
+export function lazyItem (spec: unknown, owner: string): () => Target {
+  const target = lazyTarget(spec, owner)
+  const item = (): Target => {
+    if (target().isList) throw new InvalidEntity(owner, 'expected an entity, got a list')
+    return target()
+  }
+  // Only a function has to wait for its first use to be checked.
+  if (typeof spec !== 'function') item()
+  return item
+}
+
+/** The entities that a declaration nests or picks from. */
+export function targetsOf ({ fields, choice }: Declaration): Target[] {
+  const types = [...fields.map(field => field.type), ...choice?.members.values() ?? []]
+  return types.flatMap(type => typeof type === 'function' ? type() : [])
 }
 
 /**

@@ -1,44 +1,17 @@
-import type { TSchema } from '@sinclair/typebox'
 import type { NamedEntity } from '../../types/named-entity.js'
-import type { Entity, EntityList, FieldDocumentation, Root } from '../../types/entity.js'
+import type { Entity, EntityList, FieldDocumentation, Listable, Root } from '../../types/entity.js'
 import { aBoolean, aString, checkOptions, isObject, show } from '../options/check.js'
 import { InvalidEntity } from '../options/misuse.js'
-import { kDescribe } from '../present/component.js'
-import type { Refer } from '../present/component.js'
-import { kPresenter } from '../present/presenter.js'
-import type { Options, Presenter } from '../present/presenter.js'
-import { kTarget, lazyTarget } from './declaration.js'
-import type { Declaration, Field, Target } from './declaration.js'
+import { lazyItem } from './declaration.js'
+import type { Declaration, Field } from './declaration.js'
 import { checkHoldable, fieldsOf, SHARED_RULES } from './exposure.js'
 import type { ExposeOptions } from './exposure.js'
-import { presenterOf } from './presenter.js'
-import { documentationOf, schemaOf } from './schema.js'
+import { Presentable, Representable } from './presentable.js'
+import { documentationOf } from './schema.js'
 
-// The public types are in types/entity.ts. These classes only collect a declaration.
+// The public types are in types/entity.ts. This class only collects a declaration.
 
-class Presentable {
-  #presenter: Presenter | undefined
-  #schema: TSchema | undefined
-  readonly [kTarget]: () => Target
-
-  constructor (target: () => Target) {
-    this[kTarget] = target
-  }
-
-  get [kPresenter] (): Presenter {
-    return (this.#presenter ??= presenterOf(this[kTarget]()))
-  }
-
-  [kDescribe] (refer: Refer): TSchema {
-    return schemaOf(this[kTarget](), refer)
-  }
-
-  get schema (): TSchema {
-    return (this.#schema ??= schemaOf(this[kTarget]()))
-  }
-}
-
-class Declared extends Presentable {
+class Declared extends Representable {
   readonly #declaration: Declaration
   /** The options of the `withOptions` blocks that this entity is inside, outermost first. */
   readonly #shared: readonly ExposeOptions[]
@@ -95,10 +68,6 @@ class Declared extends Presentable {
     return new Declared({ ...this.#declaration, root: { ...root } }, this.#shared)
   }
 
-  represent (value: unknown, options: Options = {}): unknown {
-    return this[kPresenter].toData(value, options)
-  }
-
   get documentation (): Record<string, FieldDocumentation> {
     return documentationOf(this.#declaration)
   }
@@ -126,16 +95,8 @@ function checkName (name: string): string {
   throw new InvalidEntity('entity', `a name has letters, digits, '.', '-' and '_', got ${show(name)}`)
 }
 
-/** A list of an entity, or of `() => entity` for recursion. */
-export function listOf<Item extends { '~fields': unknown } | (() => void)> (
-  item: Item
-): EntityList<Item> {
-  const itemTarget = lazyTarget(item, 'listOf')
-  const target = (): Target => {
-    if (itemTarget().isList) throw new InvalidEntity('listOf', 'expected an entity, got a list')
-    return { ...itemTarget(), isList: true }
-  }
-  // Only a function has to wait for its first use to be checked.
-  if (typeof item !== 'function') target()
-  return Object.freeze(new Presentable(target)) as never
+/** A list of an entity or a `oneOf`, or of `() => entity` for recursion. */
+export function listOf<Item extends Listable> (item: Item): EntityList<Item> {
+  const target = lazyItem(item, 'listOf')
+  return Object.freeze(new Presentable(() => ({ ...target(), isList: true }))) as never
 }

@@ -1,11 +1,14 @@
 import type { TSchema } from '@sinclair/typebox'
+import { embeddable } from '../schema/embed.js'
 import { fromStandardSchema } from '../schema/standard-schema.js'
 import { aBoolean, aFunction, aString, checkOptions, isObject, show } from '../options/check.js'
 import type { Rule } from '../options/check.js'
 import { isJsonSchema } from '../schema/node.js'
 import { InvalidEntity } from '../options/misuse.js'
 import { holdsEntity, isAbandonedPromise } from '../present/presenter.js'
-import { shapeOf } from '../present/shape.js'
+import { shapeOf } from '../present/shape/index.js'
+import { warnProcess } from '../present/warnings.js'
+import { bypassIn } from './bypass.js'
 import { isPresenter, lazyTarget } from './declaration.js'
 import type { Field, Source, Test } from './declaration.js'
 
@@ -58,11 +61,20 @@ export function fieldsOf (
   }
 
   const type = typeOf(spec, owner)
-  if (!options.merge) return [{ ...source, name: options.as ?? key, mergedFrom: [], type }]
+  if (!options.merge) {
+    // With `value` or `formatWith`, the app makes the data itself, and may well use that entity.
+    const isRaw = typeof type !== 'function' && !source.value && !source.formatWith
+    const bypass = isRaw ? bypassIn(type) : undefined
+    if (bypass !== undefined) warnProcess('FST_JSEND_ENTITY_BYPASSED', `${owner}: ${bypass}`)()
+    return [{ ...source, name: options.as ?? key, mergedFrom: [], type, bypass }]
+  }
 
   const target = isPresenter(spec) ? lazyTarget(spec, owner)() : undefined
   if (target === undefined || target.isList || options.as !== undefined) {
     throw new InvalidEntity(owner, '`merge` needs an entity, not a list or a function, and no `as`')
+  }
+  if (target.declaration.choice !== undefined) {
+    throw new InvalidEntity(owner, 'a oneOf cannot be merged: give each member the shared fields')
   }
   const { name, fields } = target.declaration
   return fields.map(field => ({
@@ -76,9 +88,10 @@ function typeOf (spec: unknown, owner: string): Field['type'] {
   if (converted !== undefined) return converted as TSchema
   if (isPresenter(spec) || typeof spec === 'function') return lazyTarget(spec, owner)
   if (holdsEntity(spec)) {
-    throw new InvalidEntity(owner, 'an entity inside a schema hides nothing: use listOf, or `nullable`')
+    const why = 'an entity inside a schema hides nothing: use listOf, or `nullable`, or oneOf'
+    throw new InvalidEntity(owner, why)
   }
-  if (isJsonSchema(spec)) return spec
+  if (isJsonSchema(spec)) return embeddable(spec) as TSchema
   throw new InvalidEntity(owner, `expected a TypeBox or JSON schema or an entity, got ${show(spec)}`)
 }
 

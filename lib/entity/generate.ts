@@ -1,12 +1,15 @@
 import type { TSchema } from '@sinclair/typebox'
-import type { Options } from '../present/presenter.js'
 import {
-  asArray, assertSettled, MAX_DEPTH, spreadIfList, TooDeep, within
+  asArray, assertHasKey, assertSettled, MAX_DEPTH, spreadIfList, TooDeep, within
 } from '../present/data-fault.js'
-import { shapeOf } from '../present/shape.js'
-import { candidatesByName, isConditional } from './declaration.js'
-import type { Declaration, Field, Source, Target } from './declaration.js'
-import type { Selection } from './selection.js'
+import { shapeOf } from '../present/shape/index.js'
+import { isNever } from '../schema/node.js'
+import { refusingCycles } from './cycles.js'
+import { candidatesByName, isConditional, targetsOf } from './declaration.js'
+import type { Choice, Declaration, Field, Source, Target } from './declaration.js'
+import { memberFor } from './pick.js'
+import type { Compiled, PresentModel } from './run.js'
+import { refusalOf, warningOfNull, warningOfUnion } from './warnings.js'
 
 export interface Mode {
   /** Whether the code asks `only` and `except` about each field. */
@@ -14,17 +17,6 @@ export interface Mode {
   /** Whether values are held to their schemas: in a named entity, and in all that it nests. */
   isHeld: boolean
 }
-
-/** What one call hands down to every level. */
-export interface Run {
-  /** The options as a single model sees them. */
-  one: Options
-  /** The options as an item of a list sees them. */
-  many: Options
-}
-
-/** Presents a model or an array of them. */
-export type Present = (value: unknown, run: Run, depth: number, selection?: Selection) => unknown
 
 /** One name of the output, and the variable of the generated code that holds its value. */
 interface Member {
@@ -45,11 +37,12 @@ const literal = JSON.stringify
  * Functions and defaults are passed in as arguments.
  */
 export function generate (
-  declaration: Declaration, mode: Mode, compiled: (nested: Declaration) => { present: Present }
-): Present {
+  declaration: Declaration, mode: Mode, compiled: (nested: Declaration) => Compiled
+): Compiled {
   const references: unknown[] = []
   const refer: Refer = value => `r${references.push(value) - 1}`
   const mergedModels = new Map<string, Source[]>()
+  const mergedKeys = new Map<string, string>()
   const lines: string[] = []
 
   /** The variable for a field's model. A merged one is read once, ahead of all its fields. */
@@ -60,10 +53,19 @@ export function generate (
       mergedModels.set(parent, [...known, source])
       const model = `${parent}_${known.length}`
       lines.push(`let ${model} = null`)
-      lines.push(`if (${holds(source, parent, refer)}) { ${read(source, parent, model, refer)} }`)
+      lines.push(`if (${holds(source, parent, refer)}) { ${readFrom(parent, source, model)} }`)
+      mergedKeys.set(model, source.key)
       lines.push(refusingPromise(source.key, model))
       return model
     }, 'model')
+  }
+
+  function readFrom (model: string, source: Source, into: string): string {
+    if (source.value) return read(source, model, into, refer)
+    const check = `${refer(assertHasKey)}(${model}, ${literal(source.key)})`
+    const mergedKey = mergedKeys.get(model)
+    return `if (typeof ${model} !== 'object') { ${mergedKey ? naming(mergedKey, model, check) : check} }
+      ${read(source, model, into, refer)}`
   }
 
   function nest ({ declaration, isList }: Target, member: Member): string {
@@ -76,12 +78,27 @@ export function generate (
   }
 
   function plain (field: Field, { name, variable }: Member): string {
-    if (!mode.isHeld && !field.isHeld) return refusingPromise(name, variable)
-    const shaping = `${variable} = ${refer(shapeOf(field.type as TSchema))}(${variable})`
+    if (!isHeld(field)) return refusingPromise(name, variable)
+    const shape = shapeOf(field.type as TSchema)
+    if (shape.isNever) return `${variable} = undefined`
+    const onDoubt = refer(warningOfUnion(declaration, field))
+    const shaping = `${variable} = ${refer(shape)}.apply(${variable}, ${onDoubt}, run)`
     // Under a scalar's schema, only an object or a bigint needs any work.
     const isScalar = /^(?:string|number|integer|boolean)$/.test((field.type as TSchema).type)
     const isDue = isScalar ? `${isObject(variable)} || typeof ${variable} === 'bigint'` : 'true'
     return `if (${isDue}) { ${naming(name, variable, shaping)} }`
+  }
+
+  function isHeld (field: Field): boolean {
+    return mode.isHeld || field.isHeld === true
+  }
+
+  /** Code for a field whose value has turned out to be null. */
+  function whenNull (field: Field, { variable }: Member): string {
+    if (field.omitsNull) return `${variable} = undefined`
+    const { type, nullable } = field
+    if (nullable || !isHeld(field) || (typeof type !== 'function' && shapeOf(type).allowsNull)) return ''
+    return `${refer(warningOfNull(declaration, field))}(run)`
   }
 
   function refusingPromise (key: string, variable: string): string {
@@ -95,19 +112,27 @@ export function generate (
   }
 
   function branch (field: Field, member: Member): string {
-    const { variable } = member
+    const { name, variable } = member
     const model = modelOf(field)
-    const { type } = field
+    const { type, bypass } = field
     return `if (${holds(field, model, refer)}) {
-      ${read(field, model, variable, refer)}
+      ${readFrom(model, field, variable)}
+      ${bypass ? naming(name, variable, `${refer(refusalOf(bypass))}(run)`) : ''}
       ${typeof type === 'function' ? nest(type(), member) : plain(field, member)}
-      if (${field.omitsNull} && ${variable} === null) ${variable} = undefined
+      if (${variable} === null) { ${whenNull(field, member)} }
     }`
   }
 
+  function returnPicked (choice: Choice): string {
+    const byMember = new Map(targetsOf(declaration).map(target => target.declaration)
+      .map(member => [member, compiled(member)]))
+    const member = `${refer(memberFor)}(${refer(choice)}, model, options)`
+    return `return ${refer(byMember)}.get(${member}).presentModel(model, options, run, depth, selection)`
+  }
+
   const members = candidatesByName(declaration).map(([name, fields], index) => {
-    const isCertain = !mode.isSelected && !fields.every(isConditional) &&
-      !fields.some(field => field.omitsNull)
+    const mayBeLeftOut = (field: Field): boolean => field.omitsNull || isNever(field.type)
+    const isCertain = !mode.isSelected && !fields.every(isConditional) && !fields.some(mayBeLeftOut)
     const member = { name, variable: `v${index}`, isCertain }
     const branches = fields.map(field => branch(field, member))
     if (mode.isSelected) branches.unshift(`if (!selection.child(${literal(name)})) {}`)
@@ -115,15 +140,22 @@ export function generate (
     return member
   })
 
+  const { choice } = declaration
+  const guard = (presentModel: PresentModel): PresentModel =>
+    targetsOf(declaration).some(target => target.isLate)
+      ? refusingCycles(declaration, presentModel)
+      : presentModel
   const body = `'use strict'
-    function presentModel (model, options, run, depth, selection) {
+    const presentModel = ${refer(guard)}(function (model, options, run, depth, selection) {
       if (model == null) return null
       if (depth > ${MAX_DEPTH}) throw new ${refer(TooDeep)}()
-      if (typeof model.then === 'function') ${refer(assertSettled)}(model)
+      if (typeof model.then === 'function' || model[Symbol.asyncIterator]) {
+        ${refer(assertSettled)}(model)
+      }
       ${lines.join('\n')}
-      ${returnObject(members)}
-    }
-    return function present (value, run, depth, selection) {
+      ${choice ? returnPicked(choice) : returnObject(members)}
+    })
+    function present (value, run, depth, selection) {
       if (value?.[Symbol.iterator] && !Array.isArray(value)) value = ${refer(spreadIfList)}(value)
       if (!Array.isArray(value)) return presentModel(value, run.one, run, depth, selection)
       const items = new Array(value.length)
@@ -132,7 +164,8 @@ export function generate (
         catch (error) { throw ${refer(within)}(error, index, value[index]) }
       }
       return items
-    }`
+    }
+    return { present, presentModel }`
   // eslint-disable-next-line no-new-func
   return new Function(...references.map((_, index) => `r${index}`), body)(...references)
 }

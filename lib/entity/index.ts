@@ -1,6 +1,8 @@
 import '../../types/fastify.js'
 
 export { entity, listOf } from './entity.js'
+export { oneOf } from './one-of.js'
 export type { Entity, EntityList, FieldDocumentation } from '../../types/entity.js'
 export type { NamedEntity } from '../../types/named-entity.js'
+export type { OneOf } from '../../types/one-of.js'
 export type { Presenter, RunOptions, View } from '../../types/presenter.js'

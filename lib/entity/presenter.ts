@@ -1,8 +1,10 @@
-import type { Options, Presenter } from '../present/presenter.js'
+import type { Presenter } from '../present/presenter.js'
 import { asArray, explain, spreadIfList } from '../present/data-fault.js'
 import type { Declaration, Target } from './declaration.js'
 import { generate } from './generate.js'
-import type { Mode, Present, Run } from './generate.js'
+import type { Mode } from './generate.js'
+import { runOf } from './run.js'
+import type { Compiled, Run } from './run.js'
 import { selectionOf } from './selection.js'
 
 /** Presents whole values, lists and roots included, with the entity's generated code. */
@@ -40,25 +42,17 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
   }
 }
 
-function runOf (options: Options): Run {
-  // A spread with a further key is many times slower.
-  const withCollection = (collection: boolean): Options => Object.assign({}, options, { collection })
-  return { one: withCollection(false), many: withCollection(true) }
-}
-
-interface Compiled { present: Present }
-
 const compiledByDeclaration = new WeakMap<Declaration, Compiled[]>()
 
-/** `present` replaces itself with generated code on first use, so an entity can contain itself. */
+/** Its functions replace themselves with generated code on first use, so an entity can hold itself. */
 function compiled (declaration: Declaration, { isSelected, isHeld }: Mode): Compiled {
   const mode = { isSelected, isHeld: isHeld || declaration.name !== undefined }
   const byMode = compiledByDeclaration.get(declaration) ?? []
   compiledByDeclaration.set(declaration, byMode)
+  const ready = (stub: Compiled): Compiled =>
+    Object.assign(stub, generate(declaration, mode, nested => compiled(nested, mode)))
   return (byMode[+isSelected + 2 * +mode.isHeld] ??= {
-    present (...args) {
-      this.present = generate(declaration, mode, nested => compiled(nested, mode))
-      return this.present(...args)
-    }
+    present (...args) { return ready(this).present(...args) },
+    presentModel (...args) { return ready(this).presentModel(...args) }
   })
 }

@@ -4,8 +4,10 @@ import type { FieldDocumentation } from '../../types/entity.js'
 import { newSchemaId } from '../schema/embed.js'
 import { kComponent, kHasConditions } from '../present/component.js'
 import type { Component, Refer } from '../present/component.js'
-import { candidatesByName } from './declaration.js'
+import { markIfMade } from './bypass.js'
+import { candidatesByName, targetsOf } from './declaration.js'
 import type { Declaration, Field, Source, Target } from './declaration.js'
+import { discriminatorOf } from './discriminator.js'
 
 interface Context {
   /** The entities being expanded, each with the `$id` it gets once something refers back to it. */
@@ -48,6 +50,7 @@ function itemSchema (declaration: Declaration, context: Context): TSchema {
     return context.refer(componentOf(name, declaration)) as TSchema
   }
   if (context.ancestors.has(declaration)) return referenceTo(declaration, context)
+  if (declaration.choice !== undefined) return choiceSchema(declaration, context)
 
   const schema = objectSchema(declaration, context)
   const sources = declaration.fields.flatMap(field => [field, ...field.mergedFrom])
@@ -65,13 +68,45 @@ function componentOf (name: string, declaration: Declaration): Component {
 }
 
 function objectSchema (declaration: Declaration, context: Context): TSchema {
-  const { ancestors } = context
+  const [properties, options] = expanding(declaration, context, () => candidatesByName(declaration)
+    .map(([name, fields]) => [name, markIfMade(propertySchema(fields, context), declaration, fields)]))
+  return Type.Object(Object.fromEntries(properties), options)
+}
+
+function choiceSchema (declaration: Declaration, context: Context): TSchema {
+  const members = membersOf(declaration)
+  const [schemas, options] =
+    expanding(declaration, context, () => members.map(member => itemSchema(member, context)))
+  // Only a document gets the keyword, since Fastify's Ajv refuses those that it does not know.
+  const tag = context.refer && discriminatorOf(members)
+  if (!tag) return Type.Unsafe({ [Kind]: 'Union', ...options, anyOf: schemas })
+
+  const mapping = members.flatMap(({ name }, index) =>
+    name === undefined ? [] : tag.values[index]!.map(value => [value, schemas[index]!.$ref]))
+  const discriminator =
+    { propertyName: tag.name, ...mapping.length > 0 && { mapping: Object.fromEntries(mapping) } }
+  return Type.Unsafe({ ...options, oneOf: schemas, discriminator })
+}
+
+/** The entities that a `oneOf` can end in, each once, through any `oneOf` inside it. */
+function membersOf (declaration: Declaration): Declaration[] {
+  const found = new Set([declaration])
+  // A Set's iterator also visits what is added on the way.
+  for (const inner of found) {
+    if (inner.choice) for (const target of targetsOf(inner)) found.add(target.declaration)
+  }
+  return [...found].filter(inner => inner.choice === undefined)
+}
+
+/** Writes the parts of an entity's schema, and gives it an `$id` if one of them refers back to it. */
+function expanding<Parts> (
+  declaration: Declaration, { ancestors }: Context, write: () => Parts
+): [Parts, { $id?: string }] {
   ancestors.set(declaration, undefined)
-  const properties = candidatesByName(declaration)
-    .map(([name, fields]) => [name, propertySchema(fields, context)])
+  const parts = write()
   const $id = ancestors.get(declaration)
   ancestors.delete(declaration)
-  return Type.Object(Object.fromEntries(properties), $id === undefined ? {} : { $id })
+  return [parts, $id === undefined ? {} : { $id }]
 }
 
 // What Type.Recursive hands to its callback.

@@ -9,6 +9,11 @@ export class Selection {
 
   constructor (readonly only: string[] | undefined, readonly except: string[]) {}
 
+  /** Whether it leaves anything out, here or further down. */
+  get hasPaths (): boolean {
+    return this.only !== undefined || this.except.length > 0
+  }
+
   /** The selection inside a field; `undefined` if the field is not selected. */
   child (name: string): Selection | undefined {
     if (!this.#children.has(name)) this.#children.set(name, this.#narrow(name))

@@ -22,6 +22,10 @@ export const CannotPresent = createError<[path: string, why: string]>(
   'FST_JSEND_CANNOT_PRESENT', 'Cannot present %s: %s', 500, TypeError
 )
 
+export const WrongOutput = createError<[route: string, why: string]>(
+  'FST_JSEND_WRONG_OUTPUT', 'checkOutput: the answer of %s is not as documented: %s'
+)
+
 export const NeedsEnvelopes = createError<[owner: string]>(
   'FST_JSEND_NEEDS_ENVELOPES',
   '%s needs a route that answers in envelopes: register jsendPlugin, and do not opt the route out'

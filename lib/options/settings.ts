@@ -14,6 +14,7 @@ export interface Settings {
   validationMessage: JSendOptions['validationMessage']
   ignores: ((request: FastifyRequest) => boolean) | undefined
   keepsEnvelopes: boolean
+  checksOutput: boolean
   errorHandler: JSendOptions['errorHandler']
   writer: Writer
 }
@@ -55,6 +56,7 @@ export function resolveSettings (options: JSendOptions): Settings {
     validationMessage: options.validationMessage,
     ignores: typeof ignore === 'object' ? isUnder(ignore) : ignore,
     keepsEnvelopes: options.keepEnvelopes ?? false,
+    checksOutput: options.checkOutput ?? false,
     errorHandler: options.errorHandler,
     writer: format === undefined ? jsendWriter : writerFor(format)
   }

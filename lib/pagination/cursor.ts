@@ -1,12 +1,11 @@
-import ajv from 'ajv'
-import ajvFormats from 'ajv-formats'
 import { LRUCache } from 'lru-cache'
 import type { SchemaNode } from '../schema/node.js'
 import { fromStandardSchema } from '../schema/standard-schema.js'
 import { isObject, show } from '../options/check.js'
 import { CannotPage, InvalidOption } from '../options/misuse.js'
 import { explain } from '../present/data-fault.js'
-import { shapeOf } from '../present/shape.js'
+import { shapeOf } from '../present/shape/index.js'
+import { newValidator } from '../present/validator.js'
 
 const LONGEST_CURSOR = 1024
 
@@ -32,17 +31,15 @@ export function cursorCodec (by: object): CursorCodec {
 }
 
 function compile (schema: SchemaNode): CursorCodec {
-  // Not the app's validator, which may coerce, or know another kind of schema.
-  // eslint-disable-next-line new-cap
-  const validator = new ajv.default({ strict: false, logger: false, meta: false, validateSchema: false })
-  const fits = ajvFormats.default(validator).compile(schema)
+  const validator = newValidator()
+  const fits = validator.compile(schema)
   const shape = shapeOf({ ...schema, additionalProperties: false })
   const write = (columns: unknown): string => Buffer.from(JSON.stringify(columns)).toString('base64url')
 
   function encode (row: unknown): string {
     let columns: unknown
     try {
-      columns = shape(row)
+      columns = shape.apply(row)
     } catch (error) {
       throw explain(error, row)
     }

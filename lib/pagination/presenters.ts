@@ -1,5 +1,6 @@
 import { Type } from '@sinclair/typebox'
 import type { FastifyRequest } from 'fastify'
+import type { Listable } from '../../types/entity.js'
 import type { CursorPaging, PageOf, Paging } from '../../types/pagination.js'
 import { entity, listOf } from '../entity/entity.js'
 import { CannotPage } from '../options/misuse.js'
@@ -13,7 +14,6 @@ import type { Way } from './schema.js'
 const kPaging = Symbol.for('fastify-jsend.pagingOfRequest')
 
 type PagedRequest = FastifyRequest & { [kPaging]?: { way: Way, paging: object } }
-type Item = { '~fields': unknown } | (() => void)
 
 const NULLABLE = { nullable: true } as const
 
@@ -36,16 +36,16 @@ export function rememberPaging (request: PagedRequest, way: Way, paging: object)
 }
 
 /** Presents the rows of `reply.paginate` as `{ items, paging }`. */
-export function pageOf<Of extends Item> (item: Of): PageOf<Of, Paging> {
+export function pageOf<Of extends Listable> (item: Of): PageOf<Of, Paging> {
   return presenting(item, 'paginate') as never
 }
 
 /** Presents the rows of `reply.paginateByCursor` as `{ items, paging }`. */
-export function cursorPageOf<Of extends Item> (item: Of): PageOf<Of, CursorPaging> {
+export function cursorPageOf<Of extends Listable> (item: Of): PageOf<Of, CursorPaging> {
   return presenting(item, 'paginateByCursor') as never
 }
 
-function presenting (item: Item, way: Way): object {
+function presenting (item: Listable, way: Way): object {
   const page = entity<{ items: unknown, paging: unknown }>()
     .expose({ items: listOf(item), paging: PAGINGS[way] })
 

@@ -2,7 +2,7 @@ import { CannotPresent } from '../options/misuse.js'
 
 export const MAX_DEPTH = 100
 
-interface Step {
+export interface Step {
   /** An output name or an index. */
   key: string | number
   value: unknown
@@ -18,11 +18,26 @@ export class DataFault extends Error {
 
 export class TooDeep extends DataFault {}
 
-/** Refuses a promise, which would be presented as an object with no fields. */
+export const ASYNC_ITERATOR = 'it is an async iterator. Collect its items in an array first'
+
+export function isAsyncIterator (value: unknown): boolean {
+  // A model may be iterable too, but it has no `next`.
+  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value &&
+    typeof (value as Partial<AsyncIterator<unknown>>).next === 'function'
+}
+
+/** Refuses a promise or an async iterator, which would be presented as an object with no fields. */
 export function assertSettled (value: object): void {
+  if (isAsyncIterator(value)) throw new DataFault(ASYNC_ITERATOR)
   if (typeof (value as PromiseLike<unknown>).then !== 'function') return
   if (value instanceof Promise) value.catch(() => {})
   throw new DataFault('it is a promise. Await it first; the functions of an entity cannot be async')
+}
+
+/** For a model that is no object: mostly an id, where a relation was not loaded. */
+export function assertHasKey (model: unknown, key: string): void {
+  if (typeof model === 'function' || Object.hasOwn(model as {}, key)) return
+  throw new DataFault(`it is a ${typeof model}, and its entity reads the key '${key}'. Is it loaded?`)
 }
 
 /** A Set, or an iterator such as `map.values()`, as an array. Any other value as it is. */

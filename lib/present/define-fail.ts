@@ -1,4 +1,5 @@
 import type { DeclaredFail, FailOptions } from '../../types/endpoint.js'
+import { embeddable } from '../schema/embed.js'
 import { isJsonSchema } from '../schema/node.js'
 import type { SchemaNode } from '../schema/node.js'
 import { fromStandardSchema } from '../schema/standard-schema.js'
@@ -9,7 +10,8 @@ import { aString, checkOptions, isObject } from '../options/check.js'
 import type { Rules } from '../options/check.js'
 import { explain } from './data-fault.js'
 import { holdsEntity } from './presenter.js'
-import { shapeOf } from './shape.js'
+import { shapeOf } from './shape/index.js'
+import { NO_BRANCH, warnProcess } from './warnings.js'
 
 export interface FailDeclaration {
   code: string
@@ -41,13 +43,14 @@ export function defineFail<const Code extends string, Data extends object | unde
   if (typeof code !== 'string' || code === '') throw invalidArgument("A failure's code", 'a name', code)
   checkOptions(`defineFail('${code}')`, options, RULES)
   const { statusCode = 400, description } = options
-  const own = schemaOf(options.data) ?? { type: 'object', properties: {} }
+  const own = embeddable(schemaOf(options.data) ?? { type: 'object', properties: {} })
   const shape = shapeOf(own)
+  const warn = warnProcess('FST_JSEND_NO_BRANCH', `The failure ${code} ${NO_BRANCH}`)
 
   function dataOf (fields: unknown): object {
     try {
       // `code` comes first, and no field can replace it.
-      const data = Object.assign({ code }, shape(fields ?? {}))
+      const data = Object.assign({ code }, shape.apply(fields ?? {}, warn))
       data.code = code
       return Object.defineProperty(data, kDeclaredCode, { value: code })
     } catch (error) {

@@ -9,6 +9,16 @@ export interface Endpoint {
   fails: FailDeclaration[]
 }
 
+const ANNOTATIONS = ['description', 'headers', 'x-response-description']
+
+/** `201: { description }` names a status and leaves the data to the entity. */
+export function isBareResponse (response: object): boolean {
+  return Object.keys(response).every(keyword => ANNOTATIONS.includes(keyword))
+}
+
+/** A body that cannot be read is a `fail` with a message for `body`, at one of these. */
+export const REFUSES_BODIES = ['400', '413', '415', '4xx', 'default']
+
 export const kEndpoint = Symbol.for('fastify-jsend.endpoint')
 
 export function endpointOf (route: { config?: object } | undefined): Endpoint | undefined {

@@ -4,6 +4,7 @@ import { faultOf } from '../envelope/shape.js'
 import { isMarked } from '../envelope/values.js'
 import { settingsOf } from '../options/settings.js'
 import { presentResult } from '../present/present.js'
+import { checkOutput } from './check-output.js'
 import { announce } from './render.js'
 import { isExempt } from './route.js'
 import type { Route } from './route.js'
@@ -31,6 +32,7 @@ export function keep (reply: FastifyReply, { presenter }: Route, envelope: Envel
   const kept = presenter !== undefined && envelope.status === 'success'
     ? { ...envelope, data: presentResult(reply.request, presenter, envelope.data) }
     : envelope
+  if (settingsOf(reply).checksOutput) checkOutput(reply, kept)
   stateOf(reply).stage = 'final'
   announce(reply, envelope.status)
   return kept

@@ -2,6 +2,8 @@ import type { FastifyReply } from 'fastify'
 import { JsonText } from '../envelope/raw-json.js'
 import { success } from '../envelope/values.js'
 import { JSON_TYPE } from '../http/semantics.js'
+import { CannotPresent } from '../options/misuse.js'
+import { ASYNC_ITERATOR, isAsyncIterator } from '../present/data-fault.js'
 import { chooseEnvelope, isUnknownRoute } from './choose.js'
 import type { Sent } from './choose.js'
 import { refuseMissingModel } from './endpoint.js'
@@ -59,6 +61,8 @@ function readSerialized (
   const text = isEncodedText ? payload.toString() : payload
   if (typeof text !== 'string' && text !== undefined) return undefined
 
+  // Only now is it known that no hook or serializer has made something of it.
+  if (text === '{}' && isAsyncIterator(state.data)) throw new CannotPresent('the value', ASYNC_ITERATOR)
   const data = new JsonText(text || 'null')
   // A serializer of the reply's own may have written this, and in any language.
   const isInDoubt = type === undefined || replacedType !== undefined

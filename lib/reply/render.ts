@@ -4,6 +4,7 @@ import type { Envelope } from '../../types/envelope.js'
 import { stringify } from '../envelope/stringify.js'
 import { httpError } from '../errors/describe.js'
 import { settingsOf } from '../options/settings.js'
+import { checkOutput } from './check-output.js'
 import { stateOf } from './state.js'
 
 const responses = channel('fastify-jsend:response')
@@ -17,7 +18,9 @@ export function render (reply: FastifyReply, envelope: Envelope): string {
   if (envelope.data instanceof Error) envelope = { ...envelope, data: {} }
 
   const context = { request, statusCode, validation: failure?.isValidation === true }
-  const body = settingsOf(reply).writer.write(envelope, context)
+  const settings = settingsOf(reply)
+  if (settings.checksOutput) checkOutput(reply, envelope)
+  const body = settings.writer.write(envelope, context)
   state.stage = 'final'
   state.written = { body, statusCode }
   state.onRender?.(envelope)

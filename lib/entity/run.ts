@@ -1,0 +1,33 @@
+import type { Options } from '../present/presenter.js'
+import type { Selection } from './selection.js'
+
+/** What one call hands down to every level. */
+export interface Run {
+  /** The options as a single model sees them. */
+  one: Options
+  /** The options as an item of a list sees them. */
+  many: Options
+  /** The models being presented by an entity that may hold itself, each after its declaration. */
+  open: unknown[] | undefined
+  /** The warnings that this call has already given, or found given. */
+  warned: Set<unknown> | undefined
+}
+
+/** Presents a model or an array of them. */
+export type Present = (value: unknown, run: Run, depth: number, selection?: Selection) => unknown
+
+/** Presents one model, with the options that it sees. */
+export type PresentModel =
+  (model: unknown, options: Options, run: Run, depth: number, selection?: Selection) => unknown
+
+/** An entity's code. The functions are replaced on first use, so call them as methods. */
+export interface Compiled {
+  present: Present
+  presentModel: PresentModel
+}
+
+export function runOf (options: Options): Run {
+  // A spread with a further key is many times slower.
+  const withCollection = (collection: boolean): Options => Object.assign({}, options, { collection })
+  return { one: withCollection(false), many: withCollection(true), open: undefined, warned: undefined }
+}

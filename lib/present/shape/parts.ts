@@ -1,0 +1,145 @@
+import { isNever } from '../../schema/node.js'
+import type { SchemaNode } from '../../schema/node.js'
+import { toRegExp } from '../../schema/patterns.js'
+import { itemsOf } from '../../schema/walker.js'
+import type { Form } from './form.js'
+
+export type Fields = Record<string, unknown>
+
+/** A key of an object that may leave, and the form of its value. */
+export interface Part {
+  key: string
+  form: Form
+  /** Whether a `properties` names it. */
+  isDeclared: boolean
+}
+
+const LIMITS_KEYS = ['properties', 'patternProperties', 'additionalProperties', 'unevaluatedProperties']
+
+/** What a form with no choice left says of the keys of an object, and of the items of a list. */
+export class Parts {
+  static readonly #known = new WeakMap<Form, Parts>()
+
+  readonly #declared: Part[]
+  readonly #declaredKeys: Set<string>
+  readonly #patterns: Array<Array<[RegExp, unknown]>>
+  /** Whether a key may leave that is neither declared nor matched by a pattern. */
+  readonly #isOpen: boolean
+  readonly #tuple: Form[]
+  readonly #rest: Form
+
+  static of (leaf: Form): Parts {
+    let parts = Parts.#known.get(leaf)
+    if (parts === undefined) Parts.#known.set(leaf, parts = new Parts(leaf))
+    return parts
+  }
+
+  private constructor (private readonly leaf: Form) {
+    const { nodes } = leaf
+    this.#patterns = nodes.map(({ patternProperties = {} }) =>
+      Object.entries(patternProperties!).map(([pattern, schema]) => [toRegExp(pattern), schema]))
+    this.#isOpen = !nodes.some(node => LIMITS_KEYS.some(keyword => keyword in node)) ||
+      nodes.some(node => this.#allowsSome(node.additionalProperties ?? node.unevaluatedProperties))
+    this.#declaredKeys = new Set(nodes.flatMap(node => Object.keys(node.properties ?? {})))
+    this.#declared =
+      Array.from(this.#declaredKeys, key => ({ key, form: this.#declaredForm(key), isDeclared: true }))
+
+    const length = Math.max(0, ...nodes.map(node => tupleOf(node).length))
+    this.#tuple = Array.from({ length }, (_item, index) => this.#itemForm(index))
+    this.#rest = this.#itemForm(length)
+  }
+
+  get declared (): readonly Part[] {
+    return this.#declared
+  }
+
+  ofObject (value: Fields): readonly Part[] {
+    if (!this.#isOpen && this.#patterns.every(list => list.length === 0)) return this.#declared
+    const further = Object.keys(value).filter(key => this.#admitsFurther(key))
+      .map(key => ({ key, form: this.#furtherForm(key), isDeclared: false }))
+    return [...this.#declared, ...further]
+  }
+
+  /** A list ends before the first item whose form is `never`. */
+  ofItem (index: number): Form {
+    return this.#tuple[index] ?? this.#rest
+  }
+
+  #admitsFurther (key: string): boolean {
+    return !this.#declaredKeys.has(key) &&
+      (this.#isOpen || this.#patterns.some(list => list.some(([pattern]) => pattern.test(key)))) &&
+      this.leaf.nodes.every(node => this.#admitsName(node, key))
+  }
+
+  #admitsName ({ propertyNames }: SchemaNode, key: string): boolean {
+    return propertyNames === undefined || admitsText(this.leaf.forms.of([propertyNames]), key)
+  }
+
+  #declaredForm (key: string): Form {
+    const { nodes, forms } = this.leaf
+    const own = nodes.filter(node => Object.hasOwn(node.properties ?? {}, key))
+      .map(node => node.properties![key])
+    const form = forms.of([...own, ...this.#rulesBeside(key)])
+    // An object and a record may disagree on a key, as they do in TypeScript. The object's word holds.
+    return form.kinds.isAny || form.kinds.named.size > 0 || form.isNever ? form : forms.of(own)
+  }
+
+  #furtherForm (key: string): Form {
+    const { nodes, forms } = this.leaf
+    const schemas = this.#rulesBeside(key)
+    if (schemas.length > 0) return forms.of(schemas)
+    return forms.of(nodes.map(node => node.unevaluatedProperties).filter(this.#allowsSome))
+  }
+
+  /**
+   * The schemas of a key by pattern, or as a further one. A closed member of an intersection refuses
+   * nothing that another member admits, since Zod closes every object.
+   */
+  #rulesBeside (key: string): unknown[] {
+    return this.leaf.nodes.flatMap((node, index) => {
+      const matching = this.#patterns[index]!.filter(([pattern]) => pattern.test(key))
+      if (matching.length > 0) return matching.map(([, schema]) => schema)
+      const isFurther = !Object.hasOwn(node.properties ?? {}, key) &&
+        this.#allowsSome(node.additionalProperties) && this.#admitsName(node, key)
+      return isFurther ? [node.additionalProperties] : []
+    })
+  }
+
+  #itemForm (index: number): Form {
+    const { nodes, forms } = this.leaf
+    const stated = nodes.map(node => tupleOf(node)[index] ?? itemsOf(node).rest)
+      .filter(schema => schema !== undefined)
+    const schemas = stated.length > 0 ? stated : nodes.flatMap(node => node.unevaluatedItems ?? [])
+    const isTuple = nodes.some(node => Array.isArray(itemsOf(node).tuple) || node.maxItems === 0)
+    // Like an undeclared key, an item that a tuple does not describe stays behind.
+    return forms.of(schemas.length === 0 && isTuple ? [false] : schemas)
+  }
+
+  readonly #allowsSome = (schema: unknown): boolean =>
+    Boolean(schema) && !this.leaf.forms.of([schema]).nodes.some(isNever)
+}
+
+/** A getter counts, but not what every object inherits, such as `constructor`. */
+export function read (value: Fields, key: string): unknown {
+  return key in Object.prototype && !Object.hasOwn(value, key) ? undefined : value[key]
+}
+
+/** Gives the object, which is another one if the key is `__proto__`: assigning that sets no key. */
+export function withKey (object: Fields, key: string, value: unknown): Fields {
+  if (key === '__proto__') return { ...object, [key]: value }
+  object[key] = value
+  return object
+}
+
+function tupleOf (node: SchemaNode): unknown[] {
+  const { tuple } = itemsOf(node)
+  return Array.isArray(tuple) ? tuple : []
+}
+
+/** Lengths and formats aside: libraries differ on formats, and presenting does not validate. */
+function admitsText (form: Form, text: string): boolean {
+  if (form.choice !== undefined) return form.ways.some(way => admitsText(way, text))
+  const isRefused = form.nodes.some(({ not }) => not && admitsText(form.forms.of([not]), text))
+  return !form.isNever && !isRefused &&
+    form.rules.every(({ weight, holds }) => weight === 'bound' || weight === 'type' || holds(text))
+}

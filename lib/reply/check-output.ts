@@ -1,0 +1,75 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { Envelope } from '../../types/envelope.js'
+import { stringifyData } from '../envelope/stringify.js'
+import { kDeclaredCode } from '../envelope/values.js'
+import { isObject } from '../options/check.js'
+import { WrongOutput } from '../options/misuse.js'
+import { settingsOf } from '../options/settings.js'
+import { checkFor } from '../present/check-output.js'
+import type { Check, Describable } from '../present/check-output.js'
+import { kDescribe } from '../present/component.js'
+import { endpointOf, isBareResponse, REFUSES_BODIES } from '../present/endpoint.js'
+import type { Endpoint } from '../present/endpoint.js'
+import type { SchemaNode } from '../schema/node.js'
+import { stateOf } from './state.js'
+
+/** For each route, by the entity or the failure's schema that they hold to. */
+const checks = new WeakMap<Endpoint, Map<object, Check>>()
+
+/** The option `checkOutput`: throws if an endpoint's answer is not one that its document shows. */
+export function checkOutput (reply: FastifyReply, { status, data }: Envelope): void {
+  const { routeOptions } = reply.request
+  const endpoint = endpointOf(routeOptions)
+  if (endpoint === undefined || status === 'error' || stateOf(reply).failure?.isValidation) return
+  const why = status === 'success' ? faultOfSuccess(reply, data) : faultOfFail(reply, endpoint, data)
+  if (why !== undefined) throw new WrongOutput(`${routeOptions.method} ${routeOptions.url}`, why)
+}
+
+function faultOfSuccess (reply: FastifyReply, data: unknown): string | undefined {
+  const { present } = reply.request.routeOptions.config
+  // A response schema takes the entity's place in the document, and Fastify holds the answer to it.
+  if (present === undefined || !(kDescribe in present) || hasOwnSchema(reply)) return undefined
+  return faultBy(present as Describable, asSent(data), reply.request)
+}
+
+function faultOfFail (reply: FastifyReply, { fails }: Endpoint, data: unknown): string | undefined {
+  const { statusCode, request } = reply
+  const sent = asSent(data)
+  const here = fails.filter(fail => fail.statusCode === statusCode)
+  const faults = here.filter(fail => isObject(sent) && fail.code === sent.code)
+    .map(fail => faultBy(fail.schema, sent, request))
+  if (faults.length > 0) return faults.includes(undefined) ? undefined : faults[0]
+
+  if (isObject(data) && kDeclaredCode in data) {
+    return `the failure ${data[kDeclaredCode]} is not in its \`fails\` with the status ${statusCode}`
+  }
+  // Without a failure of its own, a status falls under 4XX, which shows a message for each field.
+  const showsMessages = statusCode < 500 && (here.length === 0 ||
+    REFUSES_BODIES.includes(String(statusCode)) || settingsOf(reply).clientErrors === 'fail')
+  const isMessages = isObject(sent) && Object.values(sent).every(value => typeof value === 'string')
+  if (hasOwnSchema(reply) || (showsMessages && isMessages)) return undefined
+  return `its \`fails\` has no such failure with the status ${statusCode}. Declare it with defineFail`
+}
+
+function faultBy (
+  source: Describable | SchemaNode, data: unknown, request: FastifyRequest
+): string | undefined {
+  const endpoint = endpointOf(request.routeOptions)!
+  const own = checks.get(endpoint) ?? new Map<object, Check>()
+  if (!own.has(source)) {
+    checks.set(endpoint, own.set(source, checkFor(source, id => request.server.getSchema(id))))
+  }
+  return own.get(source)!(data, request)
+}
+
+function hasOwnSchema ({ request, statusCode }: FastifyReply): boolean {
+  const responses = new Map(Object.entries(request.routeOptions.schema?.response ?? {})
+    .map(([key, response]) => [key.toLowerCase(), response as object]))
+  const keys = [String(statusCode), `${Math.floor(statusCode / 100)}xx`, 'default']
+  return !isBareResponse(keys.map(key => responses.get(key)).find(Boolean) ?? {})
+}
+
+/** The data as a client reads it. */
+function asSent (data: unknown): unknown {
+  return JSON.parse(stringifyData(data) ?? 'null')
+}
