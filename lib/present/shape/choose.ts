@@ -3,15 +3,7 @@ import type { Attempt, Fault } from './attempt.js'
 import { read, withKey } from './parts.js'
 import type { Fields } from './parts.js'
 import { isScalar } from './plain.js'
-
-/** An attempt, with those of its faults that tell it from the others. */
-interface Weighed {
-  attempt: Attempt
-  isSatisfied: boolean
-  contradictsTag: boolean
-  /** Whether it lacks a key, or has a value that suits another branch better. */
-  isUnlikely: boolean
-}
+import type { Weight } from './rules.js'
 
 /**
  * Decides a union, given an attempt for each branch, in this order:
@@ -21,15 +13,23 @@ interface Weighed {
  * 4. only what all that are left declare
  */
 export function choose (attempts: Attempt[]): Attempt {
-  const weighed = weigh(attempts)
-  const satisfied = weighed.filter(branch => branch.isSatisfied).map(branch => branch.attempt)
+  const all = new Rivals(attempts)
+  const possible = attempts.filter(attempt =>
+    !all.hasOwn(attempt, 'literal') && !all.suitsAnother(attempt, 'listed'))
+
+  const rivals = new Rivals(possible)
+  const typed = possible.filter(attempt => !rivals.suitsAnother(attempt, 'type'))
+  // Unless another branch has a use for it, a key under `never` is dropped like an undeclared one.
+  const typedRivals = new Rivals(typed)
+  const suited = typed.filter(attempt => !typedRivals.suitsAnother(attempt, 'never'))
+
+  const satisfied = suited.filter(({ faults }) => faults.every(fault => fault.weight === 'never'))
   if (satisfied.length > 0) return satisfied.reduce((best, next) => keepsMore(next, best) ? next : best)
 
-  const possible = weighed.filter(branch => !branch.contradictsTag)
-  const likely = possible.length === 1 ? possible : possible.filter(branch => !branch.isUnlikely)
-  if (likely.length === 1) return likely[0]!.attempt
+  const likely = suited.filter(attempt => !rivals.hasOwn(attempt, 'missing'))
+  if (likely.length === 1) return likely[0]!
 
-  const left = [likely, possible, weighed].find(list => list.length > 0)!.map(branch => branch.attempt)
+  const left = [likely, possible, attempts].find(list => list.length > 0)!
   const weight = possible.length === 0 ? 'literal' : 'missing'
   const output = left.map(attempt => attempt.output).reduce(common)
   const isRefused = left.every(attempt => attempt.refusal)
@@ -40,26 +40,24 @@ export function choose (attempts: Attempt[]): Attempt {
   }
 }
 
-function weigh (attempts: Attempt[]): Weighed[] {
-  const ids = attempts.map(({ faults }) => new Set(faults.map(idOf)))
-  return attempts.map(attempt => {
-    const isShared = (fault: Fault): boolean => ids.every(set => set.has(idOf(fault)))
-    // A list of values or a type is a tag only where another branch has something else to say.
-    const tellsApart = (fault: Fault): boolean => attempts.some(({ output }, index) =>
-      !ids[index]!.has(idOf(fault)) && hasPath(output, fault.path))
-    const has = (weights: string[], test: (fault: Fault) => boolean): boolean =>
-      attempt.faults.some(fault => weights.includes(fault.weight) && test(fault))
+/** Tells which faults of a branch set it apart from the others. */
+class Rivals {
+  readonly #ids: Array<Set<string>>
 
-    const contradictsTag =
-      has(['literal'], fault => !isShared(fault)) || has(['listed', 'never'], tellsApart)
-    return {
-      attempt,
-      // A key under `never` is dropped like an undeclared one.
-      isSatisfied: !contradictsTag && attempt.faults.every(fault => fault.weight === 'never'),
-      contradictsTag,
-      isUnlikely: has(['missing'], fault => !isShared(fault)) || has(['type'], tellsApart)
-    }
-  })
+  constructor (private readonly attempts: Attempt[]) {
+    this.#ids = attempts.map(({ faults }) => new Set(faults.map(idOf)))
+  }
+
+  /** Whether it has a fault of this weight that not every branch has. */
+  hasOwn ({ faults }: Attempt, weight: Weight): boolean {
+    return faults.some(fault => fault.weight === weight && this.#ids.some(ids => !ids.has(idOf(fault))))
+  }
+
+  /** Whether it has a fault of this weight in a place that another branch declares in another way. */
+  suitsAnother ({ faults }: Attempt, weight: Weight): boolean {
+    return faults.some(fault => fault.weight === weight && this.attempts.some(({ output }, index) =>
+      !this.#ids[index]!.has(idOf(fault)) && hasPath(output, fault.path)))
+  }
 }
 
 function idOf ({ path, rule }: Fault): string {

@@ -25,6 +25,10 @@ export class Parts {
   readonly #patterns: Array<Array<[RegExp, unknown]>>
   /** Whether a key may leave that is neither declared nor matched by a pattern. */
   readonly #isOpen: boolean
+  /** Of several records with `propertyNames`, as in Zod's intersections, each admits its own keys. */
+  readonly #records: SchemaNode[]
+  /** The other schemas with `propertyNames`, which every further key must satisfy. */
+  readonly #namers: SchemaNode[]
   readonly #tuple: Form[]
   readonly #rest: Form
 
@@ -40,6 +44,10 @@ export class Parts {
       Object.entries(patternProperties!).map(([pattern, schema]) => [toRegExp(pattern), schema]))
     this.#isOpen = !nodes.some(node => LIMITS_KEYS.some(keyword => keyword in node)) ||
       nodes.some(node => this.#allowsSome(node.additionalProperties ?? node.unevaluatedProperties))
+    const named = nodes.filter(node => 'propertyNames' in node)
+    this.#records =
+      named.filter(node => this.#allowsSome(node.additionalProperties) && !node.patternProperties)
+    this.#namers = named.filter(node => !this.#records.includes(node))
     this.#declaredKeys = new Set(nodes.flatMap(node => Object.keys(node.properties ?? {})))
     this.#declared =
       Array.from(this.#declaredKeys, key => ({ key, form: this.#declaredForm(key), isDeclared: true }))
@@ -66,9 +74,11 @@ export class Parts {
   }
 
   #admitsFurther (key: string): boolean {
-    return !this.#declaredKeys.has(key) &&
-      (this.#isOpen || this.#patterns.some(list => list.some(([pattern]) => pattern.test(key)))) &&
-      this.leaf.nodes.every(node => this.#admitsName(node, key))
+    if (this.#declaredKeys.has(key)) return false
+    const matches = this.#patterns.some(list => list.some(([pattern]) => pattern.test(key)))
+    const admits = (node: SchemaNode): boolean => this.#admitsName(node, key)
+    const isTaken = this.#records.length === 0 ? this.#isOpen : this.#records.some(admits)
+    return (matches || isTaken) && this.#namers.every(admits)
   }
 
   #admitsName ({ propertyNames }: SchemaNode, key: string): boolean {
