@@ -1,10 +1,12 @@
 import { mapSchema } from '../schema/map-schema.js'
 import type { SchemaNode } from '../schema/node.js'
 import { InvalidEntity } from '../options/misuse.js'
-import { kComponent } from '../present/component.js'
 import type { Component } from '../present/component.js'
-import { translate } from './dialect.js'
+import { finishedReference, LOCAL, translate } from './dialect.js'
 import type { Dialect } from './dialect.js'
+import { EntityReferences } from './entity-references.js'
+import { InlineSchemas } from './inline.js'
+import { partNumbering, translateWithParts } from './parts.js'
 
 type Schemas = Record<string, SchemaNode>
 
@@ -15,9 +17,6 @@ export interface Document {
   components?: { schemas?: Schemas }
   definitions?: Schemas
 }
-
-// @fastify/swagger turns this into the document's own prefix.
-const LOCAL = '#/definitions/'
 
 // By `paths`, since another `transformObject` may hand on a copy of the document.
 const byDocument = new WeakMap<object, Components>()
@@ -31,6 +30,8 @@ export class Components {
   readonly added = new Map<string, SchemaNode>()
   /** The envelopes that many routes share, as text, each with its name. They stay inline for now. */
   readonly shared = new Map<string, string>()
+  readonly entities = new EntityReferences(component => this.refer(component))
+  readonly #inline: InlineSchemas
   readonly #schemas: Schemas
   readonly #identities = new Map<object, Set<string>>()
   readonly #waiting: Component[] = []
@@ -44,7 +45,8 @@ export class Components {
   private constructor (document: Document) {
     this.dialect =
       document.openapi === undefined ? '2.0' : document.openapi.startsWith('3.0') ? '3.0' : '3.1'
-    this.prefix = this.dialect === '2.0' ? LOCAL : '#/components/schemas/'
+    this.prefix = finishedReference(LOCAL, this.dialect)
+    this.#inline = new InlineSchemas(this.dialect, this.entities.outlines)
     this.#schemas = schemasOf(document)
   }
 
@@ -62,16 +64,15 @@ export class Components {
 
   /** Adds a schema under a name that is free, or that it has already. */
   addAnew (wanted: string, schema: SchemaNode): SchemaNode {
-    const finished = this.#finish(schema, wanted)
+    const referring = this.entities.within(schema)
     let name = wanted
-    for (let count = 2; !this.#tryAdd(name, finished); count++) name = `${wanted}${count}`
+    for (let count = 2; !this.#tryAdd(name, referring); count++) name = `${wanted}${count}`
     return { $ref: LOCAL + name }
   }
 
-  /** A copy of a schema, with references in place of the named entities whose `.schema` it holds. */
-  withReferences (schema: SchemaNode): SchemaNode {
-    const component: Component | undefined = Object(schema.properties)[kComponent]
-    return component ? this.refer(component) : mapSchema(schema, inner => this.withReferences(inner))
+  /** The schema of an entity or a list, as it is to stand in a route. */
+  inline (schema: SchemaNode): SchemaNode {
+    return this.#inline.write(this.entities.within(schema))
   }
 
   share (name: string, schema: object): void {
@@ -89,39 +90,38 @@ export class Components {
   #defineWaiting (): void {
     try {
       for (const { name, define } of this.#waiting) {
-        if (!this.#tryAdd(name, this.#finish(define(this.refer), name))) throw nameTaken(name)
+        if (!this.#tryAdd(name, this.entities.within(define(this.refer)))) throw nameTaken(name)
       }
     } finally {
       this.#waiting.length = 0
     }
   }
 
+  /** Adds a schema, and its parts as `Name.1`, `Name.2`…, unless one of these names has another. */
   #tryAdd (name: string, schema: SchemaNode): boolean {
-    if (Object.hasOwn(this.#schemas, name)) {
-      return JSON.stringify(this.#schemas[name]) === JSON.stringify(schema)
+    const numberOf = partNumbering(schema)
+    const { root, targets } = translateWithParts(schema, {
+      dialect: this.dialect,
+      outlines: this.entities.outlines,
+      isInline: false,
+      referenceTo: (_count, part) => `${LOCAL}${name}.${numberOf(part)}`
+    })
+    const texts = [...targets, [LOCAL + name, root] as const].map(([reference, node]) =>
+      [reference.slice(LOCAL.length), JSON.stringify(this.#withFinishedReferences(node))] as const)
+    const isNew = (key: string): boolean => !Object.hasOwn(this.#schemas, key)
+    if (texts.some(([key, text]) => !isNew(key) && JSON.stringify(this.#schemas[key]) !== text)) {
+      return false
     }
-    this.added.set(name, this.#schemas[name] = schema)
+    // As text, they have lost TypeBox's symbols.
+    for (const [key, text] of texts) {
+      if (isNew(key)) this.added.set(key, this.#schemas[key] = JSON.parse(text))
+    }
     return true
   }
 
-  /** Translates a schema. A part of it that refers to itself by an `$id` becomes a component too. */
-  #finish (root: SchemaNode, owner: string): SchemaNode {
-    const text = JSON.stringify(root)
-    const names = new Map<unknown, string>()
-    const nameOf =
-      (id: unknown): string => names.get(id) ?? names.set(id, `${owner}.${names.size + 1}`).get(id)!
-    const isReferredTo = (id: unknown): boolean => text.includes(`"$ref":${JSON.stringify(id)}`)
-
-    const visit = ({ $id, $schema, $defs, ...node }: SchemaNode): SchemaNode => {
-      for (const definition of Object.values<SchemaNode>(Object($defs))) visit(definition)
-      const { $ref } = node
-      if ($ref?.startsWith(LOCAL)) return { $ref: this.prefix + $ref.slice(LOCAL.length) }
-      if ($ref !== undefined) return { $ref: this.prefix + nameOf($ref) }
-      if (!isReferredTo($id)) return mapSchema(node, visit)
-      this.#tryAdd(nameOf($id), plain(translate(mapSchema(node, visit), this.dialect)))
-      return { $ref: this.prefix + nameOf($id) }
-    }
-    return plain(translate(visit(this.withReferences({ ...root })), this.dialect))
+  #withFinishedReferences (schema: SchemaNode): SchemaNode {
+    if (schema.$ref !== undefined) return { $ref: finishedReference(schema.$ref, this.dialect) }
+    return mapSchema(schema, inner => this.#withFinishedReferences(inner))
   }
 }
 
@@ -133,9 +133,4 @@ export function schemasOf (document: Document): Schemas {
 export function nameTaken (name: string): Error {
   const why = 'the document has another schema of this name. Rename one, as with `.named(…)`'
   return new InvalidEntity(`The entity '${name}'`, why)
-}
-
-// Without TypeBox's symbols.
-function plain (schema: SchemaNode): SchemaNode {
-  return JSON.parse(JSON.stringify(schema))
 }

@@ -2,6 +2,8 @@ import type { Format } from '../../types/format.js'
 import { hasEnvelopeShape } from '../envelope/hand-written.js'
 import { describedEnvelopes } from '../envelope/schemas.js'
 import type { DescribedEnvelope } from '../envelope/schemas.js'
+import { embeddable } from '../schema/embed.js'
+import { requiredOf } from '../schema/keywords.js'
 import type { SchemaNode } from '../schema/node.js'
 import type { Settings } from '../options/settings.js'
 import type { FailDeclaration } from '../present/define-fail.js'
@@ -50,7 +52,7 @@ export function envelopesFor (key: string, body: SchemaNode | undefined, context
   }
 
   const referring = (schema: SchemaNode | undefined): SchemaNode | undefined =>
-    (schema && components?.withReferences(schema)) ?? schema
+    (schema && components?.entities.inResponse(schema)) ?? schema
   const plain = described.length === 0 ? referring(body) : undefined
   const dataOf = (status: DescribedEnvelope['status']): SchemaNode | undefined =>
     referring(described.find(envelope => envelope.status === status)?.data)
@@ -86,11 +88,21 @@ export function failsAt (key: string, { fails = [] }: Context): FailDeclaration[
 function declaredSchema (fail: FailDeclaration, { settings, components }: Context): object {
   const { code, description, schema } = fail
   const envelope = {
-    ...settings.writer.schemas.fail(schema), ...description !== undefined && { description }
+    ...settings.writer.schemas.fail(withCodeAtTopOnly(embeddable(schema))),
+    ...description !== undefined && { description }
   }
   const words = code.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? []
   const name = words.map(word => word[0]!.toUpperCase() + word.slice(1).toLowerCase()).join('')
   return components?.addAnew(`${name}Fail`, envelope) ?? envelope
+}
+
+/** Where a failure's data refers to itself, it means the data as declared, which has no `code`. */
+function withCodeAtTopOnly (schema: SchemaNode): SchemaNode {
+  const { $id, ...top } = schema
+  if ($id === undefined) return schema
+  const { code, ...properties } = top.properties!
+  const data = { ...schema, properties, required: requiredOf(top).filter(key => key !== 'code') }
+  return { ...top, $defs: { ...top.$defs as object, [String($id)]: data } }
 }
 
 // Swagger 2.0 cannot say "any of", so it gets the first, which is the likeliest.

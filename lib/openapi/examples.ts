@@ -1,14 +1,35 @@
 import type { Envelope } from '../../types/envelope.js'
 import { describedEnvelopes } from '../envelope/schemas.js'
+import { isNode } from '../schema/node.js'
 import type { SchemaNode } from '../schema/node.js'
 import { faultOf } from '../envelope/shape.js'
 import { reasonPhrase } from '../http/semantics.js'
 import type { Context } from './envelopes.js'
 
 export interface Media {
-  schema?: SchemaNode
+  schema?: SchemaNode | undefined
   example?: unknown
   examples?: Record<string, { value?: unknown }>
+}
+
+/** The media type of a body. Unless it has examples, it takes its schema's, as @fastify/swagger does. */
+export function mediaOf (schema: SchemaNode | undefined, declared: Media = {}): Media {
+  const media = { ...declared, schema }
+  if (schema === undefined || 'example' in media || 'examples' in media) return media
+  const { 'x-examples': named, examples, example } = schema
+  if (isNode(named)) return { ...media, examples: named as NonNullable<Media['examples']> }
+  const values: unknown[] = Array.isArray(examples) ? examples : example === undefined ? [] : [example]
+  if (values.length <= 1) return values.length === 0 ? media : { ...media, example: values[0] }
+  const entries = values.map((value, index) => [`example${index + 1}`, { value }])
+  return { ...media, examples: Object.fromEntries(entries) }
+}
+
+/** A response's schema, with a media type's examples where @fastify/swagger looks for them. */
+export function withExamples (schema: object, { example, examples }: Media): SchemaNode {
+  if (example === undefined && examples === undefined) return { ...schema }
+  // Beside a reference, they would be lost.
+  const own = '$ref' in schema ? { allOf: [schema] } : schema
+  return { ...own, ...examples ? { 'x-examples': examples } : { examples: [example] } }
 }
 
 /** A media type whose examples of the data are put in envelopes, as its schema is. */
@@ -28,7 +49,9 @@ export function withWrappedExamples (media: Media, statusCode: number, context: 
   if ('example' in media) wrapped.example = wrap(media.example)
   if (media.examples !== undefined) {
     wrapped.examples = Object.fromEntries(Object.entries(media.examples).map(([name, example]) =>
-      [name, 'value' in example ? { ...example, value: wrap(example.value) } : example]))
+      [name, isNode(example) && 'value' in example
+        ? { ...example, value: wrap(example.value) }
+        : example]))
   }
   return wrapped
 }

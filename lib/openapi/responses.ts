@@ -1,10 +1,11 @@
 import { dereference } from '../envelope/schemas.js'
+import { without } from '../schema/keywords.js'
 import type { SchemaNode } from '../schema/node.js'
 import { isJsonType, isWrappedStatus, reasonPhrase } from '../http/semantics.js'
 import { translate } from './dialect.js'
 import { envelopesFor, failsAt } from './envelopes.js'
 import type { Context } from './envelopes.js'
-import { withWrappedExamples } from './examples.js'
+import { mediaOf, withExamples, withWrappedExamples } from './examples.js'
 
 export type Responses = Record<string, SchemaNode>
 
@@ -58,14 +59,15 @@ function wrapBody (
   const { content, headers, 'x-response-description': description, ...rest } = response ?? {}
   const json = content?.['application/json'] ?? content?.['*/*']
   const body = content ? json?.schema : response && rest
-  const schema = envelopesFor(key, body, context)
-  if (context.isSwagger2) return translate(schema as SchemaNode, '2.0')
-  if (content === undefined && produces === undefined) return schema
+  const schema = envelopesFor(key, body && without(body, 'examples', 'x-examples'), context)
+  const media = withWrappedExamples(mediaOf(body, json), statusOf(key) || 200, context)
+  // Swagger 2.0 has no media types, so there the examples stay on the envelope.
+  if (context.isSwagger2) return translate(withExamples(schema, media), '2.0')
+  if (content === undefined && produces === undefined) return withExamples(schema, media)
 
   // Only JSON is wrapped, and an error is JSON whatever else the route produces.
   const otherTypes = isRefusal(key) ? [] : [produces].flat()
   const others = content ?? Object.fromEntries(otherTypes.map(type => [type, { schema: rest }]))
-  const media = withWrappedExamples(json ?? {}, statusOf(key) || 200, context)
   return { content: { ...others, 'application/json': { ...media, schema } } }
 }
 

@@ -6,7 +6,9 @@ import { endpointOf } from '../present/endpoint.js'
 import type { Components } from './components.js'
 import type { Responses } from './responses.js'
 
-const ANNOTATIONS = ['description', 'headers', 'x-response-description']
+const ANNOTATIONS = [
+  'description', 'headers', 'x-response-description', 'example', 'examples', 'x-examples'
+]
 const NO_CONTENT = { type: 'null', description: 'No Content' }
 
 /**
@@ -17,8 +19,9 @@ export function withRouteConfig (
   schema: SchemaNode, route: RouteOptions | undefined, components?: Components
 ): SchemaNode {
   const present = Object(route?.config?.present)
-  const presented: SchemaNode | undefined =
-    components && kDescribe in present ? present[kDescribe](components.refer) : present.schema
+  const presented: SchemaNode | undefined = components && kDescribe in present
+    ? components.inline(present[kDescribe](components.refer))
+    : present.schema
   const way = pagedBy({ schema, config: route?.config })
   const paged = way && DOCUMENTED[way]
   const statusCode = endpointOf(route)?.statusCode

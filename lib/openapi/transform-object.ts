@@ -61,8 +61,9 @@ function refusalsOf ({ paths }: Document): HasSchema[] {
 function dropUnused (
   components: Components, document: Document, schemas: Record<string, SchemaNode>
 ): void {
+  // Under any key, since a discriminator's `mapping` names components too.
   const namesIn = (text: string): string[] =>
-    Array.from(text.matchAll(/"\$ref":"#\/[^"]*\/([^"/]+)"/g), ([, name]) => name!)
+    Array.from(text.matchAll(new RegExp(`"${components.prefix}([^"/]+)`, 'g')), ([, name]) => name!)
   const own = new Set<unknown>(components.added.values())
   const used = new Set(namesIn(JSON.stringify(document, (_key, value) => own.has(value) ? 0 : value)))
   for (const name of used) {

@@ -14,23 +14,29 @@ export interface Bundle {
 
 export interface BundleOptions {
   /** The `$ref` for the first target, the second, and so on. */
-  referenceTo?: (count: number) => string
+  referenceTo?: (count: number, target: Located) => string
+  /** Picks further schemas to stand alone, though nothing refers to them. */
+  isTarget?: (schema: SchemaNode) => boolean
   getShared?: GetShared
 }
 
 export function bundle (schema: SchemaNode, options: BundleOptions = {}): Bundle {
-  const { referenceTo = count => `urn:target:${count}`, getShared } = options
+  const { referenceTo = count => `urn:target:${count}`, isTarget, getShared } = options
   const placeOf = placeNamer()
   const found = new Map<string, { $ref: string, target: Located }>()
   const unresolved: string[] = []
+
+  function note (target: Located): void {
+    const place = placeOf(target)
+    if (!found.has(place)) found.set(place, { $ref: referenceTo(found.size + 1, target), target })
+  }
 
   function findTargets (located: Located): void {
     const { $defs, definitions, ...own } = located.schema
     const target = followAsTyped(located, getShared)
     if (target === undefined && own.$ref !== undefined) unresolved.push(own.$ref)
-    if (target !== undefined && !found.has(placeOf(target))) {
-      found.set(placeOf(target), { $ref: referenceTo(found.size + 1), target })
-    }
+    if (isTarget?.(located.schema)) note(located)
+    if (target !== undefined) note(target)
     for (const part of partsOf(own)) findTargets({ schema: part, parent: located })
   }
 

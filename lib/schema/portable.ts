@@ -11,7 +11,7 @@ import { withoutRulesOnUnsentKeys } from './unsent-keys.js'
 
 export interface PortableOptions {
   /** Of the schema's bundle. Without them, a closed target still refuses its siblings' keys. */
-  targets?: ReadonlyMap<string, SchemaNode>
+  targets?: { get: TargetOf }
   /** For a reader of draft 2020: `unevaluatedProperties` stays where it is true as it stands. */
   keepsUnevaluated?: boolean
 }
