@@ -6,11 +6,12 @@ import { entriesOf, requiredOf, withAnyOf, without } from './keywords.js'
 import { nodesOf } from './map-schema.js'
 import { isNode } from './node.js'
 import type { SchemaNode } from './node.js'
+import { follow, hasLocalReference } from './references.js'
 import { leavingKeysTo, refusesKeys } from './shared-keys.js'
 import { withoutRulesOnUnsentKeys } from './unsent-keys.js'
 
 export interface PortableOptions {
-  /** Of the schema's bundle. Without them, a closed target still refuses its siblings' keys. */
+  /** What references stand for. By default, the schema's own `definitions` are read. */
   targets?: { get: TargetOf }
   /** For a reader of draft 2020: `unevaluatedProperties` stays where it is true as it stands. */
   keepsUnevaluated?: boolean
@@ -21,14 +22,16 @@ const MOST_INLINED = 3
 
 /** A schema as draft 7 JSON Schema that admits what the entities' filter sends by it. */
 export function portable (schema: SchemaNode, options: PortableOptions = {}): SchemaNode {
-  return new Loosener(options).loosen(inDraft7(schema), [])
+  const get: TargetOf = $ref =>
+    hasLocalReference({ $ref }) ? follow({ schema: { $ref }, parent: { schema } })?.schema : undefined
+  return new Loosener({ targets: { get }, ...options }).loosen(inDraft7(schema), [])
 }
 
 class Loosener {
   readonly #respelled = new Map<string, SchemaNode | undefined>()
   #inlined = 0
 
-  constructor (private readonly options: PortableOptions) {}
+  constructor (private readonly options: PortableOptions & { targets: object }) {}
 
   /** `around` is the other schemas that may apply to the same value. */
   loosen (given: SchemaNode, around: SchemaNode[]): SchemaNode {
@@ -43,7 +46,7 @@ class Loosener {
 
   readonly #targetOf: TargetOf = $ref => {
     if (!this.#respelled.has($ref)) {
-      const target = this.options.targets?.get($ref)
+      const target = this.options.targets.get($ref)
       this.#respelled.set($ref, target && inDraft7(target))
     }
     return this.#respelled.get($ref)
@@ -80,7 +83,7 @@ class Loosener {
     }
   }
 
-  /** The loosened schemas of this one's properties and items. */
+  /** The loosened schemas of this one's properties, items and definitions. */
   #children (schema: SchemaNode, others: SchemaNode[]): SchemaNode {
     const loosen = (child: unknown, rivals: unknown[]): unknown =>
       this.#loosenAny(child, this.#groupOf(...rivals.filter(rival => rival !== child)))
@@ -89,6 +92,7 @@ class Loosener {
       ...['properties', 'patternProperties'].flatMap(keyword => Object.values(one[keyword] ?? {}))
     ])
     const children: SchemaNode = {
+      ...mapNamed(schema, 'definitions', definition => loosen(definition, [])),
       ...mapNamed(schema, 'properties', (child, key) =>
         loosen(child, propertiesAt([schema, ...others], key))),
       ...mapNamed(schema, 'patternProperties', child =>

@@ -9,10 +9,11 @@ import { fromStandardSchema } from '../../dist/esm/lib/schema/standard-schema.js
 import { CASES } from './cases.js'
 
 function validatorOf (Validator, schema) {
-  const { root, targets } = bundle(fromStandardSchema(schema) ?? schema)
+  const referenceTo = count => `#/definitions/${count}`
+  const { root, targets } = bundle(fromStandardSchema(schema) ?? schema, { referenceTo })
+  const definitions = Object.fromEntries([...targets.values()].map((target, at) => [at + 1, target]))
   const ajv = new Validator({ strict: false, logger: false })
-  for (const [$ref, target] of targets) ajv.addSchema(portable(target, { targets }), $ref)
-  return ajv.compile(portable(root, { targets }))
+  return ajv.compile(portable({ allOf: [root], definitions }))
 }
 
 for (const [name, { schema, admits, refuses = [] }] of Object.entries(CASES)) {
