@@ -6,7 +6,8 @@ import { transformSync } from 'esbuild'
 import t from 'tap'
 import { typeCheck } from './processes.js'
 
-const PAGES = ['README.md', ...readdirSync('docs').map(page => `docs/${page}`)]
+const PAGES = ['README.md', ...readdirSync('docs', { recursive: true })
+  .filter(page => page.endsWith('.md')).map(page => `docs/${page}`)]
 const PRELUDE = `
 import Fastify from 'fastify'
 import jsendPlugin from 'fastify-jsend'
