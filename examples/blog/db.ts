@@ -22,6 +22,18 @@ export const posts = pgTable('posts', {
   updatedAt: timestamp('updated_at', { withTimezone: true }).notNull().defaultNow()
 })
 
+export type PostEvent =
+  | { kind: 'published' }
+  | { kind: 'renamed', from: string, to: string }
+  | { kind: 'commented', text: string, email: string, ip: string }
+
+export const activity = pgTable('activity', {
+  id: serial().primaryKey(),
+  postId: integer('post_id').notNull().references(() => posts.id, { onDelete: 'cascade' }),
+  event: jsonb().$type<PostEvent>().notNull(),
+  at: timestamp({ withTimezone: true }).notNull().defaultNow()
+})
+
 const postRelations = relations(posts, ({ one }) => ({
   author: one(authors, { fields: [posts.authorId], references: [authors.id] })
 }))
@@ -43,12 +55,22 @@ const SETUP = `
     updated_at timestamptz not null default now()
   );
   create index on posts (created_at, id);
+  create table activity (
+    id serial primary key,
+    post_id integer not null references posts on delete cascade,
+    event jsonb not null,
+    at timestamptz not null default now()
+  );
   insert into authors (name, email, profile) values
     ('Editor', 'editor@example.com', '{"city": "Lisbon", "phone": "555-0100"}'),
     ('Guest', 'guest@example.com', '{"city": "Osaka", "phone": "555-0101"}');
   insert into posts (slug, title, body, views, author_id)
     select 'post-' || n, 'Post ' || n, 'The text of post ' || n || '.', n * 7, 2 - n % 2
-    from generate_series(1, 42) as n;`
+    from generate_series(1, 42) as n;
+  insert into activity (post_id, event) select id, '{"kind": "published"}' from posts order by id;
+  insert into activity (post_id, event) values
+    (42, '{"kind": "renamed", "from": "Untitled", "to": "Post 42"}'),
+    (42, '{"kind": "commented", "text": "Thanks!", "email": "reader@example.com", "ip": "192.0.2.1"}');`
 
 /** A Postgres that lives in this process's memory. */
 export async function openDatabase () {

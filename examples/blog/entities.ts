@@ -1,6 +1,6 @@
 import { Type } from '@sinclair/typebox'
-import { entity } from 'fastify-jsend/entity'
-import type { AuthorRow, PostRow } from './posts.js'
+import { entity, oneOf } from 'fastify-jsend/entity'
+import type { ActivityRow, AuthorRow, PostRow } from './posts.js'
 
 // The email stays behind, and so does the phone number inside `profile`.
 export const Author = entity<AuthorRow>('Author').expose({
@@ -26,3 +26,26 @@ export const PostSummary = Post.named('PostSummary')
   .expose('words', Type.Integer({ description: 'The length of the body.' }), {
     value: post => post.body.match(/\S+/g)?.length ?? 0
   })
+
+type RowOf<Kind> = Extract<ActivityRow, { kind: Kind }>
+
+const Entry = entity<ActivityRow>()
+  .expose({ id: Type.Integer(), at: Type.String({ format: 'date-time' }) })
+  .expose('postId', Type.Integer(), { as: 'post_id' })
+
+const Published = entity<RowOf<'published'>>('Published')
+  .expose('kind', Type.Literal('published'))
+  .expose('entry', Entry, { value: row => row, merge: true })
+
+const Renamed = entity<RowOf<'renamed'>>('Renamed')
+  .expose({ kind: Type.Literal('renamed'), from: Type.String(), to: Type.String() })
+  .expose('entry', Entry, { value: row => row, merge: true })
+
+const Commented = entity<RowOf<'commented'>, { isAdmin: boolean }>('Commented')
+  .expose({ kind: Type.Literal('commented'), text: Type.String() })
+  .expose('email', Type.String(), { formatWith: email => email.replace(/^[^@]*/, '***') })
+  .expose('ip', Type.String({ description: 'For admins only.' }), { if: 'isAdmin' })
+  .expose('entry', Entry, { value: row => row, merge: true })
+
+// Each member has its own literal in `kind`, so a generated client can narrow by it.
+export const Activity = oneOf('kind', { published: Published, renamed: Renamed, commented: Commented })

@@ -1,10 +1,11 @@
-import { desc, eq, sql } from 'drizzle-orm'
-import { posts } from './db.js'
-import type { authors, Database } from './db.js'
+import { desc, eq, lt, sql } from 'drizzle-orm'
+import { activity, posts } from './db.js'
+import type { authors, Database, PostEvent } from './db.js'
 import { NoSuchPost } from './failures.js'
 
 export type AuthorRow = typeof authors.$inferSelect
 export type PostRow = typeof posts.$inferSelect & { author: AuthorRow }
+export type ActivityRow = Omit<typeof activity.$inferSelect, 'event'> & PostEvent
 type Position = { position: string, id: number }
 type Draft = Pick<typeof posts.$inferInsert, 'slug' | 'title' | 'subtitle' | 'body'>
 
@@ -30,6 +31,14 @@ export class Posts {
     })
   }
 
+  async activity (
+    { limit, after }: { limit: number, after: { id: number } | undefined }
+  ): Promise<ActivityRow[]> {
+    const rows = await this.db.select().from(activity)
+      .where(after && lt(activity.id, after.id)).orderBy(desc(activity.id)).limit(limit)
+    return rows.map(({ event, ...row }) => ({ ...event, ...row }))
+  }
+
   async find (id: number): Promise<PostRow> {
     const post = await this.db.query.posts.findFirst({ where: eq(posts.id, id), with: { author: true } })
     if (post === undefined) throw new NoSuchPost({ id })
@@ -37,13 +46,25 @@ export class Posts {
   }
 
   async create (draft: Draft): Promise<PostRow> {
-    const [post] = await this.db.insert(posts).values(draft).returning({ id: posts.id })
+    const id = await this.db.transaction(async tx => {
+      const [post] = await tx.insert(posts).values(draft).returning({ id: posts.id })
+      await tx.insert(activity).values({ postId: post!.id, event: { kind: 'published' } })
+      return post!.id
+    })
     await this.onChange()
-    return this.find(post!.id)
+    return this.find(id)
   }
 
   async update (id: number, changes: Partial<Draft>): Promise<PostRow> {
-    await this.db.update(posts).set({ ...changes, updatedAt: sql`now()` }).where(eq(posts.id, id))
+    await this.db.transaction(async tx => {
+      const [old] = await tx.select().from(posts).where(eq(posts.id, id)).for('update')
+      if (old === undefined) throw new NoSuchPost({ id })
+      await tx.update(posts).set({ ...changes, updatedAt: sql`now()` }).where(eq(posts.id, id))
+      if (changes.title !== undefined && changes.title !== old.title) {
+        await tx.insert(activity)
+          .values({ postId: id, event: { kind: 'renamed', from: old.title, to: changes.title } })
+      }
+    })
     await this.onChange()
     return this.find(id)
   }

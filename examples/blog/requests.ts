@@ -11,6 +11,8 @@ export const FeedPosition = Type.Object({
   id: PostId.properties.id
 })
 
+export const ActivityPosition = Type.Object({ id: PostId.properties.id })
+
 // Closed, so that Fastify drops any other key before it can reach a column.
 export const Draft = Type.Object({
   slug: Type.String({ pattern: '^[a-z0-9-]+$', maxLength: 80, examples: ['hello'] }),

@@ -2,8 +2,8 @@ import type { FastifyInstance } from 'fastify'
 import { endpoint } from 'fastify-jsend'
 import type { JSendTypeProvider } from 'fastify-jsend'
 import { cursorPageOf, pageOf } from 'fastify-jsend/pagination'
-import { PostSummary } from './entities.js'
-import { FeedPosition } from './requests.js'
+import { Activity, PostSummary } from './entities.js'
+import { ActivityPosition, FeedPosition } from './requests.js'
 import { roleOf, viewerOf } from './viewer.js'
 
 /** Lists leave out the bodies, and have their paging in the data. The rest is inherited from v1. */
@@ -25,4 +25,11 @@ export async function v2 (fastify: FastifyInstance): Promise<void> {
     options: viewerOf
   }), async (_request, reply) =>
     reply.paginateByCursor({ by: FeedPosition, load: range => app.posts.newestFirst(range) }))
+
+  app.get('/activity', endpoint({
+    schema: { summary: 'Follow what happens to posts, the newest first' },
+    present: cursorPageOf(Activity),
+    options: viewerOf
+  }), async (_request, reply) =>
+    reply.paginateByCursor({ by: ActivityPosition, load: range => app.posts.activity(range) }))
 }
