@@ -27,7 +27,8 @@ export async function buildApp (options: FastifyServerOptions = {}): Promise<Fas
   app.addHook('onClose', () => db.$client.close())
 
   await app.register(cors, { methods: ['GET', 'POST', 'PATCH', 'DELETE'] })
-  await app.register(jsendPlugin)
+  // In development and tests, an answer that does not match the OpenAPI document is a logged 500.
+  await app.register(jsendPlugin, { checkOutput: process.env.NODE_ENV !== 'production' })
   await app.register(paginationPlugin)
   await app.register(cachePlugin)
   refuseOtherEncodings(app)

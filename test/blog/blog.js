@@ -1,9 +1,12 @@
 import { ADDRESS, start } from '../processes.js'
 
-/** Runs the example as `npm start` does, on a free port. */
+/** A free port, and `checkOutput` on whatever the caller's NODE_ENV is. */
+export const BLOG_ENV = { PORT: '0', NODE_ENV: 'test' }
+
+/** Runs the example as `npm start` does. */
 export async function startBlog (t) {
   const args = ['--import', 'tsx', 'examples/blog/server.ts']
-  const server = start(t, process.execPath, args, { env: { PORT: '0' } })
+  const server = start(t, process.execPath, args, { env: BLOG_ENV })
   const [address] = await server.printed(ADDRESS)
   return { address, server }
 }
