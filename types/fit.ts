@@ -1,3 +1,4 @@
+import type { Listing, Where } from './fault.js'
 import type { StaticOf } from './schemas.js'
 
 // Whether a value fits its spec. A misfit is a sentence, which the compiler shows as the type that
@@ -5,7 +6,6 @@ import type { StaticOf } from './schemas.js'
 
 type Nothing = null | undefined
 type AnyFunction = (...args: never[]) => unknown
-type Listing<Item> = readonly Item[] | ReadonlySet<Item> | IterableIterator<Item>
 
 /** A value as a named entity sends it. */
 export type AsJson<Value> =
@@ -26,12 +26,21 @@ export type InputOf<Of> =
 
 type IsNested<Of> = Of extends { '~isList': true } | { '~model': unknown } | (() => void) ? true : false
 
+// The `infer`s make the compiler wait until the types are known. Without them it walks through the
+// search whenever it compares two entities, and correct code takes ten times the work.
+type Explained<GivenKey, GivenValue, GivenOf> =
+  [GivenKey, GivenValue, GivenOf] extends [infer Key extends string, infer Value, infer Of]
+    ? IsNested<Of> extends true
+      ? `'${Key}' is not what its nested entity presents${Where<Key, Value, InputOf<Of>>}`
+      : `'${Key}' does not fit its schema as JSON${Where<Key, AsJson<Value>, StaticOf<Of>>}`
+    : never
+
 type ValueMisfit<Key extends string, Value, Of> =
   [Extract<Value, PromiseLike<unknown>>] extends [never]
     ? [Extract<Value, AnyFunction>] extends [never]
         ? IsNested<Of> extends true
-          ? [Value] extends [InputOf<Of>] ? never : `'${Key}' is not what its nested entity presents`
-          : [AsJson<Value>] extends [StaticOf<Of>] ? never : `'${Key}' does not fit its schema as JSON`
+          ? [Value] extends [InputOf<Of>] ? never : Explained<Key, Value, Of>
+          : [AsJson<Value>] extends [StaticOf<Of>] ? never : Explained<Key, Value, Of>
         : `'${Key}' is a method: call it in the option value`
     : `'${Key}' is a promise: await it before presenting`
 
@@ -72,4 +81,5 @@ export type FieldMisfit<Fields, Options> =
       OptionsMisfit<Record<Key, Of>, Options>
     : never
 
-export type Checked<Type, Misfits> = [Misfits] extends [never] ? Type : Misfits
+// The template makes the compiler print several misfits, and not the name of the type that found them.
+export type Checked<Type, Misfits> = [Misfits] extends [never] ? Type : `${Misfits & string}`

@@ -9,6 +9,7 @@ import Fastify from 'fastify'
 import { defineFail, endpoint } from 'fastify-jsend'
 import type { JSendTypeProvider } from 'fastify-jsend'
 import { entity, listOf } from 'fastify-jsend/entity'
+import type { NamedEntity } from 'fastify-jsend/entity'
 
 interface UserRow { name: string }
 interface OrderRow {
@@ -16,9 +17,18 @@ interface OrderRow {
   total (): number, note: string | null, maybe?: string, at: Date, json: unknown
   buyer: UserRow, helpers: UserRow[], other: { id: number }, boss: UserRow | null
 }
+interface TreeRow { parent: TreeRow, children: TreeRow[], owner: { name: string | null } }
+interface Tree { parent: Tree, children: Tree[], owner: UserRow }
 declare const user: UserRow
+declare function holding<Value> (): NamedEntity<{ a: Value }, {}, never>
+declare function load<Value> (): Promise<Value>
 const Text = Type.String()
 const User = entity<UserRow>('User').expose({ name: Text })
+const Address = Type.Object({ address: Type.Object({ zip: Text }) })
+const Shape = Type.Union([
+  Type.Object({ is: Type.Literal('dot') }), Type.Object({ is: Type.Literal('box'), side: Text })
+])
+const Team = entity<{ id: number, lead: UserRow }>('Team')
 const Strict = entity<UserRow, { role: string }>('Strict')
 const Order = entity<OrderRow, { role?: string }>('Order')
 const Taken = defineFail('TAKEN', { data: Type.Object({ slug: Text }) })
@@ -49,6 +59,7 @@ const ENTITY_MISTAKES = [
   ["Order.expose('note', Text, { default: 1 })", /number.*string/],
   ['Order.expose({ price: Text, note: Text })', /'note' may be null/],
   ["Order.expose({ count: Text }, { if: 'role' })", /'count' does not fit/],
+  ['Order.expose({ count: Text, note: Text })', /^(?=.*'count' does not fit).*'note' may be null/],
   ['Order.expose({ prize: Text })', /'prize' is not a key/],
   ["Order.expose('prize', Text)", /'prize' is not a key/],
   ["Order.expose('price', Text, { nulable: true })", /nulable/],
@@ -68,15 +79,41 @@ const ENTITY_MISTAKES = [
   ['endpoint({ fails: [Error] })', /code/]
 ]
 
+// The type of a column `a`, its spec, and the end of the message.
+const NESTED_MISTAKES = [
+  ['{ address: { zip: string | null } }', 'Address', "'a.address.zip' may be null"],
+  ['{ address: { zip?: string } }', 'Address', "'a.address.zip' may be undefined"],
+  ['{ address: { city: string } }', 'Address', "'a.address.zip' is missing"],
+  ['{ address: { zip: number } }', 'Address', "'a.address.zip' does not fit"],
+  ['{ address: unknown }', 'Address', "'a.address' is of unknown type"],
+  ['{ address: string[] }', 'Address', "'a.address' is a list"],
+  ['{ address: { zip: 1 } }[]', 'Type.Array(Address)', "'a[].address.zip' does not fit"],
+  ['Record<string, { address: 1 }>', 'Type.Record(Text, Address)', "'a.*.address' does not fit"],
+  ['{ at: Date, id: number }', 'Type.Object({ at: Text, id: Text })', "'a.id' does not fit"],
+  ["{ is: 'dot' } | { is: 'box', side: 1 }", 'Shape', "'a.side' does not fit"],
+  ["{ is: 'dot' } | { is: 'ring' }", 'Shape', "'a.is' fits no variant"],
+  ['{ id: number }', 'User', "'a.name' is missing"],
+  ['{ id: number, lead: UserRow | null }', 'Team', "'a.lead' may be null"],
+  ['Set<{ id: number, lead: { name: 1 } }>', 'listOf(Team)', "'a[].lead.name' does not fit"],
+  ['TreeRow', "entity<Tree>('Tree')", "'a.owner.name' may be null"],
+  ['1[][][][][][][][][]', 'listOf(entity<0[][][][][][][][]>())', 'its nested entity presents']
+].map(([column, spec, end]) => [`holding<${column}>().expose('a', ${spec})`, `${end}"`])
+
 // Fastify's own overloads make these longer.
 const ROUTE_MISTAKES = [
   ["app.get('/', endpoint({ present: User }), async () => ({ id: 1 }))", /UserRow/],
   ["app.get('/', endpoint({ present: User }), async () => [user])", /UserRow\[\]/],
   ["app.get('/', endpoint({ present: listOf(User) }), async () => user)", /UserRow/],
+  ["app.get('/', endpoint({ present: Team }), () => load<{ id: number }>())", /'lead' is missing/],
+  [
+    "app.get('/', endpoint({ present: listOf(Team) }), () => load<{ id: 1, lead: { name: 1 } }[]>())",
+    /'lead.name' are incompatible/
+  ],
   ["app.get('/', endpoint({ presnt: User }), async () => user)", /'presnt'/]
 ]
 
-const mistakes = [...ENTITY_MISTAKES, ...ROUTE_MISTAKES]
+const short = [...ENTITY_MISTAKES, ...NESTED_MISTAKES]
+const mistakes = [...short, ...ROUTE_MISTAKES]
 const file = join(t.testdir({ 'a.ts': PRELUDE + mistakes.map(([code]) => code).join('\n') }), 'a.ts')
 const firstLine = PRELUDE.split('\n').length
 
@@ -88,7 +125,7 @@ for (const compiler of ['typescript', 'typescript-5.9']) {
     mistakes.forEach(([code, pattern], index) => {
       const message = messagesAt(firstLine + index).join('')
       t.match(message, pattern, code)
-      if (index < ENTITY_MISTAKES.length) t.ok(message.length < 700, 'and it is short', { message })
+      if (index < short.length) t.ok(message.length < 700, 'and it is short', { message })
     })
   })
 }
