@@ -4,6 +4,7 @@ import type {
   RouteGenericInterface, RouteShorthandOptions
 } from 'fastify'
 import type { JSendFail } from '../lib/errors/classes.js'
+import type { Listing } from './fault.js'
 import type { InputOf } from './fit.js'
 import type { CallerOptions, Presenter, RunOptions } from './presenter.js'
 import type { StaticOf } from './schemas.js'
@@ -39,9 +40,11 @@ export interface Returns<Value> {
 
 type AnyView = (value: never, options: never) => unknown
 
-type ValueOf<Present> = Present extends (value: infer Value, options: never) => unknown
-  ? Value
-  : InputOf<Present>
+// By now a `oneOf` is fully declared, so the models of its recursive members are known too.
+type ValueOf<Present> =
+  Present extends (value: infer Value, options: never) => unknown ? Value
+    : Present extends { '~fullModel': infer Model } ? Model
+      : Present extends { '~item': { '~fullModel': infer Model } } ? Listing<Model> : InputOf<Present>
 
 type OptionsOf<Present> = Present extends Presenter<unknown, infer Options> ? Options
   : Present extends (value: never, options: infer Options) => unknown ? Omit<Options, keyof RunOptions>

@@ -82,11 +82,11 @@ export interface SharedOptions<Model, Options, Value, Result, Nullable, ExposeNu
   nullable?: Nullable
 }
 
-export interface OwnOptions<As, Merge> {
+export interface OwnOptions<As, Merge, Of> {
   /** The name in the output. */
   as?: As
   /** Puts a nested entity's fields in this one. */
-  merge?: Merge
+  merge?: NoInfer<Of> extends { '~members': unknown } ? false | 'a oneOf cannot be merged' : Merge
 }
 
 export type OptionName =
@@ -162,7 +162,7 @@ export interface Entity<
     key: Key,
     spec: Of,
     options: { value: (model: Model, options: Options & RunOptions) => Value } &
-      Record<Given, unknown> & OwnOptions<As, Merge> &
+      Record<Given, unknown> & OwnOptions<As, Merge, Of> &
       SharedOptions<Model, Options, Value, ResultOf<Of>, Nullable, ExposeNull>
   ): Entity<Model, Options, Expose<
     Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, Shared>, Unchecked<Value, Given>
@@ -177,7 +177,7 @@ export interface Entity<
   >(
     key: Key,
     spec: Of,
-    options?: Record<Given, unknown> & OwnOptions<As, Merge> &
+    options?: Record<Given, unknown> & OwnOptions<As, Merge, Of> &
       SharedOptions<Model, Options, Model[Key], ResultOf<Of>, Nullable, ExposeNull>
   ): Entity<Model, Options, Expose<
     Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, Shared>,

@@ -106,7 +106,7 @@ export interface NamedEntity<
     >>>,
     spec: Of,
     options: { value?: (model: Model, options: Options & RunOptions) => Value } &
-      Record<Given, unknown> & OwnOptions<As, Merge> & FieldOptions<
+      Record<Given, unknown> & OwnOptions<As, Merge, Of> & FieldOptions<
         Model, Options, [Value] extends [never] ? Column<Model, Key> : Value, Result, ResultOf<Of>,
         Nullable, ExposeNull
       >

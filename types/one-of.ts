@@ -1,4 +1,5 @@
 import type { List, Listable, SchemaOf, ValueOf } from './entity.js'
+import type { Listing } from './fault.js'
 import type { Checked } from './fit.js'
 import type { CallerOptions, RunOptions } from './presenter.js'
 
@@ -7,12 +8,12 @@ type Values<Members> = Members[keyof Members]
 
 // A member may be `() => entity`, for an entity that is still being declared. Looking into it then
 // would make that entity `any`. So declarations are checked by '~model' and '~options', which do
-// not look, and only what is presented is checked by '~presents', which does.
+// not look, and what is presented is checked by '~fullModel' and '~presents', which do.
 
 type KnownModel<Member> = Member extends { '~model': infer Model } ? Model : unknown
 
 /** The model of an entity or a `oneOf` that is fully declared. */
-export type FullModel<Member> =
+type FullModel<Member> =
   Member extends () => infer Target ? FullModel<Target>
     : Member extends { '~fullModel': infer Model } ? Model : KnownModel<Member>
 
@@ -35,7 +36,7 @@ export interface OneOf<Members, Model = unknown, Options = unknown> {
   readonly '~members': Members
   readonly '~model': Within<KnownModel<Values<Members>>, Model>
   readonly '~options': All<TakesKnown<Values<Members>>> & Options
-  readonly '~fullModel': Within<FullModel<Values<Members>>, Model>
+  readonly '~fullModel': ModelOf<Members, Model>
   readonly '~presents': {
     input: ModelOf<Members, Model> | List<ModelOf<Members, Model>>
     options: OptionsOf<Members, Options>
@@ -43,7 +44,7 @@ export interface OneOf<Members, Model = unknown, Options = unknown> {
 
   /** The plain data of a model or a list. */
   represent (
-    models: Many<ModelOf<Members, Model>>, options?: CallerOptions<OptionsOf<Members, Options>>
+    models: Listing<ModelOf<Members, Model>>, options?: CallerOptions<OptionsOf<Members, Options>>
   ): Array<Output<Members>>
   represent (
     models: List<ModelOf<Members, Model>>, options?: CallerOptions<OptionsOf<Members, Options>>
@@ -63,7 +64,6 @@ export interface OneOf<Members, Model = unknown, Options = unknown> {
 type ModelOf<Members, Model> = Within<FullModel<Values<Members>>, Model>
 type OptionsOf<Members, Options> = All<TakesFull<Values<Members>>> & Options
 type Output<Members> = ValueOf<Values<Members>>
-type Many<Model> = readonly Model[] | ReadonlySet<Model> | IterableIterator<Model>
 
 /** Tags are compared as text. */
 type Text<Tags> = Tags extends Tag ? `${Tags}` : never

@@ -7,7 +7,7 @@ import { typeCheck } from '../processes.js'
 const SOURCE = `
 import { Type } from '@sinclair/typebox'
 import { defineFail, endpoint } from 'fastify-jsend'
-import { entity, listOf } from 'fastify-jsend/entity'
+import { entity, listOf, oneOf } from 'fastify-jsend/entity'
 import { cursorPageOf, pageOf } from 'fastify-jsend/pagination'
 
 export interface Row { name: string, note: string | null, at: Date, friends: Row[] }
@@ -25,6 +25,11 @@ export const Rooted = User.root({ plural: 'users' })
 export const lists = [listOf(User), pageOf(User), cursorPageOf(User)] as const
 export const schemas = [Plain.schema, User.schema, lists[0].schema, lists[1].schema] as const
 export const data = (row: Row) => [User.represent(row), Rooted.represent([row])] as const
+export const Either = oneOf('name', { a: User, b: () => Plain })
+export const Picked = oneOf((row: Row) => row.note === null, { true: Either, false: Late })
+export const Holder = entity<Row>('Holder').expose({ friends: listOf(Picked) })
+export const picked = (row: Row) => [Picked.represent(row), Picked.schema, pageOf(Either)] as const
+export const either = endpoint({ present: Either })
 export const Taken = defineFail('TAKEN', { data: Type.Object({ name: Text }) })
 export const taken = new Taken({ name: 'a' })
 export const one = endpoint({ schema: { body: Text }, present: User, fails: [Taken] })

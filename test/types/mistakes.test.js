@@ -8,7 +8,7 @@ import { Type } from '@sinclair/typebox'
 import Fastify from 'fastify'
 import { defineFail, endpoint } from 'fastify-jsend'
 import type { JSendTypeProvider } from 'fastify-jsend'
-import { entity, listOf } from 'fastify-jsend/entity'
+import { entity, listOf, oneOf } from 'fastify-jsend/entity'
 import type { NamedEntity } from 'fastify-jsend/entity'
 
 interface UserRow { name: string }
@@ -34,6 +34,11 @@ const Order = entity<OrderRow, { role?: string }>('Order')
 const Taken = defineFail('TAKEN', { data: Type.Object({ slug: Text }) })
 const Holder = entity<OrderRow, { role: string }>('Holder').expose({ buyer: Strict })
 const dated = new Taken({ slug: new Date() })
+const Dot = entity<{ is: 'dot' }>('Dot')
+const Box = entity<{ is: 'box', side: string }>('Box')
+const Wide = entity<{ is: 'dot' | 'box' | 'ring', isOn: boolean, was: 'dot' | null }>('Wide')
+const Figure = oneOf('is', { dot: Dot, box: Box })
+const Guarded = oneOf(() => 'a', { a: User, b: Strict })
 const app = Fastify().withTypeProvider<JSendTypeProvider>()
 `
 
@@ -95,9 +100,26 @@ const NESTED_MISTAKES = [
   ['{ id: number }', 'User', "'a.name' is missing"],
   ['{ id: number, lead: UserRow | null }', 'Team', "'a.lead' may be null"],
   ['Set<{ id: number, lead: { name: 1 } }>', 'listOf(Team)', "'a[].lead.name' does not fit"],
+  ["{ is: 'dot' } | { is: 'ring' }", 'Figure', "'a.is' fits no variant"],
+  ["{ is: 'box', side: string | null }[]", 'listOf(Figure)', "'a[].side' may be null"],
   ['TreeRow', "entity<Tree>('Tree')", "'a.owner.name' may be null"],
   ['1[][][][][][][][][]', 'listOf(entity<0[][][][][][][][]>())', 'its nested entity presents']
 ].map(([column, spec, end]) => [`holding<${column}>().expose('a', ${spec})`, `${end}"`])
+
+const ONE_OF_MISTAKES = [
+  ["oneOf('is', { dot: Wide, box: Wide })", /the tag 'ring' has no member/],
+  ["oneOf('isOn', { true: Wide })", /the tag 'false' has no member/],
+  ['oneOf(model => model.is, { dot: Wide, box: Wide })', /the tag 'ring' has no member/],
+  ["oneOf(model => 'side' in model ? 'bx' : 'dot', { dot: Dot, box: Box })", /'bx' has no member/],
+  ["oneOf('kind', { dot: Dot, box: Box })", /'kind' is not a key of the model of the member 'dot'/],
+  ["oneOf('is', { dot: Box, box: Dot })", /the member 'dot' never has that tag in 'is'/],
+  ["oneOf('was', { dot: Wide })", /'was' may be null/],
+  ["oneOf('is', { dot: listOf(Dot) })", /EntityList.*Listable/],
+  ["oneOf('is', { dot: Text })", /TString.*Listable/],
+  ["Order.expose('buyer', Guarded)", /'buyer' needs the option 'role'/],
+  ["Order.expose('helpers', listOf(Guarded))", /'helpers' needs the option 'role'/],
+  ["holding<{ is: 'dot' }>().expose('a', Figure, { merge: true })", /a oneOf cannot be merged/]
+]
 
 // Fastify's own overloads make these longer.
 const ROUTE_MISTAKES = [
@@ -109,10 +131,12 @@ const ROUTE_MISTAKES = [
     "app.get('/', endpoint({ present: listOf(Team) }), () => load<{ id: 1, lead: { name: 1 } }[]>())",
     /'lead.name' are incompatible/
   ],
+  ["app.get('/', endpoint({ present: Figure }), () => load<{ is: 'dot' | 'ring' }>())", /"ring"/],
+  ["app.get('/', endpoint({ present: Guarded }), async () => user)", /'options' is missing/],
   ["app.get('/', endpoint({ presnt: User }), async () => user)", /'presnt'/]
 ]
 
-const short = [...ENTITY_MISTAKES, ...NESTED_MISTAKES]
+const short = [...ENTITY_MISTAKES, ...NESTED_MISTAKES, ...ONE_OF_MISTAKES]
 const mistakes = [...short, ...ROUTE_MISTAKES]
 const file = join(t.testdir({ 'a.ts': PRELUDE + mistakes.map(([code]) => code).join('\n') }), 'a.ts')
 const firstLine = PRELUDE.split('\n').length
