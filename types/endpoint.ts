@@ -4,7 +4,6 @@ import type {
   RouteGenericInterface, RouteShorthandOptions
 } from 'fastify'
 import type { JSendFail } from '../lib/errors/classes.js'
-import type { Listing } from './fault.js'
 import type { InputOf } from './fit.js'
 import type { CallerOptions, Presenter, RunOptions } from './presenter.js'
 import type { StaticOf } from './schemas.js'
@@ -44,7 +43,9 @@ type AnyView = (value: never, options: never) => unknown
 type ValueOf<Present> =
   Present extends (value: infer Value, options: never) => unknown ? Value
     : Present extends { '~fullModel': infer Model } ? Model
-      : Present extends { '~item': { '~fullModel': infer Model } } ? Listing<Model> : InputOf<Present>
+      : Present extends { '~item': { '~fullModel': infer Model } }
+        ? InputOf<{ '~isList': true, '~item': { '~model': Model } }>
+        : InputOf<Present>
 
 type OptionsOf<Present> = Present extends Presenter<unknown, infer Options> ? Options
   : Present extends (value: never, options: infer Options) => unknown ? Omit<Options, keyof RunOptions>

@@ -59,7 +59,8 @@ type OneOutput<Item, Rooted> = Rooted extends { alwaysList: true }
   ? ManyOutput<NonNullable<Item>, Rooted>
   : Keyed<Get<Rooted, 'singular'>, Item>
 
-export type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
+// Not exported: a user's declaration file can spell out a private alias, but must import any other.
+type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
 export type List<Model> =
   ReadonlyArray<Model | null | undefined> | ReadonlySet<Model> | IterableIterator<Model>
 

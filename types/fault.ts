@@ -3,7 +3,7 @@
 
 type Leaf = string | number | bigint | boolean | symbol | null | undefined | Date |
   ((...args: never[]) => unknown)
-export type Listing<Item> = readonly Item[] | ReadonlySet<Item> | IterableIterator<Item>
+type Listing<Item> = readonly Item[] | ReadonlySet<Item> | IterableIterator<Item>
 type ItemOf<List> = List extends Listing<infer Item> ? Item : never
 type Objects<Type> = Exclude<Type, Leaf | Listing<unknown>>
 

@@ -1,4 +1,4 @@
-import type { Listing, Where } from './fault.js'
+import type { Where } from './fault.js'
 import type { StaticOf } from './schemas.js'
 
 // Whether a value fits its spec. A misfit is a sentence, which the compiler shows as the type that
@@ -6,6 +6,7 @@ import type { StaticOf } from './schemas.js'
 
 type Nothing = null | undefined
 type AnyFunction = (...args: never[]) => unknown
+type Listing<Item> = readonly Item[] | ReadonlySet<Item> | IterableIterator<Item>
 
 /** A value as a named entity sends it. */
 export type AsJson<Value> =

@@ -1,5 +1,5 @@
-import type { List, Listable, SchemaOf, ValueOf } from './entity.js'
-import type { Listing } from './fault.js'
+import type { TUnsafe } from '@sinclair/typebox'
+import type { List, Listable, ValueOf } from './entity.js'
 import type { Checked } from './fit.js'
 import type { CallerOptions, RunOptions } from './presenter.js'
 
@@ -64,6 +64,8 @@ export interface OneOf<Members, Model = unknown, Options = unknown> {
 type ModelOf<Members, Model> = Within<FullModel<Values<Members>>, Model>
 type OptionsOf<Members, Options> = All<TakesFull<Values<Members>>> & Options
 type Output<Members> = ValueOf<Values<Members>>
+type Listing<Item> = readonly Item[] | ReadonlySet<Item> | IterableIterator<Item>
+type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
 
 /** Tags are compared as text. */
 type Text<Tags> = Tags extends Tag ? `${Tags}` : never

@@ -1,5 +1,6 @@
+import type { TUnsafe } from '@sinclair/typebox'
 import type { FastifyRequest } from 'fastify'
-import type { EntityList, SchemaOf, ValueOf } from './entity.js'
+import type { EntityList, ValueOf } from './entity.js'
 import type { StaticOf } from './schemas.js'
 
 export interface PageLimits {
@@ -28,6 +29,8 @@ export interface CursorPaging {
   per_page: number
   next_cursor: string | null
 }
+
+type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
 
 /** A list of an entity, presented with its paging. */
 export interface PageOf<Item, Position> extends Omit<EntityList<Item>, 'schema'> {

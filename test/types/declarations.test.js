@@ -29,7 +29,7 @@ export const Either = oneOf('name', { a: User, b: () => Plain })
 export const Picked = oneOf((row: Row) => row.note === null, { true: Either, false: Late })
 export const Holder = entity<Row>('Holder').expose({ friends: listOf(Picked) })
 export const picked = (row: Row) => [Picked.represent(row), Picked.schema, pageOf(Either)] as const
-export const either = endpoint({ present: Either })
+export const either = [endpoint({ present: Either }), endpoint({ present: listOf(Picked) })] as const
 export const Taken = defineFail('TAKEN', { data: Type.Object({ name: Text }) })
 export const taken = new Taken({ name: 'a' })
 export const one = endpoint({ schema: { body: Text }, present: User, fails: [Taken] })
