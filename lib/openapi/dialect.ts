@@ -36,11 +36,8 @@ export function translate (
     // Swagger UI does not show `const`. In a route, the option `convertConstToEnum` decides.
     const own = isInline && dialect === '3.1' ? node : withoutConst(node)
     if (dialect === '3.1') return inDraft2020(mapSchema(own, visit))
-    const translated = inDraft4(own, dialect, visit)
-    // In a route, @fastify/swagger makes a `format` of it.
-    const { contentEncoding } = own
-    const keepsEncoding = isInline && dialect === '3.0' && contentEncoding !== undefined
-    return keepsEncoding ? { ...translated, contentEncoding } : translated
+    // In a route, @fastify/swagger makes a `format` of `contentEncoding`.
+    return inDraft4(own, dialect, visit, isInline && dialect === '3.0' ? ['contentEncoding'] : [])
   }
   return visit(portable(withClosedRecords(schema), { targets, keepsUnevaluated: dialect === '3.1' }))
 }

@@ -28,16 +28,17 @@ const NULLABLE = { '2.0': 'x-nullable', '3.0': 'nullable' }
 
 /** Translates a draft 7 schema, and by `visit` those inside it. */
 export function inDraft4 (
-  schema: SchemaNode, dialect: OldDialect, visit: (inner: SchemaNode) => SchemaNode
+  schema: SchemaNode, dialect: OldDialect, visit: (inner: SchemaNode) => SchemaNode, alsoKept: string[]
 ): SchemaNode {
   const flag = NULLABLE[dialect]
+  const kept = [...KEYWORDS[dialect], ...alsoKept]
   const own = mapSchema(withoutBooleans(withoutTuple(withOneType(schema, flag))), visit)
   if (Array.isArray(own.examples)) own.example = own.examples[0]
   if (own.type === 'array') own.items ??= {}
   if (requiredOf(own).length === 0) delete own.required
   const merged = withNullMerged(withFlaggedBounds(own), dialect)
   return keeping(dialect === '2.0' ? withUnionAsEnum(merged) : merged,
-    keyword => KEYWORDS[dialect].includes(keyword) || keyword.startsWith('x-'))
+    keyword => kept.includes(keyword) || keyword.startsWith('x-'))
 }
 
 function withOneType (schema: SchemaNode, flag: string): SchemaNode {

@@ -63,7 +63,7 @@ export function contentOf (part: Located): string {
 }
 
 /** A schema's definitions, then itself, then the other schemas inside it; each to any depth. */
-function locatedIn (located: Located): Located[] {
+export function locatedIn (located: Located): Located[] {
   const { $defs, ...own } = located.schema
   const inside = (holder: SchemaNode): Located[] =>
     partsOf(holder).flatMap(schema => locatedIn({ schema, parent: located }))

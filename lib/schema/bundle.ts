@@ -15,13 +15,13 @@ export interface Bundle {
 export interface BundleOptions {
   /** The `$ref` for the first target, the second, and so on. */
   referenceTo?: (count: number, target: Located) => string
-  /** Picks further schemas to stand alone, though nothing refers to them. */
-  isTarget?: (schema: SchemaNode) => boolean
+  /** The first targets: schemas inside this one that stand alone even if nothing refers to them. */
+  first?: Located[]
   getShared?: GetShared
 }
 
 export function bundle (schema: SchemaNode, options: BundleOptions = {}): Bundle {
-  const { referenceTo = count => `urn:target:${count}`, isTarget, getShared } = options
+  const { referenceTo = count => `urn:target:${count}`, first = [], getShared } = options
   const placeOf = placeNamer()
   const found = new Map<string, { $ref: string, target: Located }>()
   const unresolved: string[] = []
@@ -35,7 +35,6 @@ export function bundle (schema: SchemaNode, options: BundleOptions = {}): Bundle
     const { $defs, definitions, ...own } = located.schema
     const target = followAsTyped(located, getShared)
     if (target === undefined && own.$ref !== undefined) unresolved.push(own.$ref)
-    if (isTarget?.(located.schema)) note(located)
     if (target !== undefined) note(target)
     for (const part of partsOf(own)) findTargets({ schema: part, parent: located })
   }
@@ -52,6 +51,7 @@ export function bundle (schema: SchemaNode, options: BundleOptions = {}): Bundle
     return $ref === undefined ? write(located) : { $ref }
   }
 
+  first.forEach(note)
   findTargets({ schema })
   // A Map's iterator also visits what is added on the way.
   for (const { target } of found.values()) findTargets(target)

@@ -131,6 +131,15 @@ t.test('parts are numbered as they are written, and copies of one share a compon
     { b: ref('Owner.2'), tree: ref('Owner.3'), again: ref('Owner.3') })
 })
 
+t.test("an unnamed entity's parts are numbered by @fastify/swagger, as they are written", async t => {
+  const module = Type.Module({ A: Text, Unused: Text, B: Type.Array(Type.Ref('A')) })
+  const Tree = entity().expose({ b: module.Import('B'), parent: () => Tree })
+  const document = await documentOf(t, '3.1', presenting(Tree))
+  t.strictSame(namesOf(document), ['def-0', 'def-1', 'def-2', 'def-3'])
+  t.strictSame(dataAt(document, '/0'), ref('def-0'))
+  t.strictSame(schemasOf(document)['def-0'].properties, { b: ref('def-3'), parent: ref('def-0') })
+})
+
 t.test("two routes' unnamed entities may each have their own schema under one $id", async t => {
   const holding = id => entity().expose('v', Type1.Cyclic({
     Alias: Type1.Ref('Node'), Node: Type1.Object({ id, next: Type1.Optional(Type1.Ref('Alias')) })

@@ -293,6 +293,11 @@ export const CASES = {
     admits: [{ next: { next: null } }],
     refuses: [{ next: 1 }]
   },
+  'recursion inside a recursive tuple': {
+    schema: Type.Recursive(This => Type.Tuple([chain('a'), Type.Array(This)])),
+    admits: [[{ a: 'a', next: { a: 'a' } }, [[{ a: 'a' }, []]]]],
+    refuses: [[{ a: 1 }, []]]
+  },
   'two modules with one name': {
     schema: Type1.Object({ a: cyclic({ id: Text }), b: cyclic({ id: Count }) }),
     admits: [{ a: tree('a'), b: tree(1) }],
