@@ -110,6 +110,12 @@ t.test("a description beside an entity's schema is kept, unless it is the respon
   t.strictSame(dataAt(document, '/'), ref('User'))
 })
 
+t.test('a description beside a reference is kept', async t => {
+  const schema = { $defs: { A: { ...Text, $id: 'A' } }, $ref: 'A', description: 'A name.' }
+  const [field] = await fieldIn(t, '3.0', schema)
+  t.strictSame(field, { description: 'A name.', allOf: [ref('Owner.1')] })
+})
+
 t.test("a copy of an entity's schema that requires less is not its component", async t => {
   const [field] = await fieldIn(t, '3.0', { ...User.schema, required: [] })
   t.strictSame(field, { type: 'object', properties: { name: { type: 'string' } } })

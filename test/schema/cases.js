@@ -288,6 +288,11 @@ export const CASES = {
     admits: [{ b: 'b' }],
     refuses: [{ b: 1 }]
   },
+  'allOf beside a reference': {
+    schema: { $defs: { A: { ...Text, $id: 'A' } }, $ref: 'A', allOf: [{ maxLength: 1 }] },
+    admits: ['a'],
+    refuses: ['ab', 1]
+  },
   'nullable beside a reference': {
     schema: Type.Recursive(This => Type.Object({ next: { ...This, nullable: true, title: 'Next' } })),
     admits: [{ next: { next: null } }],

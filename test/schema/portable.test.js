@@ -56,6 +56,11 @@ t.test('oneOf stays where types, tags or required keys tell its branches apart',
   ]) t.equal(portable({ oneOf }).oneOf.length, oneOf.length)
 })
 
+t.test('the search for what tells branches apart ends in a recursive schema', async t => {
+  const link = { type: 'object', required: ['next'], properties: { next: { $ref: '#/oneOf/0' } } }
+  t.strictSame(portable({ oneOf: [link, link] }), { anyOf: [link, link] })
+})
+
 t.test('a closed object leaves any key to a reference that it cannot see', async t => {
   const { allOf } = portable({ allOf: [{ additionalProperties: false }, { $ref: 'Other' }] })
   t.strictSame(allOf, [{}, { $ref: 'Other' }])
