@@ -7,6 +7,7 @@ import { requiredOf } from '../schema/keywords.js'
 import type { SchemaNode } from '../schema/node.js'
 import type { Settings } from '../options/settings.js'
 import type { FailDeclaration } from '../present/define-fail.js'
+import { REFUSES_BODIES } from '../present/endpoint.js'
 import type { Components } from './components.js'
 
 export interface Context {
@@ -26,9 +27,6 @@ const FIELD_MESSAGES = {
   description: 'A message for each invalid field.',
   additionalProperties: { type: 'string' }
 }
-
-// A body that cannot be read is a `fail` with a message for `body`.
-const REFUSES_BODIES = ['400', '413', '415', '4xx', 'default']
 
 /** The envelopes that are the same on every route. A format may give two of them one shape. */
 export function sharedEnvelopes (schemas: Format['schemas']): Array<[name: string, schema: object]> {

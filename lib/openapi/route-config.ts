@@ -2,13 +2,10 @@ import type { RouteOptions } from 'fastify'
 import type { SchemaNode } from '../schema/node.js'
 import { DOCUMENTED, hasPageQuery, pagedBy } from '../pagination/schema.js'
 import { kDescribe } from '../present/component.js'
-import { endpointOf } from '../present/endpoint.js'
+import { endpointOf, isBareResponse } from '../present/endpoint.js'
 import type { Components } from './components.js'
 import type { Responses } from './responses.js'
 
-const ANNOTATIONS = [
-  'description', 'headers', 'x-response-description', 'example', 'examples', 'x-examples'
-]
 const NO_CONTENT = { type: 'null', description: 'No Content' }
 
 /**
@@ -32,8 +29,7 @@ export function withRouteConfig (
   if (statusCode !== undefined || successes.size === 0) successes.add(String(statusCode ?? 200))
   for (const key of successes) {
     let success = response[key] ?? response['2xx'] ?? response.default ?? {}
-    // `201: { description }` names a status and leaves the data to the entity.
-    const isBare = Object.keys(success).every(keyword => ANNOTATIONS.includes(keyword))
+    const isBare = isBareResponse(success)
     if (isBare && key !== '204') success = { ...presented, ...success }
     else if (isBare && statusCode === 204) success = { ...NO_CONTENT, ...success }
     if (paged) success = { ...success, headers: { ...paged.headers, ...success.headers as object } }

@@ -2,6 +2,7 @@ import type { ValidateFunction } from 'ajv'
 import type { FastifyRequest } from 'fastify'
 import { jsonSchema } from '../errors/validation/json-schema/index.js'
 import { bundle } from '../schema/bundle.js'
+import { nodesOf } from '../schema/map-schema.js'
 import type { SchemaNode } from '../schema/node.js'
 import { portable } from '../schema/portable.js'
 import type { GetShared } from '../schema/references.js'
@@ -45,10 +46,22 @@ function documentOf (source: Describable | SchemaNode, getAppSchema?: GetShared)
 
 function compile (schema: SchemaNode): Check {
   const validate: ValidateFunction = newValidator().compile(schema)
+  const declared = new Set(nodesOf(schema).flatMap(node => Object.keys(node.properties ?? {})))
   return (value, request) => {
     if (validate(value)) return undefined
     // Ajv lists the faults of every branch of a union. This keeps those of the branch that was meant.
     const [fault] = jsonSchema.read(validate.errors as never, { request, part: 'body', schema, value })
-    return `'${['data', ...fault!.path].join('.')}' ${fault!.message}`
+    return `'${pathOf(fault!.path, value, declared)}' ${fault!.message}`
   }
+}
+
+/** The key of a record is data, such as an address, so it is shown as `*`. */
+function pathOf (keys: unknown[], data: unknown, declared: Set<unknown>): string {
+  let parent = data as Record<string, unknown> | undefined
+  const steps = keys.map(key => {
+    const isShown = Array.isArray(parent) || declared.has(key)
+    parent = parent?.[key as string] as typeof parent
+    return isShown ? key : '*'
+  })
+  return ['data', ...steps].join('.')
 }

@@ -21,9 +21,9 @@ export class TooDeep extends DataFault {}
 export const ASYNC_ITERATOR = 'it is an async iterator. Collect its items in an array first'
 
 export function isAsyncIterator (value: unknown): boolean {
-  // A model may be iterable too, but it has no `next`.
-  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value &&
-    typeof (value as Partial<AsyncIterator<unknown>>).next === 'function'
+  if (typeof value !== 'object' || value === null || !(Symbol.asyncIterator in value)) return false
+  // A model may be iterable too. It is no iterator and no stream, and has keys of its own.
+  return 'next' in value || 'pipe' in value || Object.keys(value).length === 0
 }
 
 /** Refuses a promise or an async iterator, which would be presented as an object with no fields. */

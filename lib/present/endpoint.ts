@@ -9,7 +9,9 @@ export interface Endpoint {
   fails: FailDeclaration[]
 }
 
-const ANNOTATIONS = ['description', 'headers', 'x-response-description']
+const ANNOTATIONS = [
+  'description', 'headers', 'x-response-description', 'example', 'examples', 'x-examples'
+]
 
 /** `201: { description }` names a status and leaves the data to the entity. */
 export function isBareResponse (response: object): boolean {

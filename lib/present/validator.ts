@@ -1,13 +1,21 @@
 import ajv from 'ajv'
-import type { Ajv, Options } from 'ajv'
+import type { Ajv } from 'ajv'
 import ajvFormats from 'ajv-formats'
 import { toRegExp } from '../schema/patterns.js'
 
 /** An Ajv that changes no value. The app's own may coerce, or know another kind of schema. */
-export function newValidator (options?: Options): Ajv {
+export function newValidator (): Ajv {
   const regExp = Object.assign((pattern: string) => toRegExp(pattern), { code: 'toRegExp' })
   // eslint-disable-next-line new-cap
   return ajvFormats.default(new ajv.default({
-    strict: false, logger: false, meta: false, validateSchema: false, code: { regExp }, ...options
+    strict: false,
+    logger: false,
+    meta: false,
+    validateSchema: false,
+    code: { regExp },
+    // Without it, 19.99 is no multiple of 0.01.
+    multipleOfPrecision: 6,
+    // Without it, every object has a `constructor`.
+    ownProperties: true
   }))
 }

@@ -1,5 +1,5 @@
 export const NO_BRANCH =
-  'has a value that fits no branch of its union, so only what the branches share is sent'
+  'has a value that fits no branch of its union, or only an open one. Only what they share is sent'
 
 /** Gives a function that emits a process warning, on its first call only. */
 export function warnProcess (code: string, message: string): () => void {

@@ -12,6 +12,9 @@ export interface Bundle {
   unresolved: string[]
 }
 
+/** On TypeBox 1's Dependent, whose static type has the keys of its `if`. A copy loses its own mark. */
+export const kDeclaresIf = Symbol('declaresIf')
+
 export interface BundleOptions {
   /** The `$ref` for the first target, the second, and so on. */
   referenceTo?: (count: number, target: Located) => string
@@ -43,6 +46,7 @@ export function bundle (schema: SchemaNode, options: BundleOptions = {}): Bundle
     const { $id, $anchor, $schema, $defs, definitions, ...own } = located.schema
     const target = followAsTyped(located, getShared)
     if (target !== undefined) own.$ref = found.get(placeOf(target))!.$ref
+    if (located.schema['~kind'] === 'Dependent') Object.assign(own, { [kDeclaresIf]: true })
     return mapSchema(own, part => writeOrRefer({ schema: part, parent: located }))
   }
 

@@ -24,7 +24,8 @@ export function isJsonSchema (value: unknown): value is TSchema {
 /** Whether no value satisfies this schema: `false`, TypeBox's and Zod's `never`, or `undefined`. */
 export function isNever (schema: unknown): boolean {
   if (!isNode(schema)) return schema === false
-  const { not, type } = schema
+  const { not, type, anyOf, enum: values } = schema
+  if (anyOf?.every(isNever) || (Array.isArray(values) && values.length === 0)) return true
   return not === true || (isNode(not) && Object.keys(not).length === 0) ||
     type === 'undefined' || type === 'void'
 }

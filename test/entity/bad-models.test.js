@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream'
 import { setImmediate } from 'node:timers/promises'
 import { Type } from '@sinclair/typebox'
 import t from 'tap'
@@ -52,6 +53,8 @@ async function * rows () { yield { name: 'a' } }
 
 t.test('an async iterator is a logged 500', async t => {
   for (const [route, handler] of [
+    [{}, () => ({ [Symbol.asyncIterator]: rows })],
+    [endpoint({ present: entity().expose('team', Team) }), () => ({ team: Readable.from([]) })],
     [{}, rows], [endpoint({ present: Team }), rows], [endpoint({ present: listOf(Team) }), rows],
     [endpoint({ present: entity().expose('all', Type.Array(Text)) }), () => ({ all: rows() })]
   ]) {

@@ -15,7 +15,8 @@ function sends (name, spec, value, expected = value) {
 }
 
 t.test('nothing is sent under never', async t => {
-  for (const never of [Type.Never(), Type.Undefined(), false, { not: true }]) {
+  for (const never of [Type.Never(), Type.Undefined(), false,
+    { not: true }, { anyOf: [false] }, { enum: [] }]) {
     t.strictSame(shaped({ properties: { id: Num, password: never } }, ROW), { id: 1 })
     t.strictSame(shaped({ ...Id, additionalProperties: never }, ROW), { id: 1 })
     t.strictSame(shaped({ type: 'array', items: never }, [ROW]), [])
@@ -44,6 +45,33 @@ sends('a dependent schema adds its keys', {
   dependentSchemas: { id: { properties: { a: Text } }, b: { properties: { password: Text } } },
   dependencies: { a: ['id'] }
 }, { ...ROW, a: 'a' }, { id: 1, a: 'a' })
+sends('a key that is only tested stays behind, also under allOf',
+  { ...Id, allOf: [{ if: { properties: { password: Text } }, then: { required: ['id'] } }] },
+  ROW, { id: 1 })
+sends('a lone `then` does not close an open object',
+  { type: 'object', if: { required: ['id'] }, then: { properties: { a: Text } } }, ROW)
+sends('a closed object forbids the keys of its own `then`',
+  { ...Id, additionalProperties: false, if: true, then: { properties: { password: Text } } },
+  ROW, { id: 1 })
+sends('a closed member leaves no key unevaluated',
+  { allOf: [{ ...Id, additionalProperties: false }], unevaluatedProperties: true }, ROW, { id: 1 })
+sends('an iterator that a condition has read is still sent',
+  { properties: { tags: { items: Text } }, if: { properties: { tags: { minItems: 1 } } }, then: {} },
+  { tags: ['a'].values() }, { tags: ['a'] })
+
+t.test('conditions hold past the bound on the ways that are kept', async t => {
+  const keys = [...'abcdefghijkl']
+  const dependentSchemas =
+    Object.fromEntries(keys.map(key => [key, { properties: { [key.toUpperCase()]: Num } }]))
+  const rows = Array.from({ length: 1500 }, (_, bits) => keys.filter((_key, at) => bits >> at & 1))
+  const objectOf = names => Object.fromEntries(names.map(name => [name, 1]))
+  const upper = names => names.map(name => name.toUpperCase())
+  t.equal(
+    JSON.stringify(shaped({ items: { properties: {}, dependentSchemas } },
+      rows.map(own => objectOf([...own, ...upper(keys)])))),
+    JSON.stringify(rows.map(own => objectOf(upper(own)))))
+})
+
 sends('many conditions are not multiplied out', {
   ...Id,
   allOf: Array.from({ length: 40 }, (_, id) =>

@@ -73,8 +73,27 @@ sends('a keyword of another draft rules out no branch',
 sends('a Date fits any value, and no number',
   either({ at: Num, a: Text }, { at: Type.Unknown() }), { at: new Date(0), a: 'a' }, { at: new Date(0) })
 
+const Known = Obj({ id: Num, name: Short })
+sends('a stray null does not hand a value to an open branch',
+  Union([Known, Type.Record(Text, Type.Unknown())]), { id: 1, name: null, pw: 1 }, { id: 1, name: null })
+sends('nor does a bound',
+  Union([Obj({ name: Short }), Type.Record(Text, Text)]), { name: 'long', pw: 'a' }, { name: 'long' })
+sends("nor does a driver's numeral, where the branch takes anything",
+  Union([Known, Type.Unknown()]), { id: '1', name: 'a', pw: 1 }, { id: '1', name: 'a' })
+sends('a record takes a value that has its types and not those of the object',
+  Union([Known, Type.Record(Text, Text)]), { id: 'a', name: 'b', more: 'c' })
+sends('a bigint in a keyword is no obstacle',
+  either({ n: { type: 'integer', maximum: 10n } }, { m: Num }), { n: 1 })
+
 // It satisfies none.
 
+sends('a second tag counts as much as the first',
+  either({ kind: Literal('a'), gone: Type.Null(), body: Text }, { kind: Literal('b'), gone: Text }),
+  { kind: 'a', gone: 'yes', body: 'secret' }, { kind: 'a', gone: 'yes' })
+sends("what branches share passes through the model's toJSON",
+  either({ m: Type.Unknown(), a: Text }, { m: Obj({ user: Obj({ email: Text }) }), b: Text }),
+  { m: { user: { email: 'secret', toJSON: () => ({ email: '***' }) } } },
+  { m: { user: { email: '***' } } })
 sends('the branch with its tag is taken, whatever else is wrong',
   either({ on: Obj({ is: Literal(true) }), a: Short }, { on: Obj({ is: Literal(false) }), b: Text }),
   { on: { is: true }, a: 'long', b: 'secret' }, { on: { is: true }, a: 'long' })

@@ -39,6 +39,17 @@ t.test('a mismatch is a logged 500 that names the path, and not the value', asyn
     "'data.json.id' is required")
 })
 
+t.test("a record's keys are data too", async t => {
+  const present = entity('A').expose('by', Type.Record(Text, Type.Array(ID_ONLY)))
+  await refuses(t, checked(t, { present }, () => ({ by: { secret: [{}] } })), "'data.by.*.0.id'")
+})
+
+t.test('prices, and keys that every object inherits, pass', async t => {
+  const price = Type.Object({ net: Type.Number({ multipleOf: 0.01 }), constructor: Type.Optional(Text) })
+  const row = { price: { net: 19.99 } }
+  answers(t, await checked(t, { present: entity('A').expose({ price }) }, () => row), 200, ok(row))
+})
+
 t.test('it is off by default', async t => {
   answers(t, await respond(t, () => null, { route: endpoint({ present: User }) }), 200, ok(null))
 })

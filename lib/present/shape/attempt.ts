@@ -6,6 +6,8 @@ export interface Fault {
   path: string[]
   weight: Weight
   rule: string
+  /** Whether the value there is null, as a nullable column's is. */
+  isNull?: boolean
 }
 
 /** A value as one branch of a union would send it, with all that speaks against that branch. */
@@ -16,6 +18,8 @@ export interface Attempt {
   declared: number
   /** How many items it keeps, and further keys whose schema says what they hold. */
   further: number
+  /** Whether it keeps a key that no `properties` names. */
+  isOpen?: boolean | undefined
   /** What to throw, should this branch be taken. */
   refusal?: { error: DataFault, steps: Step[] } | undefined
   /** Whether some union inside it had no branch for its value. */
@@ -36,10 +40,11 @@ export function refused (error: DataFault): Attempt {
 
 /** Adds to the attempt at an object or a list what was found in one of its parts. */
 export function absorb (whole: Attempt, part: Attempt, step: Step): void {
-  const { faults, declared, further, refusal, isDoubtful } = part
+  const { faults, declared, further, isOpen, refusal, isDoubtful } = part
   for (const fault of faults) whole.faults.push({ ...fault, path: [String(step.key), ...fault.path] })
   whole.declared += declared
   whole.further += further
+  whole.isOpen ||= isOpen
   whole.refusal ??= refusal && { ...refusal, steps: [step, ...refusal.steps] }
   whole.isDoubtful ||= isDoubtful
 }

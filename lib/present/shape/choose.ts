@@ -2,7 +2,7 @@ import { attemptOf, REFUSED } from './attempt.js'
 import type { Attempt, Fault } from './attempt.js'
 import { read, withKey } from './parts.js'
 import type { Fields } from './parts.js'
-import { isScalar } from './plain.js'
+import { isScalar, plainOf } from './plain.js'
 import type { Weight } from './rules.js'
 
 /**
@@ -13,6 +13,11 @@ import type { Weight } from './rules.js'
  * 4. only what all that are left declare
  */
 export function choose (attempts: Attempt[]): Attempt {
+  const flawless = attempts.filter(({ faults }) => faults.length === 0)
+  const isClear = flawless.length > 0 && !flawless.some(attempt => attempt.isOpen) &&
+    !attempts.some(({ faults }) => faults.length > 0 && faults.every(isForbiddenKey))
+  if (isClear) return fullest(flawless)
+
   const all = new Rivals(attempts)
   const possible = attempts.filter(attempt =>
     !all.hasOwn(attempt, 'literal') && !all.suitsAnother(attempt, 'listed'))
@@ -23,8 +28,8 @@ export function choose (attempts: Attempt[]): Attempt {
   const typedRivals = new Rivals(typed)
   const suited = typed.filter(attempt => !typedRivals.suitsAnother(attempt, 'never'))
 
-  const satisfied = suited.filter(({ faults }) => faults.every(fault => fault.weight === 'never'))
-  if (satisfied.length > 0) return satisfied.reduce((best, next) => keepsMore(next, best) ? next : best)
+  const satisfied = suited.filter(({ faults }) => faults.every(isForbiddenKey))
+  if (satisfied.length > 0) return heldToNearMisses(fullest(satisfied), possible)
 
   const likely = suited.filter(attempt => !rivals.hasOwn(attempt, 'missing'))
   if (likely.length === 1) return likely[0]!
@@ -38,6 +43,24 @@ export function choose (attempts: Attempt[]): Attempt {
     refusal: isRefused ? left[0]!.refusal : undefined,
     isDoubtful: true
   }
+}
+
+/**
+ * An open branch is often a fallback. A stray null or a bad format must not hand it a value that was
+ * meant for a branch which would have withheld its other keys.
+ */
+function heldToNearMisses (chosen: Attempt, possible: Attempt[]): Attempt {
+  const isSlight = ({ weight, isNull }: Fault): boolean =>
+    weight === 'bound' || (weight === 'type' && (isNull === true || chosen.further === 0))
+  const near = possible.filter(({ declared, faults, refusal }) =>
+    declared > chosen.declared && refusal === undefined && faults.every(isSlight))
+  if (!chosen.isOpen || near.length === 0) return chosen
+  const output = near.map(attempt => attempt.output).reduce(common, chosen.output)
+  return { ...chosen, output, isDoubtful: true }
+}
+
+function isForbiddenKey ({ weight }: Fault): boolean {
+  return weight === 'never'
 }
 
 /** Tells which faults of a branch set it apart from the others. */
@@ -70,14 +93,18 @@ function hasPath (output: unknown, path: string[]): boolean {
   return path.reduce(step, output) !== undefined
 }
 
-function keepsMore (a: Attempt, b: Attempt): boolean {
-  return (a.declared - b.declared || a.further - b.further) > 0
+function fullest (attempts: Attempt[]): Attempt {
+  return attempts.reduce((best, next) =>
+    (next.declared - best.declared || next.further - best.further) > 0 ? next : best)
 }
 
 /** The part of a value that two branches both send. `REFUSED` if there is none. */
-function common (a: unknown, b: unknown): unknown {
-  if (a === undefined || b === undefined || b === REFUSED) return REFUSED
-  if (a === b || isScalar(a)) return a
+function common (first: unknown, second: unknown): unknown {
+  if (first === undefined || second === undefined || second === REFUSED) return REFUSED
+  if (first === second) return first
+  // A branch that takes anything has kept the model itself, whose `toJSON` may mask something.
+  const [a, b] = [first, second].map(value => isScalar(value) ? value : plainOf(value as object))
+  if (isScalar(a)) return a
   if (isScalar(b)) return b
   if (Array.isArray(a)) {
     const items = a.map((item, index) => common(item, (b as unknown[])[index]))

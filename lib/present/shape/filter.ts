@@ -22,7 +22,7 @@ export class Filter {
   apply (form: Form, given: unknown): unknown {
     if (isScalar(given)) return scalarUnder(form, given)
     if (this.#open?.some(([other, value]) => value === given && other === form)) throw cycle()
-    const value = plainOf(given as object)
+    const value = this.#trial ? this.#trial.plainOf(given as object) : plainOf(given as object)
     if (typeof value !== 'object' || value === null) return value
 
     this.#open?.push([form, given])

@@ -1,6 +1,6 @@
 import { isNever, isNode } from '../../schema/node.js'
 import type { SchemaNode } from '../../schema/node.js'
-import { choicesOf } from './choices.js'
+import { nextChoice, schemasOfWay } from './choices.js'
 import type { Choice } from './choices.js'
 import { kindsOf, ownKindsOf } from './kinds.js'
 import type { Kinds } from './kinds.js'
@@ -8,6 +8,7 @@ import { Rules } from './rules.js'
 import type { Rule } from './rules.js'
 
 const NOTHING: SchemaNode = { not: {} }
+const MOST_FORMS = 2000
 
 /** All the schemas that apply to one value, with their references and `allOf` followed. */
 export class Form {
@@ -25,7 +26,7 @@ export class Form {
   constructor (
     readonly forms: Forms, readonly nodes: SchemaNode[], private readonly made: Choice[]
   ) {
-    this.choice = nodes.flatMap(choicesOf).find(choice => !made.includes(choice))
+    this.choice = nextChoice(nodes, made)
     this.kinds = this.choice ? kindsOf(nodes, forms.targets) : ownKindsOf(nodes)
     const { named, isAny } = this.kinds
     this.isNever = nodes.some(isNever)
@@ -40,7 +41,10 @@ export class Form {
   /** The form that follows from one way of the choice. Each is made when a value first needs it. */
   way (index: number): Form {
     const { forms, nodes, made, choice } = this
-    return (this.#ways[index] ??= forms.of([...nodes, ...choice!.ways[index]!], [...made, choice!]))
+    const way = this.#ways[index] ??
+      forms.of([...nodes, ...schemasOfWay(choice!, index, nodes)], [...made, choice!])
+    if (!forms.isFull) this.#ways[index] = way
+    return way
   }
 
   get ways (): Form[] {
@@ -64,8 +68,14 @@ export class Forms {
   of (schemas: unknown[], made: Choice[] = []): Form {
     const nodes = this.#flatten(schemas)
     const key = [...nodes, ...made].map(part => this.#numberOf(part)).sort().join()
-    if (!this.#forms.has(key)) this.#forms.set(key, new Form(this, nodes, made))
-    return this.#forms.get(key)!
+    const form = this.#forms.get(key) ?? new Form(this, nodes, made)
+    if (made.length === 0 || !this.isFull) this.#forms.set(key, form)
+    return form
+  }
+
+  /** Each condition doubles the ways that data can take, so past a bound they are not kept. */
+  get isFull (): boolean {
+    return this.#forms.size >= MOST_FORMS
   }
 
   #flatten (schemas: unknown[]): SchemaNode[] {

@@ -1,5 +1,6 @@
 import { isNever, isNode } from '../../schema/node.js'
 import type { SchemaNode } from '../../schema/node.js'
+import { LIMITS_KEYS } from './choices.js'
 
 /** The kinds of JSON value that a schema allows. */
 export interface Kinds {
@@ -15,7 +16,6 @@ const ANY: Kinds = { named: new Set(), isAny: true }
 const NONE: Kinds = { named: new Set(), isAny: false }
 
 const ALIASES: Record<string, string> = { integer: 'number', RegExp: 'string' }
-const OF_OBJECTS = ['properties', 'patternProperties', 'additionalProperties', 'unevaluatedProperties']
 const OF_LISTS = ['items', 'prefixItems']
 
 export function kindOf (value: unknown): string {
@@ -51,7 +51,7 @@ function statedKinds (schema: SchemaNode): Kinds {
 
 function namesIn (schema: SchemaNode): string[] | undefined {
   if (schema.type !== undefined) return [schema.type as string].flat()
-  if (OF_OBJECTS.some(keyword => keyword in schema)) return ['object']
+  if (LIMITS_KEYS.some(keyword => keyword in schema)) return ['object']
   if (OF_LISTS.some(keyword => keyword in schema)) return ['array']
   return 'const' in schema ? [kindOf(schema.const)] : (schema.enum as unknown[])?.map(kindOf)
 }

@@ -6,7 +6,13 @@ import type { Fields } from './parts.js'
 /** The branches of a union that take one kind of value, and the key that tells them apart. */
 interface Candidates {
   branches: Form[]
-  tag?: { key: string, branchByValue: Map<unknown, Form[]> } | undefined
+  tag?: { key: string, branchByValue: Map<unknown, Tagged> } | undefined
+}
+
+interface Tagged {
+  branch: Form
+  /** Its other keys that allow one value only, which may be tags as well. */
+  literals: Array<[key: string, value: unknown]>
 }
 
 const known = new WeakMap<Form, Record<string, Candidates>>()
@@ -20,7 +26,10 @@ export function narrow (union: Form, value: unknown): Form[] {
   if (byKind === undefined) known.set(union, byKind = {})
   const kind = kindOf(value)
   const { branches, tag } = byKind[kind] ??= candidatesFor(union, kind)
-  return tag?.branchByValue.get(read(value as Fields, tag.key)) ?? branches
+  const tagged = tag?.branchByValue.get(read(value as Fields, tag.key))
+  const agrees = ([key, literal]: [string, unknown]): boolean =>
+    [literal, undefined].includes(read(value as Fields, key))
+  return tagged?.literals.every(agrees) ? [tagged.branch] : branches
 }
 
 function candidatesFor (union: Form, kind: string): Candidates {
@@ -33,12 +42,22 @@ function tagOf (branches: Form[]): Candidates['tag'] {
     const lists = branches.map(branch =>
       literalsOf(Parts.of(branch).declared.find(part => part.key === key)?.form))
     if (!lists.every(list => list !== undefined)) continue
-    const pairs = lists.flatMap((list, index) =>
-      list.map((value): [unknown, Form[]] => [value, [branches[index]!]]))
+    const pairs = lists.flatMap((list, index) => {
+      const tagged = taggedBy(key, branches[index]!)
+      return list.map(value => [value, tagged] as const)
+    })
     const branchByValue = new Map(pairs)
     if (branchByValue.size === pairs.length) return { key, branchByValue }
   }
   return undefined
+}
+
+function taggedBy (tag: string, branch: Form): Tagged {
+  const literals = Parts.of(branch).declared.flatMap(({ key, form }): Tagged['literals'] => {
+    const values = literalsOf(form)
+    return key !== tag && values?.length === 1 ? [[key, values[0]]] : []
+  })
+  return { branch, literals }
 }
 
 /** The only values that a form allows, if it lists them. */

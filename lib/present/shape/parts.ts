@@ -1,7 +1,8 @@
-import { isNever } from '../../schema/node.js'
+import { isNever, isNode } from '../../schema/node.js'
 import type { SchemaNode } from '../../schema/node.js'
 import { toRegExp } from '../../schema/patterns.js'
 import { itemsOf } from '../../schema/walker.js'
+import { LIMITS_KEYS } from './choices.js'
 import type { Form } from './form.js'
 
 export type Fields = Record<string, unknown>
@@ -13,8 +14,6 @@ export interface Part {
   /** Whether a `properties` names it. */
   isDeclared: boolean
 }
-
-const LIMITS_KEYS = ['properties', 'patternProperties', 'additionalProperties', 'unevaluatedProperties']
 
 /** What a form with no choice left says of the keys of an object, and of the items of a list. */
 export class Parts {
@@ -42,13 +41,16 @@ export class Parts {
     const { nodes } = leaf
     this.#patterns = nodes.map(({ patternProperties = {} }) =>
       Object.entries(patternProperties!).map(([pattern, schema]) => [toRegExp(pattern), schema]))
+    // An `additionalProperties` anywhere leaves no key unevaluated.
+    const further = nodes.some(node => 'additionalProperties' in node) ? 'additional' : 'unevaluated'
     this.#isOpen = !nodes.some(node => LIMITS_KEYS.some(keyword => keyword in node)) ||
-      nodes.some(node => this.#allowsSome(node.additionalProperties ?? node.unevaluatedProperties))
+      nodes.some(node => this.#allowsSome(node[`${further}Properties`]))
     const named = nodes.filter(node => 'propertyNames' in node)
     this.#records =
       named.filter(node => this.#allowsSome(node.additionalProperties) && !node.patternProperties)
     this.#namers = named.filter(node => !this.#records.includes(node))
-    this.#declaredKeys = new Set(nodes.flatMap(node => Object.keys(node.properties ?? {})))
+    this.#declaredKeys = new Set(nodes.flatMap(node => Object.keys(node.properties ?? {}))
+      .filter(key => !nodes.some(node => isClosedToItsArms(node, key))))
     this.#declared =
       Array.from(this.#declaredKeys, key => ({ key, form: this.#declaredForm(key), isDeclared: true }))
 
@@ -139,6 +141,13 @@ export function withKey (object: Fields, key: string, value: unknown): Fields {
   if (key === '__proto__') return { ...object, [key]: value }
   object[key] = value
   return object
+}
+
+/** A closed object forbids a key that only its own `then` or `else` declares. */
+function isClosedToItsArms (node: SchemaNode, key: string): boolean {
+  const declares = (schema: unknown): boolean =>
+    isNode(schema) && Object.hasOwn(schema.properties ?? {}, key)
+  return isNever(node.additionalProperties) && !declares(node) && [node.then, node.else].some(declares)
 }
 
 function tupleOf (node: SchemaNode): unknown[] {

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import type { Ajv } from 'ajv'
 import type { SchemaNode } from '../../schema/node.js'
 import { regExpsOf } from '../../schema/patterns.js'
@@ -20,9 +21,12 @@ export interface Rule {
   holds (value: unknown): boolean
 }
 
+const WHOLE = { depth: null, maxArrayLength: null, maxStringLength: null }
+
+// Not `uniqueItems`, which Ajv checks in quadratic time.
 const BOUNDS = [
   'minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum', 'multipleOf', 'minLength', 'maxLength',
-  'format', 'maxItems', 'uniqueItems', 'minProperties', 'maxProperties'
+  'format', 'maxItems', 'minProperties', 'maxProperties'
 ]
 const WEIGHTS = new Map<string, Weight>([
   ['type', 'type'], ['const', 'literal'], ['enum', 'listed'], ['pattern', 'listed'],
@@ -46,10 +50,10 @@ export class Rules {
   }
 
   #rule (keyword: string, value: unknown): Rule | undefined {
-    const id = `${keyword} ${JSON.stringify(value)}`
+    const id = `${keyword} ${inspect(value, WHOLE)}`
     if (!this.#byId.has(id)) {
       const holds = this.#compile({ [keyword]: value })
-      const isLiteral = id === 'type "null"' || (keyword === 'enum' && isOne(value))
+      const isLiteral = keyword === 'enum' ? isOne(value) : keyword === 'type' && value === 'null'
       this.#byId.set(id, holds && { id, holds, weight: isLiteral ? 'literal' : WEIGHTS.get(keyword)! })
     }
     return this.#byId.get(id)

@@ -21,6 +21,10 @@ export class Trial {
   /** `undefined` while the attempt is under way. */
   readonly #attempts = new Map<object, Map<Form, Attempt | undefined>>()
 
+  plainOf (given: object): unknown {
+    return remembered(this.#plain, given, () => plainOf(given))
+  }
+
   /** The way that a value takes at a form's condition. */
   wayAt (form: Form, value: unknown): Form {
     return form.way(this.#satisfies(form, form.choice!.test, value) ? 0 : 1)
@@ -56,15 +60,15 @@ export class Trial {
     if (leaf.isNever) return attemptOf(undefined, [faultOf('never')])
     const isWhole = isScalar(value) || leaf.kinds.isAny
     if (!isWhole && !leaf.allows(kindOf(value))) return refused(notAllowed(value as object))
-    const attempt = isWhole
-      ? attemptOf(value)
+    const attempt: Attempt = isWhole
+      ? { ...attemptOf(value), isOpen: !isScalar(value) }
       : Array.isArray(value)
         ? this.#attemptList(leaf, value)
         : this.#attemptObject(leaf, value as Fields)
 
     const json = value instanceof Date ? value.toJSON() : attempt.output ?? null
     for (const { holds, weight, id } of leaf.rules) {
-      if (!holds(json)) attempt.faults.push(faultOf(weight, id))
+      if (!holds(json)) attempt.faults.push({ ...faultOf(weight, id), isNull: json === null })
     }
     attempt.faults.push(...this.#faultsBeside(leaf, value))
     return attempt
@@ -114,7 +118,8 @@ export class Trial {
       if (form.isNever) continue
       whole.output = withKey(whole.output as Fields, key, part.output)
       if (isDeclared) whole.declared++
-      else if (!form.kinds.isAny) whole.further++
+      else whole.isOpen = true
+      if (!isDeclared && !form.kinds.isAny) whole.further++
     }
     return whole
   }
@@ -133,7 +138,7 @@ export class Trial {
   #attemptOnce (form: Form, given: object): Attempt {
     const byForm = remembered(this.#attempts, given, () => new Map())
     if (byForm.has(form)) return byForm.get(form) ?? refused(cycle())
-    const value = remembered(this.#plain, given, () => plainOf(given))
+    const value = this.plainOf(given)
     byForm.set(form, undefined)
     return byForm.set(form, this.attempt(form, value)).get(form)!
   }
