@@ -7,8 +7,7 @@ import { isJsonSchema } from '../schema/node.js'
 import { InvalidEntity } from '../options/misuse.js'
 import { holdsEntity, isAbandonedPromise } from '../present/presenter.js'
 import { shapeOf } from '../present/shape/index.js'
-import { warnProcess } from '../present/warnings.js'
-import { bypassIn } from './bypass.js'
+import { warnOfBypass } from '../present/bypass.js'
 import { isPresenter, lazyTarget } from './declaration.js'
 import type { Field, Source, Test } from './declaration.js'
 
@@ -64,8 +63,7 @@ export function fieldsOf (
   if (!options.merge) {
     // With `value` or `formatWith`, the app makes the data itself, and may well use that entity.
     const isRaw = typeof type !== 'function' && !source.value && !source.formatWith
-    const bypass = isRaw ? bypassIn(type) : undefined
-    if (bypass !== undefined) warnProcess('FST_JSEND_ENTITY_BYPASSED', `${owner}: ${bypass}`)()
+    const bypass = isRaw ? warnOfBypass(owner, type) : undefined
     return [{ ...source, name: options.as ?? key, mergedFrom: [], type, bypass }]
   }
 

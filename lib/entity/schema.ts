@@ -4,10 +4,10 @@ import type { FieldDocumentation } from '../../types/entity.js'
 import { newSchemaId } from '../schema/embed.js'
 import { kComponent, kHasConditions } from '../present/component.js'
 import type { Component, Refer } from '../present/component.js'
-import { markIfMade } from './bypass.js'
 import { candidatesByName, targetsOf } from './declaration.js'
 import type { Declaration, Field, Source, Target } from './declaration.js'
 import { discriminatorOf } from './discriminator.js'
+import { markIfMade } from './made.js'
 
 interface Context {
   /** The entities being expanded, each with the `$id` it gets once something refers back to it. */

@@ -14,8 +14,9 @@ type Warn = (run: Run) => void
 const loggedByRoute = new WeakMap<object, Set<string>>()
 
 export function warningOfNull (declaration: Declaration, field: Field): Warn {
-  const message = `${nameOf(declaration, field)} is null or missing, which its schema does not allow. ` +
-    'It is sent as null. Load it, or give it nullable: true, a default or exposeNull: false'
+  const message = `${nameOf(declaration, field)} is null or missing, and is sent as null, which its ` +
+    'schema does not allow. Load it, or give it nullable: true, a default, or exposeNull: false to ' +
+    'make it optional'
   return oncePerRun(request => {
     // `checkOutput` refuses the answer, and says so itself.
     if (request === undefined || (isChecked(request) && endpointOf(request.routeOptions))) return

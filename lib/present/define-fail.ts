@@ -8,6 +8,7 @@ import { JSendFail } from '../errors/classes.js'
 import { isErrorStatus } from '../http/semantics.js'
 import { aString, checkOptions, isObject } from '../options/check.js'
 import type { Rules } from '../options/check.js'
+import { warnOfBypass } from './bypass.js'
 import { explain } from './data-fault.js'
 import { holdsEntity } from './presenter.js'
 import { shapeOf } from './shape/index.js'
@@ -19,6 +20,8 @@ export interface FailDeclaration {
   description: string | undefined
   /** Of the data as it is sent, with its `code`. */
   schema: SchemaNode
+  /** Why its schema lets a model past an entity, if it does. */
+  bypass: string | undefined
 }
 
 export const kFailDeclaration = Symbol.for('fastify-jsend.failDeclaration')
@@ -64,8 +67,10 @@ export function defineFail<const Code extends string, Data extends object | unde
     required: ['code', ...own.required as string[] | undefined ?? []],
     properties: { code: { type: 'string', const: code }, ...own.properties }
   }
+  const bypass = warnOfBypass(`defineFail('${code}')`, own)
+  const declaration = { code, statusCode, description, schema, bypass }
   class Declared extends JSendFail {
-    static readonly [kFailDeclaration]: FailDeclaration = { code, statusCode, description, schema }
+    static readonly [kFailDeclaration]: FailDeclaration = declaration
     static readonly code = code
     override message = description ?? code
     readonly code = code

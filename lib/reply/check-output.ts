@@ -37,7 +37,7 @@ function faultOfFail (reply: FastifyReply, { fails }: Endpoint, data: unknown): 
   const sent = asSent(data)
   const here = fails.filter(fail => fail.statusCode === statusCode)
   const faults = here.filter(fail => isObject(sent) && fail.code === sent.code)
-    .map(fail => faultBy(fail.schema, sent, request))
+    .map(fail => fail.bypass ?? faultBy(fail.schema, sent, request))
   if (faults.length > 0) return faults.includes(undefined) ? undefined : faults[0]
 
   if (isObject(data) && kDeclaredCode in data) {
@@ -71,5 +71,5 @@ function hasOwnSchema ({ request, statusCode }: FastifyReply): boolean {
 
 /** The data as a client reads it. */
 function asSent (data: unknown): unknown {
-  return JSON.parse(stringifyData(data) ?? 'null')
+  return JSON.parse(stringifyData(data)!)
 }

@@ -21,7 +21,8 @@ export function mapSchema (schema: SchemaNode, change: (inner: SchemaNode) => Sc
   const copy = { ...schema }
   for (const keyword of HOLDS_SCHEMAS) if (keyword in copy) copy[keyword] = visit(copy[keyword])
   for (const keyword of HOLDS_NAMED_SCHEMAS.filter(keyword => keyword in copy)) {
-    const entries = Object.entries(copy[keyword] ?? {}).map(([name, inner]) => [name, visit(inner)])
+    const entries = Object.entries({ ...copy[keyword] as object })
+      .map(([name, inner]) => [name, visit(inner)])
     copy[keyword] = Object.fromEntries(entries)
   }
   return copy

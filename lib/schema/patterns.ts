@@ -6,7 +6,7 @@ export const kRegExps = Symbol.for('fastify-jsend.regExps')
 /** What a string must match beside `pattern`: Zod's flagged expressions, and TypeBox's `RegExp`. */
 export function regExpsOf (schema: SchemaNode): RegExp[] {
   if (schema.type !== 'RegExp') return (schema as { [kRegExps]?: RegExp[] })[kRegExps] ?? []
-  return [new RegExp(schema.source as string, String(schema.flags ?? '').replace(/[gy]/g, ''))]
+  return [new RegExp(schema.source as string, (schema.flags as string).replace(/[gy]/g, ''))]
 }
 
 /** Compiles a schema's pattern as its author meant it. */

@@ -43,6 +43,7 @@ t.test('a cycle that a selection or a condition ends is presented', async t => {
   const User = entity().expose({ name: Text, manager: () => User })
   t.strictSame(User.represent(user, { only: ['manager.manager.manager.name'] }),
     { manager: { manager: { manager: { name: 'a' } } } })
+  t.throws(() => User.represent(user, { except: ['name'] }), /cycle/)
   const Once = entity().expose('manager', () => Once, {
     if: (row, { seen }) => !seen.has(row) && seen.add(row)
   })

@@ -51,7 +51,7 @@ sends('a key that is only tested stays behind, also under allOf',
 sends('a lone `then` does not close an open object',
   { type: 'object', if: { required: ['id'] }, then: { properties: { a: Text } } }, ROW)
 sends('a closed object forbids the keys of its own `then`',
-  { ...Id, additionalProperties: false, if: true, then: { properties: { password: Text } } },
+  { ...Id, additionalProperties: false, if: false, then: {}, else: { properties: { password: Text } } },
   ROW, { id: 1 })
 sends('a closed member leaves no key unevaluated',
   { allOf: [{ ...Id, additionalProperties: false }], unevaluatedProperties: true }, ROW, { id: 1 })
@@ -128,6 +128,12 @@ sends('definitions may be nested, encoded or boolean', {
 sends('the keywords beside a reference add to its target', {
   $ref: '#/$defs/id', properties: { a: Text }, $defs: { id: Id }
 }, { ...ROW, a: 'a' }, { a: 'a', id: 1 })
+sends('definitions with an $id stay beside a local reference', {
+  properties: { a: { $ref: 'Id' }, b: { $ref: '#/properties/a' } }, $defs: { id: { ...Id, $id: 'Id' } }
+}, { a: ROW, b: ROW }, { a: { id: 1 }, b: { id: 1 } })
+sends('a keyword beside a recursive reference does not reach the levels below',
+  { $ref: '#/$defs/tree', minProperties: 1, $defs: { tree: treeOf({ $ref: '#/$defs/tree' }) } },
+  TREE, CLEAN)
 sends('a union that is its own branch has an end',
   { $id: 'U', anyOf: [Id, { $ref: 'U' }] }, ROW, { id: 1 })
 

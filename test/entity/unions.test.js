@@ -123,6 +123,11 @@ sends('a branch whose inner union has no branch for the value is ruled out', eit
   { in: Obj({ k: Text }), n: Num }
 ), { in: { k: 'z' }, secret: 'secret' }, { in: { k: 'z' } })
 
+sends('a tag under a key that another branch takes as text is no tag',
+  either({ a: Obj({ k: { enum: [1, 2] } }), b: Text }, { a: Text, c: Text }), { a: { k: 3 }, b: 'b' })
+sends('a value is compared with what another branch declares, to any depth',
+  either({ a: Obj({ k: { enum: [1, 2] } }), b: Text }, { c: Text }), { a: { k: 3 }, b: 'b' })
+
 t.test("the chosen branch's fault is thrown, and another branch's is not", async t => {
   const spec = either({ a: Text, x: Obj({ y: Text }) }, { b: Text, late: Text })
   const late = Promise.resolve()
@@ -130,7 +135,7 @@ t.test("the chosen branch's fault is thrown, and another branch's is not", async
   t.throws(() => shaped(spec, { a: 'a', x: { y: [] } }), /'x.x.y': its schema does not allow a list/)
   t.throws(() => shaped(spec, { b: 'b', late }), /'x.late': it is a promise/)
   t.throws(() => shaped(Union([List(Text), List(Union([Num, Text]))]), [{}]), /'x.0': its schema/)
-  t.throws(() => shaped(spec, { get a () { throw new Error('Its own') } }), /Its own/)
+  t.throws(() => shaped(spec, { x: { get y () { throw new Error('Its own') } } }), /Its own/)
 })
 
 t.test('each part is read once, however many branches ask for it', async t => {

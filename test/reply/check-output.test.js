@@ -104,6 +104,14 @@ t.test('a declared failure must be in `fails`, and fit its schema', async t => {
   await refuses(t, checked(t, { fails: [Taken] }, throwing(new Taken({}))), "'data.slug' is required")
 })
 
+t.test("a failure whose schema is an entity's would skip its mask", async t => {
+  const { schema } = entity().expose('email', Text, { formatWith: () => '***' })
+  process.removeAllListeners('warning')
+  const Known = defineFail('KNOWN', { data: schema })
+  await refuses(t, checked(t, { fails: [Known] }, throwing(new Known({ email: 'secret' }))),
+    "holds an entity's `.schema`")
+})
+
 t.test('any other fail must be one that the document shows', async t => {
   const failing = (statusCode, data) => (_request, reply) => reply.code(statusCode).fail(data)
   const fails = [Taken, Odd]

@@ -105,7 +105,6 @@ function common (first: unknown, second: unknown): unknown {
   // A branch that takes anything has kept the model itself, whose `toJSON` may mask something.
   const [a, b] = [first, second].map(value => isScalar(value) ? value : plainOf(value as object))
   if (isScalar(a)) return a
-  if (isScalar(b)) return b
   if (Array.isArray(a)) {
     const items = a.map((item, index) => common(item, (b as unknown[])[index]))
     return items.includes(REFUSED) ? items.slice(0, items.indexOf(REFUSED)) : items
