@@ -6,11 +6,12 @@ import { rememberScope } from './options/route-scope.js'
 import { kSettings, resolveSettings, scopeSettings } from './options/settings.js'
 import type { Settings } from './options/settings.js'
 import { decorators } from './reply/decorators.js'
-import { refuseStrayPresent } from './reply/endpoint.js'
-import { installErrorHandler } from './reply/error-handler.js'
+import { refuseStrayPresent } from './endpoint/guards.js'
+import { installErrorHandler } from './reply/failure/error-handler.js'
+import { markHandler } from './reply/hold.js'
 import { addHooks, ownsHooks } from './reply/hooks.js'
+import { checkInternals } from './reply/internals.js'
 import { kState } from './reply/state.js'
-import { keepDefaultHandler } from './reply/workarounds/default-log.js'
 
 async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise<void> {
   const settings = resolveSettings(options)
@@ -27,15 +28,16 @@ async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise
   if (settings.errorHandler && !ownsHooks(fastify)) fastify.setErrorHandler(settings.errorHandler)
 }
 
-async function setUp (fastify: FastifyInstance, settings: Settings): Promise<void> {
+function setUp (fastify: FastifyInstance, settings: Settings): void {
+  checkInternals(fastify)
   fastify.decorate('rescueFrom', rescueFrom)
   fastify.decorateReply(kState, null)
   for (const [name, method] of Object.entries<unknown>(decorators)) fastify.decorateReply(name, method)
 
   fastify.addHook('onRoute', rememberScope)
   fastify.addHook('onRoute', refuseStrayPresent)
+  fastify.addHook('onRoute', markHandler)
   addHooks(fastify)
-  await keepDefaultHandler(fastify)
   installErrorHandler(fastify, settings)
 }
 

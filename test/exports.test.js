@@ -7,7 +7,7 @@ const BUILDERS = ['error', 'fail', 'rawJson', 'stringify', 'success']
 const EXPORTS = {
   '': [
     ...BUILDERS, 'default', 'jsendPlugin', 'jsendServerOptions', 'JSendError', 'JSendFail',
-    'defineFail', 'endpoint', 'ErrorSchema', 'FailSchema', 'SuccessSchema'
+    'defineFail', 'endpoint', 'rethrowIfJSend', 'ErrorSchema', 'FailSchema', 'SuccessSchema'
   ],
   '/envelope': BUILDERS,
   '/openapi': ['jsendTransform', 'jsendTransformObject'],

@@ -4,8 +4,8 @@ import t from 'tap'
 
 // A file may import from its own part, and from the parts before it.
 const PARTS = [
-  'http', 'schema', 'envelope', 'options', 'errors', 'present', 'reply', 'plugin.ts', 'index.ts',
-  'client', 'entity', 'pagination', 'locale', 'cache', 'openapi', 'versioning'
+  'http', 'schema', 'envelope', 'options', 'errors', 'present', 'endpoint', 'reply', 'plugin.ts',
+  'index.ts', 'client', 'entity', 'pagination', 'locale', 'cache', 'openapi', 'versioning'
 ]
 
 const files = readdirSync('lib', { recursive: true }).filter(file => file.endsWith('.ts'))
@@ -30,6 +30,19 @@ t.test('no import leads in a circle', async t => {
     for (const file of left) if (!imports.get(file).some(to => left.has(to))) left.delete(file)
   }
   t.strictSame([...left], [])
+})
+
+t.test('the way of a success and the way of an error do not import each other', async t => {
+  for (const [from, to] of [['success', 'failure'], ['failure', 'success']]) {
+    const own = files.filter(file => file.startsWith(join('reply', from)))
+    t.ok(own.length > 0)
+    t.strictSame(own.filter(file => imports.get(file).some(it => it.startsWith(join('reply', to)))), [])
+  }
+})
+
+t.test("one file looks for Fastify's symbols", async t => {
+  t.strictSame(files.filter(file => /getOwnPropertySymbols|from 'fastify\//.test(sourceOf(file))),
+    [join('reply', 'internals.ts')])
 })
 
 t.test('the parts below reply/ never see a reply', async t => {

@@ -3,7 +3,7 @@ import type { CallOptions } from '../../types/cache.js'
 import { JsonText } from '../envelope/raw-json.js'
 import { linksOf } from '../pagination/links.js'
 import { sendWhole } from '../reply/send.js'
-import { stateOf } from '../reply/state.js'
+import { isSettled, stateOf } from '../reply/state.js'
 import { entryKey, isCurrent, withTokens } from './entry.js'
 import type { Entry } from './entry.js'
 import { EntityTags, isFresh } from './etags.js'
@@ -45,7 +45,7 @@ export class Cache {
     }
 
     const { entry, tokens } = await this.#find(reply, scope, options)
-    if (reply.sent) return warnIfUnawaited(reply)
+    if (isSettled(reply)) return warnIfUnawaited(reply)
     // With its tokens, it changes when a tag is invalidated.
     const version = isTagged ? tokens && digest([scope.pageId, tokens]) : scope.pageId
     const etagOf = (answer: Entry): string | undefined =>
@@ -104,7 +104,7 @@ function replay (
   reply: FastifyReply, entry: Entry, options: CallOptions, etag: string | undefined
 ): void {
   // A timeout has answered while this request waited.
-  if (reply.sent) return
+  if (isSettled(reply)) return
   replayHeaders(reply, entry.headers)
   label(reply, options, etag)
   if (etag !== undefined && isFresh(reply, etag)) reply.code(304).send()

@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import { stringifyData } from '../envelope/stringify.js'
-import { stateOf } from '../reply/state.js'
+import { isSettled, stateOf } from '../reply/state.js'
 import type { Entry } from './entry.js'
 import { watchHeaders } from './headers.js'
 
@@ -38,7 +38,7 @@ export function loadAndRecord (
 
     Promise.resolve().then(load).then(result => {
       isLoaded = true
-      if (headers === undefined && !reply.sent) reply.send(result)
+      if (headers === undefined && !isSettled(reply)) reply.send(result)
       // It may end without an envelope: as a stream, a redirect, or an error handler's page.
       whenOver(reply).then(() => resolve(undefined))
     }).catch(reject)

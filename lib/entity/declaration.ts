@@ -1,6 +1,6 @@
 import type { TSchema } from '@sinclair/typebox'
 import type { Root } from '../../types/entity.js'
-import { show } from '../options/check.js'
+import { hasKey, show } from '../options/check.js'
 import { InvalidEntity, MissingEntity } from '../options/misuse.js'
 import type { Options } from '../present/presenter.js'
 
@@ -55,7 +55,7 @@ export interface Choice {
 export const kTarget = Symbol.for('fastify-jsend.entity')
 
 export function isPresenter (spec: unknown): spec is { [kTarget]: () => Target } {
-  return kTarget in Object(spec)
+  return hasKey(spec, kTarget)
 }
 
 /** Resolves an entity, a `listOf` or a function that returns one, on first use. */

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify'
 import type { ErrorClass, Rescuer } from '../../types/options.js'
 import { invalidArgument } from '../envelope/values.js'
-import { isJSendError, isJSendFail } from './classes.js'
-import { asThrown, isRefusedBody, isValidationError, ownStatus } from './thrown.js'
+import { hasOwnAnswer } from './own-answer.js'
+import { asThrown, ownStatus } from './thrown.js'
 import type { Thrown } from './thrown.js'
 
 const kRescuers = Symbol.for('fastify-jsend.rescuers')
@@ -13,7 +13,7 @@ type Rescuers = Map<unknown, Rescuer<unknown>>
 interface Scope { [kRescuers]?: Rescuers }
 
 const CATCH_ALLS: unknown[] = [Object.prototype, Error.prototype]
-// Not meant for an error that already has its answer.
+// A rescuer of these classes is not meant for an error that has its answer, such as a JSendFail.
 const TOO_BROAD = [...CATCH_ALLS, RangeError.prototype, SyntaxError.prototype]
 
 const MOST_CAUSES = 16
@@ -21,7 +21,7 @@ const MOST_CAUSES = 16
 export function rescueFrom (
   this: FastifyInstance, match: string | ErrorClass<unknown>, rescuer: Rescuer<never>
 ): FastifyInstance {
-  const key: unknown = typeof match === 'string' ? match : Object(match).prototype
+  const key: unknown = typeof match === 'string' ? match : match?.prototype
   if (!key) throw invalidArgument('The match of rescueFrom', 'a class or an error code', match)
   if (typeof rescuer !== 'function') {
     throw invalidArgument('The handler of rescueFrom', 'a function', rescuer)
@@ -44,7 +44,15 @@ export interface Rescue {
  * For the same match, the nearer scope wins.
  */
 export function findRescue (scope: FastifyInstance, error: unknown): Rescue | undefined {
-  if (!(kRescuers in scope)) return undefined
+  try {
+    return kRescuers in scope ? search(scope, error) : undefined
+  } catch {
+    // An error that cannot be read fails again when it is answered, and is then logged and masked.
+    return undefined
+  }
+}
+
+function search (scope: FastifyInstance, error: unknown): Rescue | undefined {
   const tables = prototypeChain(scope)
     .filter(owner => Object.hasOwn(owner, kRescuers))
     .map(owner => (owner as Scope)[kRescuers]!)
@@ -73,11 +81,6 @@ function causesOf (error: Thrown): Thrown[] {
     causes.push(link = asThrown(link.cause))
   }
   return causes
-}
-
-function hasOwnAnswer (error: Thrown): boolean {
-  return isJSendFail(error) || isJSendError(error) ||
-    isValidationError(error) || isRefusedBody(error)
 }
 
 function prototypeChain (start: object | null): object[] {

@@ -6,7 +6,7 @@ import { embeddable } from '../schema/embed.js'
 import { requiredOf } from '../schema/keywords.js'
 import type { SchemaNode } from '../schema/node.js'
 import type { Settings } from '../options/settings.js'
-import type { FailDeclaration } from '../present/define-fail.js'
+import type { FailDeclaration } from '../present/endpoint.js'
 import { REFUSES_BODIES } from '../present/endpoint.js'
 import type { Components } from './components.js'
 

@@ -39,6 +39,13 @@ export function isObject (value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
+/** Whether a value is an object or a function with this key, its own or inherited. */
+export function hasKey<Key extends PropertyKey> (
+  value: unknown, key: Key
+): value is Record<Key, unknown> {
+  return (typeof value === 'function' || (typeof value === 'object' && value !== null)) && key in value
+}
+
 export const aBoolean: Rule = { expected: 'a boolean', test: value => typeof value === 'boolean' }
 export const aString: Rule = { expected: 'a string', test: value => typeof value === 'string' }
 export const aFunction: Rule = { expected: 'a function', test: value => typeof value === 'function' }

@@ -31,6 +31,12 @@ export const NeedsEnvelopes = createError<[owner: string]>(
   '%s needs a route that answers in envelopes: register jsendPlugin, and do not opt the route out'
 )
 
+export const UnsupportedFastify = createError<[version: string, name: string]>(
+  'FST_JSEND_UNSUPPORTED_FASTIFY',
+  "fastify-jsend cannot run on Fastify %s, which does not keep its '%s' where the plugin reads it. " +
+    'Update fastify-jsend, or go back to an earlier Fastify'
+)
+
 export const MissingPeer = createError<[owner: string, name: string, name: string]>(
   'FST_JSEND_MISSING_PEER', '%s: cannot load %s. Install it with: npm install %s'
 )

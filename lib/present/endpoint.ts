@@ -1,6 +1,17 @@
 import type { FastifyRequest } from 'fastify'
-import type { FailDeclaration } from './define-fail.js'
+import type { SchemaNode } from '../schema/node.js'
 import type { Options } from './presenter.js'
+
+/** What `defineFail` leaves on its class. */
+export interface FailDeclaration {
+  code: string
+  statusCode: number
+  description: string | undefined
+  /** Of the data as it is sent, with its `code`. */
+  schema: SchemaNode
+  /** Why its schema lets a model past an entity, if it does. */
+  bypass: string | undefined
+}
 
 /** What `endpoint` leaves in a route's `config`, beside `present`. */
 export interface Endpoint {

@@ -1,4 +1,4 @@
-import { show } from '../options/check.js'
+import { hasKey, show } from '../options/check.js'
 import { CannotPresent, MissingEntity } from '../options/misuse.js'
 
 // All that the core knows of entities, so that it need not load them.
@@ -12,10 +12,14 @@ export interface Presenter {
   toItem? (model: unknown, options: Options): unknown
 }
 
+/** Whether a value is an entity, a `oneOf`, a list or a page, as opposed to a view. */
+export function hasPresenter (value: unknown): value is { [kPresenter]: Presenter } {
+  return hasKey(value, kPresenter)
+}
+
 /** The presenter of an entity, a `listOf` or a view. `owner` names the place, for the error. */
 export function asPresenter (source: unknown, owner: string): Presenter {
-  const presenter: Presenter | undefined = Object(source)[kPresenter]
-  if (presenter !== undefined) return presenter
+  if (hasPresenter(source)) return source[kPresenter]
   if (typeof source !== 'function') {
     throw new MissingEntity(owner, `expected an entity, a listOf or a view, got ${show(source)}`)
   }
@@ -27,7 +31,7 @@ export function asPresenter (source: unknown, owner: string): Presenter {
       const data = source(value, { ...options, collection: Array.isArray(value) })
       // It would be serialized as `{}`.
       if (isAbandonedPromise(data)) throw new MissingEntity(owner, 'a view cannot be async')
-      if (!(kPresenter in Object(data))) return data
+      if (!hasPresenter(data)) return data
       throw new MissingEntity(owner, 'a view returns data, not an entity')
     }
   }

@@ -7,7 +7,7 @@ import type { Options } from '../present/presenter.js'
 import { routeOf } from './route.js'
 import { sendEnvelope, sendFault } from './send.js'
 import { stateOf } from './state.js'
-import { holdRequest } from './workarounds/hold.js'
+import { holdRequest } from './hold.js'
 
 export const decorators = {
   success (this: FastifyReply, data?: unknown): FastifyReply {

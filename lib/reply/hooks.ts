@@ -1,17 +1,17 @@
 import type { FastifyInstance } from 'fastify'
 import { addHint } from '../errors/hints.js'
-import { beginFailure } from './failure.js'
+import { beginFailure } from './failure/answer.js'
 import { wrapBody } from './on-send.js'
-import { prepareData } from './pre-serialization.js'
+import { prepareData } from './success/pre-serialization.js'
 import { stateOf } from './state.js'
-import { afterRefusal } from './workarounds/hold.js'
-import { overrule } from './workarounds/response-validation.js'
+import { afterRefusal } from './hold.js'
+import { overrule } from './failure/response-validation.js'
 
 const kHookOwner = Symbol.for('fastify-jsend.hookOwner')
 
 type Scope = FastifyInstance & { [kHookOwner]?: FastifyInstance }
 
-/** They take callbacks, since an async hook would let a request run on after an early reply. */
+/** The hooks take callbacks, since an async one would let a request run on after an early reply. */
 export function addHooks (fastify: FastifyInstance): void {
   fastify.decorate(kHookOwner, fastify)
 
@@ -22,13 +22,13 @@ export function addHooks (fastify: FastifyInstance): void {
 
   fastify.addHook('onSend', (_request, reply, payload, done) => done(null, wrapBody(reply, payload)))
 
-  // It runs before any error handler, the app's included.
+  // Fastify runs this hook before any error handler, the app's included.
   fastify.addHook('onError', function (this: Scope, _request, reply, error, done) {
     if (this[kHookOwner] !== fastify) return done()
     addHint(error, stateOf(reply).data)
     const resend = overrule(reply, error)
     afterRefusal(reply, () => {
-      beginFailure(reply, error, { resend })
+      beginFailure(reply, error, { of: 'fastify', resend })
       done()
     })
   })

@@ -4,15 +4,15 @@ import { success } from '../envelope/values.js'
 import { JSON_TYPE } from '../http/semantics.js'
 import { CannotPresent } from '../options/misuse.js'
 import { ASYNC_ITERATOR, isAsyncIterator } from '../present/data-fault.js'
-import { chooseEnvelope, isUnknownRoute } from './choose.js'
-import type { Sent } from './choose.js'
-import { refuseMissingModel } from './endpoint.js'
-import { renderFailure } from './failure.js'
-import { prepareData } from './pre-serialization.js'
+import { chooseEnvelope, isUnknownRoute } from './success/choose.js'
+import type { Sent } from './success/choose.js'
+import { refuseMissingModel } from '../endpoint/guards.js'
+import { replaceDefaultAnswer } from './failure/answer.js'
+import { prepareData } from './success/pre-serialization.js'
 import { render } from './render.js'
 import { isExempt, routeOf } from './route.js'
 import { isTextForView } from './send.js'
-import { serializeData } from './serialize.js'
+import { serializeData } from './success/serialize.js'
 import { stateOf } from './state.js'
 import type { ReplyState } from './state.js'
 
@@ -29,9 +29,7 @@ export function wrapBody (reply: FastifyReply, payload: unknown): unknown {
   if (stage === 'final' || (written !== undefined && payload === written.body)) return payload
   // No handler has answered this error, so the text is Fastify's own, which shows its message.
   if (failure?.isExempt === false && !failure.isAnswered && typeof payload === 'string') {
-    const body = renderFailure(reply, failure)
-    reply.removeHeader('content-length').type(JSON_TYPE)
-    return body
+    return replaceDefaultAnswer(reply, failure)
   }
 
   const type = reply.getHeader('content-type')

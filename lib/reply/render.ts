@@ -4,22 +4,24 @@ import type { Envelope } from '../../types/envelope.js'
 import { stringify } from '../envelope/stringify.js'
 import { httpError } from '../errors/describe.js'
 import { settingsOf } from '../options/settings.js'
-import { checkOutput } from './check-output.js'
+import { checkOutput } from '../endpoint/check-output.js'
 import { stateOf } from './state.js'
 
 const responses = channel('fastify-jsend:response')
 
-/** Writes a reply's body. Every envelope that answers a request is written here, once. */
-export function render (reply: FastifyReply, envelope: Envelope): string {
+/**
+ * Writes a reply's body. Every envelope that answers a request is written here, once.
+ * `validation` says that it is the `fail` of a request that broke its schema.
+ */
+export function render (reply: FastifyReply, envelope: Envelope, validation = false): string {
   const { request, statusCode } = reply
   const state = stateOf(reply)
-  const { failure } = state
   // An Error's own fields, such as a database's `table` and `detail`, were not made for clients.
   if (envelope.data instanceof Error) envelope = { ...envelope, data: {} }
 
-  const context = { request, statusCode, validation: failure?.isValidation === true }
+  const context = { request, statusCode, validation }
   const settings = settingsOf(reply)
-  if (settings.checksOutput) checkOutput(reply, envelope)
+  if (settings.checksOutput && !validation) checkOutput(reply, envelope)
   const body = settings.writer.write(envelope, context)
   state.stage = 'final'
   state.written = { body, statusCode }

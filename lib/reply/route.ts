@@ -4,9 +4,11 @@ import { describedEnvelopes } from '../envelope/schemas.js'
 import type { DescribedEnvelope } from '../envelope/schemas.js'
 import type { SchemaNode } from '../schema/node.js'
 import { mediaTypeOf } from '../http/semantics.js'
+import { hasKey } from '../options/check.js'
 import { scopeSettings, settingsOf } from '../options/settings.js'
 import { asPresenter, holdsEntity } from '../present/presenter.js'
 import type { Presenter } from '../present/presenter.js'
+import { hasAppSerializer } from './internals.js'
 import { stateOf } from './state.js'
 
 /** What is worked out once per route, on its first request. */
@@ -20,14 +22,14 @@ export interface Route {
   /** Whether an entity stands in a response schema, by mistake. */
   hasEntityAsSchema: boolean
   validatesResponses: boolean
+  /** Whether `setReplySerializer` has taken the place of the response schemas. */
+  hasAppSerializer: boolean
 }
 
 export interface Response {
   key: string
   /** One for each media type that is declared, or else one for all. */
   bodies: Body[]
-  /** Whether `setReplySerializer` has taken the place of the schemas. Known after first use. */
-  hasAppSerializer?: boolean
 }
 
 export interface Body {
@@ -65,25 +67,27 @@ export function isExempt (reply: FastifyReply, route = routeOf(reply.request)): 
   return route.isOptedOut || isPreflight(reply) || Boolean(settingsOf(reply).ignores?.(reply.request))
 }
 
-// Any client can send this header, so it must not take an error past the masking.
+/** A CORS preflight. Any client can send its header, so one that has gone wrong is still masked. */
 function isPreflight (reply: FastifyReply): boolean {
   const { request } = reply
   return request.method === 'OPTIONS' && 'access-control-request-method' in request.headers &&
     stateOf(reply).failure === undefined
 }
 
-function readRoute ({ routeOptions, server }: FastifyRequest): Route {
+function readRoute (request: FastifyRequest): Route {
+  const { routeOptions, server } = request
   const { url, config, schema } = routeOptions
   const responses = Object.entries((schema?.response ?? {}) as Record<string, SchemaNode>)
     .map(([key, response]) => ({ key: key.toLowerCase(), bodies: readBodies(response, server) }))
   return {
     isOptedOut: config.jsend === false,
-    isHidden: Object(schema).hide === true,
+    isHidden: hasKey(schema, 'hide') && schema.hide === true,
     presenter: 'present' in config ? asPresenter(config.present, `config.present of ${url}`) : undefined,
     responses: Object.fromEntries(responses.map(response => [response.key, response])),
     describesEnvelopes: responses.some(({ bodies }) => bodies.some(body => body.envelopes.length > 0)),
     hasEntityAsSchema: holdsEntity(schema?.response),
-    validatesResponses: server.hasPlugin('@fastify/response-validation')
+    validatesResponses: server.hasPlugin('@fastify/response-validation'),
+    hasAppSerializer: hasAppSerializer(request)
   }
 }
 

@@ -10,8 +10,9 @@ import { clearSerializer, hasTimedOut, isAnsweringError, stateOf } from './state
 /** Sends an envelope that the app asked for. Its data takes the usual way: hooks, then schema. */
 export function sendEnvelope (reply: FastifyReply, envelope: Envelope): FastifyReply {
   const { status, data } = envelope
-  // Fastify logs the second send; the first answer's status and state stay as they are.
+  // `send` logs a second answer and drops it. The first one's status and state must stay as they are.
   if (isTooLate(reply)) return reply.send()
+  if (stateOf(reply).isRefusing) return reply.send(envelope)
   if (isThrowable(envelope)) return reply.send(data)
 
   ask(reply, envelope)

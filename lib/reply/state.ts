@@ -24,6 +24,10 @@ export interface ReplyState {
   ownsSerializer: boolean
   /** The envelope's text once it is written, and the status that it was written for. */
   written: { body: string, statusCode: number } | undefined
+  /** Whether the request has got past its hooks. It stays false on a route that `onRoute` missed. */
+  isInHandler: boolean
+  /** Whether the handler's `reply.fail()` or `reply.error()` is on its way out, and no other may be. */
+  isRefusing: boolean
   /** Set once the request has gone wrong. */
   failure: Failure | undefined
   /** Told of the envelope as it is written. The cache records the data here. */
@@ -33,22 +37,30 @@ export interface ReplyState {
 export interface Failure {
   /** What was thrown, which may be any value. */
   error: unknown
+  /** Whether the route is opted out, so that the error is Fastify's to answer. */
   isExempt: boolean
   /** The reply's headers, before any error handler added to them. */
   headers: OutgoingHttpHeaders
-  /** Whether the plugin's handler has the error. No handler behind that one masks anything. */
-  isHandled?: boolean
-  /** Whether an app's handler has passed on another error in its place. */
-  isReplaced?: boolean
-  isValidation?: boolean
-  isRescued?: boolean
-  /** Whether an answer has been given to `send`. */
-  isAnswered?: boolean
-  /** Takes an error that is given to `send` by a handler or a rescuer that the plugin runs. */
-  passOn?: ((error: unknown) => void) | undefined
-  /** Sends an answer that this error must not replace. */
-  resend?: (() => void) | undefined
+  /** Whether Fastify's default handler, which logs, gets the error of an answer that fails. */
+  isDefaultHandlerNext: boolean
+  turn: Turn
+  /** Whether this turn has given an answer to `send`. */
+  isAnswered: boolean
 }
+
+/** Who has an error. Each turn answers it, or passes it to a later one. */
+export type Turn =
+  | {
+    /** The handlers that Fastify runs ahead of the plugin's: a route's, or a child scope's. */
+    of: 'fastify'
+    /** Whether one has passed on another error, whose message was not meant for the first's status. */
+    isReplaced?: boolean
+    /** Sends an answer that this error must not replace. */
+    resend?: (() => void) | undefined
+  }
+  /** The plugin runs these itself. `passOn` takes an error that they throw or give to `send`. */
+  | { of: 'handler' | 'rescuer', passOn (error: unknown): void }
+  | { of: 'plugin' }
 
 export const kState = Symbol.for('fastify-jsend.state')
 
@@ -70,9 +82,16 @@ export function reopen (reply: FastifyReply, failure: Failure | undefined): Repl
     hasEnvelopeSchema: false,
     ownsSerializer: false,
     written: undefined,
+    isInHandler: false,
+    isRefusing: false,
     failure,
     onRender: undefined
   })
+}
+
+/** Whether it is too late for the route's handler to answer. */
+export function isSettled (reply: FastifyReply): boolean {
+  return reply.sent || stateOf(reply).isRefusing
 }
 
 export function isAnswering (reply: FastifyReply): boolean {

@@ -1,18 +1,19 @@
 import type { FastifyReply } from 'fastify'
-import type { Envelope } from '../../types/envelope.js'
-import { isRawJson } from '../envelope/raw-json.js'
-import { isMarked, mark } from '../envelope/values.js'
-import { allowsBody, isJsonType, JSON_TYPE } from '../http/semantics.js'
-import { InvalidEntity } from '../options/misuse.js'
-import { presentResult } from '../present/present.js'
+import type { Envelope } from '../../../types/envelope.js'
+import { isRawJson } from '../../envelope/raw-json.js'
+import { isMarked, mark } from '../../envelope/values.js'
+import { allowsBody, isJsonType, JSON_TYPE } from '../../http/semantics.js'
+import { isObject } from '../../options/check.js'
+import { InvalidEntity } from '../../options/misuse.js'
+import { presentResult } from '../../present/present.js'
 import { chooseEnvelope } from './choose.js'
 import { isKept, keep } from './keep.js'
-import { render } from './render.js'
-import { bodyFor, isExempt, responseFor, routeOf } from './route.js'
-import type { Route } from './route.js'
-import { ask, isThrowable, isWhole } from './send.js'
+import { render } from '../render.js'
+import { bodyFor, isExempt, responseFor, routeOf } from '../route.js'
+import type { Route } from '../route.js'
+import { ask, isThrowable, isWhole } from '../send.js'
 import { isRescuersRefusal, serializeData } from './serialize.js'
-import { stateOf, takeSerializer } from './state.js'
+import { stateOf, takeSerializer } from '../state.js'
 
 const ENTITY_AS_SCHEMA = 'an entity is no schema, and filters nothing: use its `.schema`'
 
@@ -85,11 +86,13 @@ function expectsEnvelope (reply: FastifyReply, route: Route, type: unknown, data
   const envelopes = (response && bodyFor(response, reply))?.envelopes ?? []
   if (type === undefined || isJsonType(type) || stateOf(reply).asked) return envelopes.length > 0
   // Under a type such as `+json`, an envelope that the app built itself is left to the schema.
-  return envelopes.length > 0 && envelopes.every(({ status }) => status !== Object(data).status)
+  return envelopes.length > 0 &&
+    !envelopes.some(({ status }) => isObject(data) && data.status === status)
 }
 
-// Documentation plugins serve it from a hidden route, and their pages need it bare.
+/** Documentation plugins serve the document from a hidden route, and their pages need it bare. */
 function isOpenApiDocument (payload: unknown): boolean {
-  const { openapi, swagger, info } = Object(payload)
+  if (!isObject(payload)) return false
+  const { openapi, swagger, info } = payload
   return typeof (openapi ?? swagger) === 'string' && typeof info === 'object'
 }

@@ -5,13 +5,12 @@ import { kDeclaredCode } from '../envelope/values.js'
 import { isObject } from '../options/check.js'
 import { WrongOutput } from '../options/misuse.js'
 import { settingsOf } from '../options/settings.js'
-import { checkFor } from '../present/check-output.js'
-import type { Check, Describable } from '../present/check-output.js'
+import { checkFor } from './schema-check.js'
+import type { Check, Describable } from './schema-check.js'
 import { kDescribe } from '../present/component.js'
 import { endpointOf, isBareResponse, REFUSES_BODIES } from '../present/endpoint.js'
 import type { Endpoint } from '../present/endpoint.js'
 import type { SchemaNode } from '../schema/node.js'
-import { stateOf } from './state.js'
 
 /** For each route, by the entity or the failure's schema that they hold to. */
 const checks = new WeakMap<Endpoint, Map<object, Check>>()
@@ -20,7 +19,7 @@ const checks = new WeakMap<Endpoint, Map<object, Check>>()
 export function checkOutput (reply: FastifyReply, { status, data }: Envelope): void {
   const { routeOptions } = reply.request
   const endpoint = endpointOf(routeOptions)
-  if (endpoint === undefined || status === 'error' || stateOf(reply).failure?.isValidation) return
+  if (endpoint === undefined || status === 'error') return
   const why = status === 'success' ? faultOfSuccess(reply, data) : faultOfFail(reply, endpoint, data)
   if (why !== undefined) throw new WrongOutput(`${routeOptions.method} ${routeOptions.url}`, why)
 }

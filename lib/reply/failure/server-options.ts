@@ -1,10 +1,10 @@
 import type { Socket } from 'node:net'
 import type { ConnectionError, FastifyInstance, FastifyReply } from 'fastify'
-import { stringify } from '../envelope/stringify.js'
-import { httpError } from '../errors/describe.js'
-import { JSON_TYPE, reasonPhrase } from '../http/semantics.js'
-import { DEFAULT_SETTINGS, scopeSettings } from '../options/settings.js'
-import { answerError, beginFailure } from './failure.js'
+import { stringify } from '../../envelope/stringify.js'
+import { httpError } from '../../errors/describe.js'
+import { JSON_TYPE, reasonPhrase } from '../../http/semantics.js'
+import { DEFAULT_SETTINGS, scopeSettings } from '../../options/settings.js'
+import { answerError, beginFailure } from './answer.js'
 
 const STATUS_BY_CODE: Record<string, number> = {
   ERR_HTTP_REQUEST_TIMEOUT: 408,
@@ -21,7 +21,7 @@ export const jsendServerOptions = Object.freeze({ frameworkErrors, clientErrorHa
 // Loosely typed, to fit the options of HTTP, HTTPS and HTTP/2 servers alike.
 function frameworkErrors (error: Error, _request: unknown, anyReply: unknown): void {
   const reply = anyReply as FastifyReply
-  if (beginFailure(reply, error).isExempt) reply.send(error)
+  if (beginFailure(reply, error, { of: 'fastify' }).isExempt) reply.send(error)
   else answerError(reply, error)
 }
 

@@ -1,10 +1,11 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Envelope } from '../../types/envelope.js'
-import { httpError } from '../errors/describe.js'
+import type { Envelope } from '../../../types/envelope.js'
+import { httpError } from '../../errors/describe.js'
 import {
   allowsBody, isAnyJsonType, isJsonType, isWrappedStatus, reasonPhrase
-} from '../http/semantics.js'
-import { settingsOf } from '../options/settings.js'
+} from '../../http/semantics.js'
+import { isObject } from '../../options/check.js'
+import { settingsOf } from '../../options/settings.js'
 
 /** What the hooks find out about a payload. */
 export interface Sent {
@@ -42,10 +43,11 @@ export function chooseEnvelope (reply: FastifyReply, sent: Sent): Envelope | und
  * It is recognised, not replaced: `setNotFoundHandler` can be called once, and is the app's.
  */
 export function isUnknownRoute ({ is404, method, url }: FastifyRequest, data: unknown): boolean {
-  return is404 && Object(data).message === `Route ${method}:${url} not found`
+  return is404 && isObject(data) && data.message === `Route ${method}:${url} not found`
 }
 
 function unknownRoute (reply: FastifyReply, body: unknown): Envelope {
-  const { message, error, statusCode, ...added } = Object(body)
-  return httpError(settingsOf(reply), 404, message, Object.keys(added).length ? added : undefined)
+  const { message, error, statusCode, ...added } = body as Record<string, unknown>
+  const data = Object.keys(added).length > 0 ? added : undefined
+  return httpError(settingsOf(reply), 404, message as string, data)
 }

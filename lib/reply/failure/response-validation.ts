@@ -1,4 +1,5 @@
 import type { FastifyReply } from 'fastify'
+import { asThrown } from '../../errors/thrown.js'
 import { sendText } from '../send.js'
 import { stateOf } from '../state.js'
 
@@ -9,7 +10,7 @@ import { stateOf } from '../state.js'
  */
 export function overrule (reply: FastifyReply, error: unknown): (() => void) | undefined {
   const { written } = stateOf(reply)
-  if (!written || !String(Object(error).code).startsWith('FST_RESPONSE_VALIDATION_')) return undefined
+  if (!written || !String(asThrown(error).code).startsWith('FST_RESPONSE_VALIDATION_')) return undefined
   const { 'set-cookie': _stays, ...headers } = reply.getHeaders()
   return () => sendText(reply.code(written.statusCode).headers(headers), written.body)
 }

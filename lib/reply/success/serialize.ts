@@ -1,10 +1,10 @@
 import type { FastifyReply } from 'fastify'
-import type { Envelope } from '../../types/envelope.js'
-import { isMarked } from '../envelope/values.js'
-import { bodyFor, responseFor } from './route.js'
-import type { Body, Route } from './route.js'
-import { clearSerializer, isAnsweringError, stateOf } from './state.js'
-import { NO_APP_SERIALIZER, tryAppSerializer } from './workarounds/app-serializer.js'
+import type { Envelope } from '../../../types/envelope.js'
+import { isMarked } from '../../envelope/values.js'
+import { hasKey } from '../../options/check.js'
+import { bodyFor, responseFor } from '../route.js'
+import type { Body, Route } from '../route.js'
+import { clearSerializer, isAnsweringError, stateOf } from '../state.js'
 
 type Status = Envelope['status']
 
@@ -16,13 +16,10 @@ export function serializeData (reply: FastifyReply, route: Route, payload: unkno
   clearSerializer(reply)
   // For @fastify/response-validation the hooks were given the envelope, and one may have copied it.
   const isShown = route.validatesResponses && stateOf(reply).hasEnvelopeSchema
-  const data =
-    isMarked(payload) || (isShown && 'data' in Object(payload)) ? Object(payload).data : payload
+  const data = isMarked(payload) || (isShown && hasKey(payload, 'data')) ? payload.data : payload
   // Looked up only now, since a hook may have changed the status or the type.
   const response = responseFor(route, reply.statusCode)
-  if (response === undefined) return reply.serialize(data)
-  const text = tryAppSerializer(reply, response, data)
-  if (text !== NO_APP_SERIALIZER) return text
+  if (response === undefined || route.hasAppSerializer) return reply.serialize(data)
 
   const body = bodyFor(response, reply)
   if (body === undefined || isRescuersRefusal(reply)) return JSON.stringify(data)
@@ -32,7 +29,8 @@ export function serializeData (reply: FastifyReply, route: Route, payload: unkno
 
 /** A route's 4xx and 5xx schemas describe what its handler sends, not what went wrong. */
 export function isRescuersRefusal (reply: FastifyReply): boolean {
-  return stateOf(reply).failure?.isRescued === true && reply.statusCode >= 400 && isAnsweringError(reply)
+  const { failure } = stateOf(reply)
+  return failure?.turn.of === 'rescuer' && reply.statusCode >= 400 && isAnsweringError(reply)
 }
 
 function statusImpliedBy (statusCode: number): Status {
@@ -53,7 +51,7 @@ function compile (
       const own = reply.compileSerializationSchema(dataSchema, key, mediaType) as typeof asDeclared
       return unindented(own)
     } catch {
-      // It refers to something that resolves only from the envelope, or only at start-up.
+      // The data's schema refers to something that resolves only from the envelope, or only at start-up.
     }
   }
   const rest = status === 'error' ? { message: '' } : {}

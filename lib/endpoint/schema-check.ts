@@ -6,9 +6,9 @@ import { nodesOf } from '../schema/map-schema.js'
 import type { SchemaNode } from '../schema/node.js'
 import { portable } from '../schema/portable.js'
 import type { GetShared } from '../schema/references.js'
-import { kDescribe } from './component.js'
-import type { Component, Refer } from './component.js'
-import { newValidator } from './validator.js'
+import { kDescribe } from '../present/component.js'
+import type { Component, Refer } from '../present/component.js'
+import { newValidator } from '../present/validator.js'
 
 /** Says where data is not what a schema promises, and how. It never quotes the data. */
 export type Check = (data: unknown, request: FastifyRequest) => string | undefined

@@ -8,21 +8,12 @@ import { JSendFail } from '../errors/classes.js'
 import { isErrorStatus } from '../http/semantics.js'
 import { aString, checkOptions, isObject } from '../options/check.js'
 import type { Rules } from '../options/check.js'
-import { warnOfBypass } from './bypass.js'
-import { explain } from './data-fault.js'
-import { holdsEntity } from './presenter.js'
-import { shapeOf } from './shape/index.js'
-import { NO_BRANCH, warnProcess } from './warnings.js'
-
-export interface FailDeclaration {
-  code: string
-  statusCode: number
-  description: string | undefined
-  /** Of the data as it is sent, with its `code`. */
-  schema: SchemaNode
-  /** Why its schema lets a model past an entity, if it does. */
-  bypass: string | undefined
-}
+import { warnOfBypass } from '../present/bypass.js'
+import { explain } from '../present/data-fault.js'
+import type { FailDeclaration } from '../present/endpoint.js'
+import { holdsEntity } from '../present/presenter.js'
+import { shapeOf } from '../present/shape/index.js'
+import { NO_BRANCH, warnProcess } from '../present/warnings.js'
 
 export const kFailDeclaration = Symbol.for('fastify-jsend.failDeclaration')
 

@@ -1,0 +1,42 @@
+// The checks that keep an endpoint's raw model, or no model at all, from being sent as a success.
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { allowsBody } from '../http/semantics.js'
+import { CannotPresent, InvalidOption, NeedsEnvelopes } from '../options/misuse.js'
+import { scopeSettings } from '../options/settings.js'
+import { endpointOf } from '../present/endpoint.js'
+import { hasPresenter } from '../present/presenter.js'
+
+type Done = (error?: Error) => void
+
+/** For an empty reply. Fastify's types let any handler return `undefined`, as a failed query does. */
+export function refuseMissingModel ({ statusCode, request }: FastifyReply): void {
+  if (statusCode >= 300 || !allowsBody(statusCode)) return
+  const { routeOptions } = request
+  if (endpointOf(routeOptions) && hasPresenter(routeOptions.config.present)) {
+    throw new CannotPresent('the value', 'the handler returned nothing. For a missing row, throw')
+  }
+}
+
+/** An `onRoute` hook. Fastify would ignore a `present` outside `endpoint`, and send the raw model. */
+export function refuseStrayPresent (route: { url: string, present?: unknown }): void {
+  if (!hasPresenter(route.present)) return
+  throw new InvalidOption(`The route ${route.url}`, 'present', 'inside endpoint()', 'one outside it')
+}
+
+/** An `onRequest` hook. Where the plugin does not answer, nothing would apply the entity. */
+export function refuseUnlessServed (request: FastifyRequest, _reply: FastifyReply, done: Done): void {
+  const { routeOptions, server } = request
+  const settings = scopeSettings(server)
+  if (endpointOf(routeOptions) === undefined) {
+    return done(new InvalidOption('endpoint', 'config', 'given inside it', 'one that replaced its own'))
+  }
+  const isServed = settings && routeOptions.config.jsend !== false && !settings.ignores?.(request)
+  done(isServed ? undefined : new NeedsEnvelopes(`The endpoint ${routeOptions.url}`))
+}
+
+/** The same check as a `preSerialization` hook. */
+export function refuseToSerialize (
+  request: FastifyRequest, reply: FastifyReply, _data: unknown, done: Done
+): void {
+  refuseUnlessServed(request, reply, done)
+}

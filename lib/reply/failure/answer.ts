@@ -1,0 +1,76 @@
+import type { FastifyReply } from 'fastify'
+import { describeError, httpError } from '../../errors/describe.js'
+import { JSON_TYPE } from '../../http/semantics.js'
+import { settingsOf } from '../../options/settings.js'
+import { dropBodyHeaders, setErrorHeaders } from './headers.js'
+import { logError } from './log.js'
+import { render, renderMasked } from '../render.js'
+import { isExempt } from '../route.js'
+import { sendText } from '../send.js'
+import { isAnswering, reopen, stateOf } from '../state.js'
+import type { Failure, Turn } from '../state.js'
+import { releaseRequest } from '../hold.js'
+import { warnOfSkippedRescuer } from './skipped-rescuer.js'
+import { watchSend } from './watch-send.js'
+
+/** Clears the way for an error's answer, in place of whatever answer was under way. */
+export function beginFailure (reply: FastifyReply, error: unknown, turn: Turn): Failure {
+  const earlier = stateOf(reply).failure
+  const wasAnswering = isAnswering(reply)
+  const { headers = {}, isDefaultHandlerNext = false } = earlier ?? {}
+  const failure: Failure =
+    { error, isExempt: false, headers, isDefaultHandlerNext, turn, isAnswered: false }
+  reopen(reply, failure)
+  releaseRequest(reply)
+  failure.isExempt = earlier?.isExempt ?? isSurelyExempt(reply)
+  if (failure.isExempt) return failure
+
+  // An answer that fails on its way out must not lend its 4xx to the error, and so unmask it.
+  if (wasAnswering && reply.statusCode >= 400) reply.code(500)
+  // Headers that an error handler sets before it passes the error on are meant for the error.
+  if (earlier === undefined || wasAnswering) failure.headers = dropBodyHeaders(reply)
+  if (earlier === undefined) watchSend(reply)
+  return failure
+}
+
+/** Logs an error and sends its envelope. */
+export function answerError (reply: FastifyReply, error: unknown): void {
+  const body = renderFailure(reply, beginFailure(reply, error, { of: 'plugin' }))
+  logError(reply, error)
+  sendText(reply, body)
+}
+
+/** The body for an error that Fastify's default handler has answered, showing its message. */
+export function replaceDefaultAnswer (reply: FastifyReply, failure: Failure): string {
+  warnOfSkippedRescuer(reply, failure)
+  const body = renderFailure(reply, failure)
+  reply.removeHeader('content-length').type(JSON_TYPE)
+  return body
+}
+
+/** Gives an error its status, its headers and its body. If that goes wrong too, it is a masked 500. */
+function renderFailure (reply: FastifyReply, failure: Failure): string {
+  const { error, headers, turn } = failure
+  const settings = settingsOf(reply)
+  try {
+    setErrorHeaders(reply, error, headers)
+    const { statusCode, envelope, isValidation } =
+      describeError(error, reply.statusCode, reply.request, settings)
+    const isMasked = turn.of === 'fastify' && turn.isReplaced
+    const shown = isMasked ? httpError(settings, statusCode) : envelope
+    return render(reply.code(statusCode), shown, isValidation)
+  } catch (fault) {
+    const body = renderMasked(reply, 500)
+    logError(reply, fault)
+    return body
+  }
+}
+
+// The app's `ignore` may be the very thing that threw.
+function isSurelyExempt (reply: FastifyReply): boolean {
+  try {
+    return isExempt(reply)
+  } catch {
+    return false
+  }
+}
