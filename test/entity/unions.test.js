@@ -82,6 +82,11 @@ sends("nor does a driver's numeral, where the branch takes anything",
   Union([Known, Type.Unknown()]), { id: '1', name: 'a', pw: 1 }, { id: '1', name: 'a' })
 sends('a record takes a value that has its types and not those of the object',
   Union([Known, Type.Record(Text, Text)]), { id: 'a', name: 'b', more: 'c' })
+sends('a record keeps the keys that its pattern names, whatever they hold',
+  Union([Type.Record(Num, Num), { patternProperties: { '^r_': {} } }]), { r_a: 3, b: 1 }, { r_a: 3 })
+sends('a branch of another type takes nothing from the one that is satisfied',
+  either({ tag: Text, any: Type.Unknown() }, { tag: Num, b: Num, c: Num }),
+  { tag: '', any: {}, b: 1, c: 1 }, { tag: '', any: {} })
 sends('a bigint in a keyword is no obstacle',
   either({ n: { type: 'integer', maximum: 10n } }, { m: Num }), { n: 1 })
 

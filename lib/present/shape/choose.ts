@@ -51,7 +51,7 @@ export function choose (attempts: Attempt[]): Attempt {
  */
 function heldToNearMisses (chosen: Attempt, possible: Attempt[]): Attempt {
   const isSlight = ({ weight, isNull }: Fault): boolean =>
-    weight === 'bound' || (weight === 'type' && (isNull === true || chosen.further === 0))
+    weight === 'bound' || (weight === 'type' && (isNull === true || chosen.declared + chosen.further === 0))
   const near = possible.filter(({ declared, faults, refusal }) =>
     declared > chosen.declared && refusal === undefined && faults.every(isSlight))
   if (!chosen.isOpen || near.length === 0) return chosen

@@ -13,6 +13,8 @@ export interface Part {
   form: Form
   /** Whether a `properties` names it. */
   isDeclared: boolean
+  /** For a further key: whether the schema says what it is called, or what it holds. */
+  isDescribed?: boolean
 }
 
 /** What a form with no choice left says of the keys of an object, and of the items of a list. */
@@ -66,7 +68,7 @@ export class Parts {
   ofObject (value: Fields): readonly Part[] {
     if (!this.#isOpen && this.#patterns.every(list => list.length === 0)) return this.#declared
     const further = Object.keys(value).filter(key => this.#admitsFurther(key))
-      .map(key => ({ key, form: this.#furtherForm(key), isDeclared: false }))
+      .map(key => this.#furtherPart(key))
     return [...this.#declared, ...further]
   }
 
@@ -94,6 +96,12 @@ export class Parts {
     const form = forms.of([...own, ...this.#rulesBeside(key)])
     // An object and a record may disagree on a key, as they do in TypeScript. The object's word holds.
     return form.kinds.isAny || form.kinds.named.size > 0 || form.isNever ? form : forms.of(own)
+  }
+
+  #furtherPart (key: string): Part {
+    const form = this.#furtherForm(key)
+    // A rule that admits even the empty key is a record's way to say "any key".
+    return { key, form, isDeclared: false, isDescribed: !form.kinds.isAny || !this.#admitsFurther('') }
   }
 
   #furtherForm (key: string): Form {

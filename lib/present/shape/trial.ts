@@ -110,7 +110,7 @@ export class Trial {
 
   #attemptObject (leaf: Form, object: Fields): Attempt {
     const whole = attemptOf({})
-    for (const { key, form, isDeclared } of Parts.of(leaf).ofObject(object)) {
+    for (const { key, form, isDeclared, isDescribed } of Parts.of(leaf).ofObject(object)) {
       const value = this.#valueAt(object, key)
       if (value === undefined) continue
       const part = this.#attemptPart(form, value)
@@ -119,7 +119,7 @@ export class Trial {
       whole.output = withKey(whole.output as Fields, key, part.output)
       if (isDeclared) whole.declared++
       else whole.isOpen = true
-      if (!isDeclared && !form.kinds.isAny) whole.further++
+      if (isDescribed) whole.further++
     }
     return whole
   }
