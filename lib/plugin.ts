@@ -14,6 +14,7 @@ import { checkInternals } from './reply/internals.js'
 import { kState } from './reply/state.js'
 
 async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise<void> {
+  checkInternals(fastify)
   const settings = resolveSettings(options)
   const isSetUp = fastify.hasDecorator(kSettings)
   if (Object.hasOwn(fastify, kSettings)) {
@@ -29,7 +30,6 @@ async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise
 }
 
 function setUp (fastify: FastifyInstance, settings: Settings): void {
-  checkInternals(fastify)
   fastify.decorate('rescueFrom', rescueFrom)
   fastify.decorateReply(kState, null)
   for (const [name, method] of Object.entries<unknown>(decorators)) fastify.decorateReply(name, method)

@@ -50,8 +50,9 @@ export function choose (attempts: Attempt[]): Attempt {
  * meant for a branch which would have withheld its other keys.
  */
 function heldToNearMisses (chosen: Attempt, possible: Attempt[]): Attempt {
+  const takesAnything = chosen.declared + chosen.further === 0
   const isSlight = ({ weight, isNull }: Fault): boolean =>
-    weight === 'bound' || (weight === 'type' && (isNull === true || chosen.declared + chosen.further === 0))
+    weight === 'bound' || (weight === 'type' && (isNull === true || takesAnything))
   const near = possible.filter(({ declared, faults, refusal }) =>
     declared > chosen.declared && refusal === undefined && faults.every(isSlight))
   if (!chosen.isOpen || near.length === 0) return chosen
