@@ -1,21 +1,28 @@
 // While an async hook delays a refusal on its way out, `reply.sent` is still false, and Fastify would
 // go on with the request. This keeps `reply.fail()` and `reply.error()` from being overtaken.
-import type { FastifyReply, RouteOptions } from 'fastify'
+import type { FastifyReply, RouteHandlerMethod, RouteOptions } from 'fastify'
 import { mayHaveRequestHooks } from './internals.js'
 import { hasTimedOut, stateOf } from './state.js'
 
 // A timer may fire a little before `elapsedTime` says that it is due.
 const TIMER_SLACK_MS = 5
 
+// One wrapper for each handler, since a GET and its HEAD route are matched by their handler.
+const wrappers = new WeakMap<RouteHandlerMethod, RouteHandlerMethod>()
+
 /** An `onRoute` hook. Fastify does not say whether a request has got past its hooks. */
 export function markHandler (route: RouteOptions): void {
   const { handler } = route
-  route.handler = function (request, reply) {
-    stateOf(reply).isInHandler = true
-    return handler.call(this, request, reply)
+  if (!wrappers.has(handler)) {
+    const wrapper: RouteHandlerMethod = function (request, reply) {
+      stateOf(reply).isInHandler = true
+      return handler.call(this, request, reply)
+    }
+    // Tracers name their spans by a handler's name, and frameworks keep metadata on it.
+    Object.setPrototypeOf(Object.defineProperty(wrapper, 'name', { value: handler.name }), handler)
+    wrappers.set(handler, wrapper).set(wrapper, wrapper)
   }
-  // Tracers name their spans by it.
-  Object.defineProperty(route.handler, 'name', { value: handler.name })
+  route.handler = wrappers.get(handler)!
 }
 
 /** Called after a refusal has been given to `send`. */

@@ -52,7 +52,7 @@ export function childrenOf (located: Located, parent: unknown, key: string): Loc
   const { properties = {}, patternProperties = {}, additionalProperties } = located.schema
   if (Array.isArray(parent)) {
     const { tuple, rest } = itemsOf(located.schema)
-    return inside(located, Object(tuple)[key] ?? rest)
+    return inside(located, (Array.isArray(tuple) ? tuple[Number(key)] : undefined) ?? rest)
   }
   const matching = Object.entries(patternProperties as object)
     .filter(([pattern]) => toRegExp(pattern).test(key)).map(([, schema]) => schema)
