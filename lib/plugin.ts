@@ -8,7 +8,6 @@ import type { Settings } from './options/settings.js'
 import { decorators } from './reply/decorators.js'
 import { refuseStrayPresent } from './endpoint/guards.js'
 import { installErrorHandler } from './reply/failure/error-handler.js'
-import { markHandler } from './reply/hold.js'
 import { addHooks, ownsHooks } from './reply/hooks.js'
 import { checkInternals } from './reply/internals.js'
 import { kState } from './reply/state.js'
@@ -36,7 +35,6 @@ function setUp (fastify: FastifyInstance, settings: Settings): void {
 
   fastify.addHook('onRoute', rememberScope)
   fastify.addHook('onRoute', refuseStrayPresent)
-  fastify.addHook('onRoute', markHandler)
   addHooks(fastify)
   installErrorHandler(fastify, settings)
 }

@@ -3,13 +3,13 @@ import type { CallOptions } from '../../types/cache.js'
 import { JsonText } from '../envelope/raw-json.js'
 import { linksOf } from '../pagination/links.js'
 import { sendWhole } from '../reply/send.js'
-import { isSettled, stateOf } from '../reply/state.js'
+import { isOver, stateOf } from '../reply/state.js'
 import { entryKey, isCurrent, withTokens } from './entry.js'
 import type { Entry } from './entry.js'
 import { EntityTags, isFresh } from './etags.js'
 import { isOtherPage, replayHeaders } from './headers.js'
 import { Loads } from './loads.js'
-import { isOver, loadAndRecord } from './record.js'
+import { loadAndRecord } from './record.js'
 import { digest, scopeOf } from './scope.js'
 import type { Scope } from './scope.js'
 import type { Store } from './store.js'
@@ -45,7 +45,7 @@ export class Cache {
     }
 
     const { entry, tokens } = await this.#find(reply, scope, options)
-    if (isSettled(reply)) return warnIfUnawaited(reply)
+    if (reply.sent) return warnIfUnawaited(reply)
     // With its tokens, it changes when a tag is invalidated.
     const version = isTagged ? tokens && digest([scope.pageId, tokens]) : scope.pageId
     const etagOf = (answer: Entry): string | undefined =>
@@ -104,7 +104,7 @@ function replay (
   reply: FastifyReply, entry: Entry, options: CallOptions, etag: string | undefined
 ): void {
   // A timeout has answered while this request waited.
-  if (isSettled(reply)) return
+  if (reply.sent) return
   replayHeaders(reply, entry.headers)
   label(reply, options, etag)
   if (etag !== undefined && isFresh(reply, etag)) reply.code(304).send()

@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import type { Entry } from './entry.js'
-import { isOver, whenOver } from './record.js'
+import { isOver, whenOver } from '../reply/state.js'
 
 // After this, one of the waiting requests tries a load of its own.
 const LONGEST_WAIT_MS = 10_000

@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import { stringifyData } from '../envelope/stringify.js'
-import { isSettled, stateOf } from '../reply/state.js'
+import { stateOf, whenOver } from '../reply/state.js'
 import type { Entry } from './entry.js'
 import { watchHeaders } from './headers.js'
 
@@ -38,7 +38,7 @@ export function loadAndRecord (
 
     Promise.resolve().then(load).then(result => {
       isLoaded = true
-      if (headers === undefined && !isSettled(reply)) reply.send(result)
+      if (headers === undefined && !reply.sent) reply.send(result)
       // It may end without an envelope: as a stream, a redirect, or an error handler's page.
       whenOver(reply).then(() => resolve(undefined))
     }).catch(reject)
@@ -50,15 +50,4 @@ export function stopRecording (reply: FastifyReply): void {
   const state = stateOf(reply)
   state.onRender?.({ status: 'fail', data: null })
   state.onRender = undefined
-}
-
-/** Whether the answer has been written, or its client has gone. */
-export function isOver ({ raw }: FastifyReply): boolean {
-  const { stream } = raw as { stream?: { destroyed: boolean } }
-  return raw.writableEnded || (stream ?? raw).destroyed || raw.socket?.destroyed === true
-}
-
-export function whenOver (reply: FastifyReply): Promise<void> {
-  if (isOver(reply)) return Promise.resolve()
-  return new Promise(resolve => reply.raw.once('finish', resolve).once('close', resolve))
 }

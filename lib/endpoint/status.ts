@@ -1,4 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { endpointOf } from '../present/endpoint.js'
 
 type Hook = (request: FastifyRequest, reply: FastifyReply, done: () => void) => void
 
@@ -9,11 +10,15 @@ export function startingWith (statusCode: number): Hook {
     reply.raw.statusCode = statusCode
     const { send } = reply
     reply.send = (payload?: unknown) => {
-      // Sentry, in an `onError` hook, goes by an error's own status only while the reply's is 200.
-      const isUntouched = reply.raw.statusCode === statusCode && !reply.raw.headersSent
-      if (payload instanceof Error && isUntouched) reply.raw.statusCode = 200
+      if (payload instanceof Error) forgetStatus(reply)
       return send.call(reply, payload)
     }
     done()
   }
+}
+
+/** For an error. Sentry, in an `onError` hook, goes by its status only while the reply's is 200. */
+export function forgetStatus ({ raw, request }: FastifyReply): void {
+  const isUntouched = raw.statusCode === endpointOf(request.routeOptions)?.statusCode
+  if (isUntouched && !raw.headersSent) raw.statusCode = 200
 }

@@ -7,7 +7,7 @@ import type { Options } from '../present/presenter.js'
 import { routeOf } from './route.js'
 import { sendEnvelope, sendFault } from './send.js'
 import { stateOf } from './state.js'
-import { holdRequest } from './hold.js'
+import { sendRefusal } from './hold.js'
 
 export const decorators = {
   success (this: FastifyReply, data?: unknown): FastifyReply {
@@ -40,8 +40,8 @@ export const decorators = {
 }
 
 function answer (reply: FastifyReply, envelope: Envelope): FastifyReply {
-  sendEnvelope(reply, envelope)
-  if (envelope.status !== 'success') holdRequest(reply)
+  if (envelope.status === 'success') sendEnvelope(reply, envelope)
+  else sendRefusal(reply, () => sendEnvelope(reply, envelope))
   return reply
 }
 

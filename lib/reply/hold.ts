@@ -1,39 +1,52 @@
-// While an async hook delays a refusal on its way out, `reply.sent` is still false, and Fastify would
-// go on with the request. This keeps `reply.fail()` and `reply.error()` from being overtaken.
-import type { FastifyReply, RouteHandlerMethod, RouteOptions } from 'fastify'
-import { mayHaveRequestHooks } from './internals.js'
-import { hasTimedOut, stateOf } from './state.js'
+// While an async hook delays a refusal on its way out, `reply.sent` is still false. Fastify would run
+// the next hook and then the handler, and so would an app's own `if (reply.sent) return`.
+import { AsyncLocalStorage } from 'node:async_hooks'
+import type { FastifyReply } from 'fastify'
+import { mayHaveOtherSendHooks } from './internals.js'
+import { hasTimedOut, stateOf, whenOver } from './state.js'
 
 // A timer may fire a little before `elapsedTime` says that it is due.
 const TIMER_SLACK_MS = 5
 
-// One wrapper for each handler, since a GET and its HEAD route are matched by their handler.
-const wrappers = new WeakMap<RouteHandlerMethod, RouteHandlerMethod>()
+/** The reply whose refusal the running code is carrying out. Those hooks must see the true `sent`. */
+const outgoing = new AsyncLocalStorage<FastifyReply>()
+let refusalsUnderWay = 0
 
-/** An `onRoute` hook. Fastify does not say whether a request has got past its hooks. */
-export function markHandler (route: RouteOptions): void {
-  const { handler } = route
-  if (!wrappers.has(handler)) {
-    const wrapper: RouteHandlerMethod = function (request, reply) {
-      stateOf(reply).isInHandler = true
-      return handler.call(this, request, reply)
-    }
-    // Tracers name their spans by a handler's name, and frameworks keep metadata on it.
-    Object.setPrototypeOf(Object.defineProperty(wrapper, 'name', { value: handler.name }), handler)
-    wrappers.set(handler, wrapper).set(wrapper, wrapper)
+/** Calls `send`, and keeps the request from going on while that answer is under way. */
+export function sendRefusal (reply: FastifyReply, send: () => void): void {
+  if (stateOf(reply).failure !== undefined || !mayHaveOtherSendHooks(reply.request)) {
+    send()
+    return holdRequest(reply)
   }
-  route.handler = wrappers.get(handler)!
+  refusalsUnderWay++
+  // Before Node 24, the storage slows every promise for as long as it is enabled.
+  whenOver(reply).then(() => { if (--refusalsUnderWay === 0) outgoing.disable() })
+  outgoing.run(reply, send)
+  holdRequest(reply)
 }
 
-/** Called after a refusal has been given to `send`. */
+/**
+ * Makes `reply.sent` true ahead of time, which stops Fastify's hook runner. (`reply.hijack()` would
+ * too, but it drops the answer if `request.signal` is in use.)
+ *
+ * Fastify's `handlerTimeout` reads `sent` as well, and must see the truth. So the hold ends when
+ * the timeout is due, but never before the hook that answered has had its turn to end.
+ */
 export function holdRequest (reply: FastifyReply): void {
-  const { failure, isInHandler } = stateOf(reply)
-  if (reply.sent || failure !== undefined) return
-  if (isInHandler || !mayHaveRequestHooks(reply.request)) dropLaterAnswers(reply)
-  else claimToBeSent(reply)
+  if (reply.sent || stateOf(reply).failure !== undefined) return
+  let isSameTurn = true
+  queueMicrotask(() => process.nextTick(() => { isSameTurn = false }))
+  const get = (): boolean => reply.raw.writableEnded ||
+    (outgoing.getStore() !== reply && (isSameTurn || !isTimeoutDue(reply)))
+  Object.defineProperty(reply, 'sent', { get, configurable: true })
+  // Fastify's own `then` would resolve at once, by the `sent` that is not yet true.
+  reply.then = resolve => { whenOver(reply).then(() => reply.sent && resolve()) }
 }
 
-/** If a refusal fails, error handlers must see the true `sent`. So they wait for its hook to end. */
+/**
+ * When a refusal fails on its way out, the hold must end, since error handlers need the true `sent`.
+ * This puts them off until the hook that refused has returned, and the hook runner has stopped.
+ */
 export function afterRefusal (reply: FastifyReply, proceed: () => void): void {
   const { asked } = stateOf(reply)
   if (asked === undefined || asked.status === 'success') proceed()
@@ -41,33 +54,9 @@ export function afterRefusal (reply: FastifyReply, proceed: () => void): void {
 }
 
 export function releaseRequest (reply: FastifyReply): void {
-  if (Object.hasOwn(reply, 'sent')) Reflect.deleteProperty(reply, 'sent')
-}
-
-/** Fastify sends what an async handler returns, also if the handler has refused the request. */
-function dropLaterAnswers (reply: FastifyReply): void {
-  const { send } = reply
-  stateOf(reply).isRefusing = true
-  reply.send = (payload?: unknown) => {
-    if (!stateOf(reply).isRefusing || reply.sent || hasTimedOut(reply)) return send.call(reply, payload)
-    if (payload instanceof Error) reply.log.error({ err: payload }, 'An error came after a refusal')
-    else if (payload !== undefined) reply.log.warn('A second answer was dropped: return reply.fail()')
-    return reply
-  }
-}
-
-/**
- * Fastify's hook runner calls the next hook, and then the handler, unless `reply.sent`. Answering
- * true stops it. (`reply.hijack()` would too, but it drops the refusal if `request.signal` is in use.)
- *
- * Fastify's `handlerTimeout` reads `sent` as well, and must see the truth. So the claim ends when
- * the timeout is due, but never before the hook that refused has had its turn to end.
- */
-function claimToBeSent (reply: FastifyReply): void {
-  let isSameTurn = true
-  queueMicrotask(() => process.nextTick(() => { isSameTurn = false }))
-  const get = (): boolean => isSameTurn || reply.raw.writableEnded || !isTimeoutDue(reply)
-  Object.defineProperty(reply, 'sent', { get, configurable: true })
+  if (!Object.hasOwn(reply, 'sent')) return
+  Reflect.deleteProperty(reply, 'then')
+  Reflect.deleteProperty(reply, 'sent')
 }
 
 function isTimeoutDue (reply: FastifyReply): boolean {

@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify'
+import { forgetStatus } from '../endpoint/status.js'
 import { addHint } from '../errors/hints.js'
 import { beginFailure } from './failure/answer.js'
 import { wrapBody } from './on-send.js'
@@ -17,7 +18,15 @@ export function addHooks (fastify: FastifyInstance): void {
 
   fastify.addHook('preSerialization', function (this: Scope, _request, reply, payload, done) {
     // A scope that registered the plugin before its parent did has the parent's hook as well.
-    done(null, this[kHookOwner] === fastify ? prepareData(reply, payload) : payload)
+    if (this[kHookOwner] !== fastify) return done(null, payload)
+    let data: unknown
+    try {
+      data = prepareData(reply, payload)
+    } catch (error) {
+      forgetStatus(reply)
+      throw error
+    }
+    done(null, data)
   })
 
   fastify.addHook('onSend', (_request, reply, payload, done) => done(null, wrapBody(reply, payload)))

@@ -18,8 +18,6 @@ interface Keys {
   logController: symbol | undefined
 }
 
-const REQUEST_HOOKS = ['onRequest', 'preParsing', 'preValidation', 'preHandler']
-
 // By `initialConfig`, which all the scopes of an app share.
 const keysByApp = new WeakMap<object, Keys>()
 
@@ -42,10 +40,10 @@ export function hasAppSerializer (request: FastifyRequest): boolean {
   return Boolean(read(replySerializer in context ? context : request.server, replySerializer))
 }
 
-/** Whether a hook may run before this route's handler. In doubt, one may. */
-export function mayHaveRequestHooks (request: FastifyRequest): boolean {
-  const context = contextOf(request)
-  return REQUEST_HOOKS.some(name => context[name] !== null)
+/** Whether this route has an `onSend` hook beside the plugin's. In doubt, it has. */
+export function mayHaveOtherSendHooks (request: FastifyRequest): boolean {
+  const { onSend } = contextOf(request)
+  return !Array.isArray(onSend) || onSend.length > 1
 }
 
 /** The server's `logController`; `undefined` before Fastify 5.10, which has none. */

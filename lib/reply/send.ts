@@ -12,7 +12,6 @@ export function sendEnvelope (reply: FastifyReply, envelope: Envelope): FastifyR
   const { status, data } = envelope
   // `send` logs a second answer and drops it. The first one's status and state must stay as they are.
   if (isTooLate(reply)) return reply.send()
-  if (stateOf(reply).isRefusing) return reply.send(envelope)
   if (isThrowable(envelope)) return reply.send(data)
 
   ask(reply, envelope)

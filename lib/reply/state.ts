@@ -24,10 +24,6 @@ export interface ReplyState {
   ownsSerializer: boolean
   /** The envelope's text once it is written, and the status that it was written for. */
   written: { body: string, statusCode: number } | undefined
-  /** Whether the request has got past its hooks. It stays false on a route that `onRoute` missed. */
-  isInHandler: boolean
-  /** Whether the handler's `reply.fail()` or `reply.error()` is on its way out, and no other may be. */
-  isRefusing: boolean
   /** Set once the request has gone wrong. */
   failure: Failure | undefined
   /** Told of the envelope as it is written. The cache records the data here. */
@@ -41,7 +37,7 @@ export interface Failure {
   isExempt: boolean
   /** The reply's headers, before any error handler added to them. */
   headers: OutgoingHttpHeaders
-  /** Whether Fastify's default handler, which logs, gets the error of an answer that fails. */
+  /** Whether no handler of the app's stands behind the plugin's, but Fastify's own, which logs. */
   isDefaultHandlerNext: boolean
   turn: Turn
   /** Whether this turn has given an answer to `send`. */
@@ -82,16 +78,9 @@ export function reopen (reply: FastifyReply, failure: Failure | undefined): Repl
     hasEnvelopeSchema: false,
     ownsSerializer: false,
     written: undefined,
-    isInHandler: false,
-    isRefusing: false,
     failure,
     onRender: undefined
   })
-}
-
-/** Whether it is too late for the route's handler to answer. */
-export function isSettled (reply: FastifyReply): boolean {
-  return reply.sent || stateOf(reply).isRefusing
 }
 
 export function isAnswering (reply: FastifyReply): boolean {
@@ -123,4 +112,15 @@ export function isAnsweringError (reply: FastifyReply): boolean {
 /** Whether this failure has been neither answered nor passed on. */
 export function isOpen (reply: FastifyReply, failure: Failure): boolean {
   return !reply.sent && stateOf(reply).failure === failure && !failure.isAnswered
+}
+
+/** Whether the answer has been written, or its client has gone. */
+export function isOver ({ raw }: FastifyReply): boolean {
+  const { stream } = raw as { stream?: { destroyed: boolean } }
+  return raw.writableEnded || (stream ?? raw).destroyed || raw.socket?.destroyed === true
+}
+
+export function whenOver (reply: FastifyReply): Promise<void> {
+  if (isOver(reply)) return Promise.resolve()
+  return new Promise(resolve => reply.raw.once('finish', resolve).once('close', resolve))
 }

@@ -1,4 +1,5 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
+import { once } from 'node:events'
 import { setImmediate as tick } from 'node:timers/promises'
 import Fastify from 'fastify'
 import t from 'tap'
@@ -74,6 +75,14 @@ t.test('so does a handler that has kept the plugin from setting its own', {
   t.match(warnings[0], /allowErrorHandlerOverride: false .* option errorHandler$/)
 })
 
+t.test('the warning does not quote an unknown URL', async t => {
+  const app = await buildApp(t, { errorHandler: answerAll })
+  app.rescueFrom(Error, () => {}).setNotFoundHandler(throwing(new Error()))
+  const warned = once(process, 'warning')
+  await app.inject('/secret')
+  t.match(await warned, [{ message: /^rescueFrom did not run for an unknown route:/ }])
+})
+
 t.test('a handler that passes it on gives none', async t => {
   t.strictSame(await warningsOf(await buildApp(t, { errorHandler (error) { throw error } })), [])
 })
@@ -97,6 +106,14 @@ t.test("the error that fails a 4xx answer is logged once, as a 500's", async t =
 
 t.test("also behind an app's handler that passes it on", async t => {
   const app = bareApp(t).setErrorHandler(error => { throw error })
+  t.strictSame(await linesOfLostAnswer(t, app), ['50 hook 1'])
+})
+
+t.test('a handler that answers it at 4xx does not keep it from the log', async t => {
+  const app = bareApp(t).setErrorHandler((error, _request, reply) => {
+    if (error.message === 'No') throw error
+    reply.code(400).send({ message: error.message })
+  })
   t.strictSame(await linesOfLostAnswer(t, app), ['50 hook 1'])
 })
 
@@ -124,8 +141,10 @@ t.test("onError hooks do not see an endpoint's status of success", async t => {
   const seen = []
   app.addHook('onError', async (_request, reply) => { seen.push(reply.statusCode) })
   app.get('/sent', endpoint({ statusCode: 201 }), async () => conflict())
+  app.get('/view', endpoint({ statusCode: 201, present: throwing(conflict()) }), () => ({}))
   app.get('/set', endpoint({ statusCode: 201 }), (_request, reply) => reply.code(404).send(new Error()))
   t.equal((await app.inject('/sent')).statusCode, 409)
   t.equal((await app.inject('/set')).statusCode, 404)
-  t.strictSame(seen, [200, 404])
+  t.equal((await app.inject('/view')).statusCode, 409)
+  t.strictSame(seen, [200, 404, 200])
 })

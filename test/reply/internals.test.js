@@ -3,7 +3,7 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel'
 import { setImmediate as tick } from 'node:timers/promises'
 import t from 'tap'
 import jsendPlugin, { SuccessSchema } from 'fastify-jsend'
-import { answers, bareApp, buildApp, failed, ID_ONLY, isOldestFastify, ok, ROW } from '../helpers.js'
+import { answers, bareApp, buildApp, ID_ONLY, isOldestFastify, ok, ROW } from '../helpers.js'
 
 const keyOf = (owner, name) =>
   Object.getOwnPropertySymbols(owner).find(key => key.description === `fastify.${name}`)
@@ -47,20 +47,16 @@ t.test("if a route's context lacks the app's serializer, its scope's is used", a
   answers(t, await app.inject('/'), 200, ok('own'))
 })
 
-t.test("if a route's context does not list its hooks, a refusal stops the request", async t => {
-  const app = bareApp(t).register(jsendPlugin)
-  let runs = 0
-  app.register(async api => {
-    api.addHook('onSend', () => tick())
-    api.get('/', {
-      async onRequest (request, reply) {
-        delete contextOf(request).onRequest
-        reply.fail()
-      }
-    }, () => ++runs)
+t.test("if a route's context does not list its hooks, they still see the true `sent`", async t => {
+  const app = await buildApp(t)
+  app.addHook('onSend', () => tick())
+  app.addHook('onSend', async (_request, reply) => { reply.header('x-sent', reply.sent) })
+  app.get('/', (request, reply) => {
+    const context = contextOf(request)
+    context.onSend = { ...context.onSend, length: context.onSend.length }
+    reply.fail()
   })
-  answers(t, await app.inject('/'), 400, failed(null))
-  t.equal(runs, 0)
+  t.equal((await app.inject('/')).headers['x-sent'], 'false')
 })
 
 t.test("beside an app's error handler, no second Fastify is built", async t => {

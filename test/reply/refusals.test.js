@@ -1,5 +1,5 @@
 // `reply.fail()` while an async hook delays it on its way out.
-import { setImmediate as tick } from 'node:timers/promises'
+import { setImmediate as tick, setTimeout as sleep } from 'node:timers/promises'
 import t from 'tap'
 import jsendPlugin, { rawJson } from 'fastify-jsend'
 import { cachePlugin } from 'fastify-jsend/cache'
@@ -12,13 +12,13 @@ function withSlowHooks (app) {
   return app.addHook('onSend', async (_request, reply) => { reply.header('x-sent', reply.sent) })
 }
 
-t.test("after a handler's refusal, hooks see that nothing is sent yet", async t => {
-  const hooked = withSlowHooks(await buildApp(t)).addHook('onRequest', async () => {})
-  const unawaited = bareApp(t).register(jsendPlugin)
-  for (const app of [hooked, withSlowHooks(unawaited)]) {
-    const response = await app.get('/', (_request, reply) => reply.fail(NO)).inject('/')
-    t.strictSame([response.statusCode, response.headers['x-sent']], [400, 'false'])
-  }
+t.test('after a refusal, hooks on the way out see that nothing is sent yet', async t => {
+  const app = withSlowHooks(bareApp(t).register(jsendPlugin))
+  const refuse = async (_request, reply) => { reply.fail(NO) }
+  app.get('/handler', refuse).get('/hook', { onRequest: refuse }, () => ROW)
+  const responses = await Promise.all(['/handler', '/hook'].map(url => app.inject(url)))
+  t.strictSame(responses.map(({ statusCode, headers }) => [statusCode, headers['x-sent']]),
+    [[400, 'false'], [400, 'false']])
 })
 
 t.test('awaiting the refusal waits until it is written', async t => {
@@ -45,7 +45,8 @@ for (const [name, goOn, logged] of [
       return goOn(reply)
     })
     answers(t, await getOver(app, '/'), 400, failed(NO))
-    t.strictSame([...app.warnings(), ...app.errorLogs()].map(({ level }) => level), logged)
+    const lines = new Set([...app.warnings(), ...app.errorLogs()])
+    t.strictSame(Array.from(lines, ({ level }) => level), logged)
   })
 }
 
@@ -57,10 +58,24 @@ t.test("a handler's refusal that fails on its way out is masked", async t => {
   answers(t, await getOver(app, '/'), 500, MASKED)
 })
 
-t.test('a handler keeps its name and its instance', async t => {
-  const app = (await buildApp(t)).decorate('own', 1)
-  app.get('/', function listPosts ({ routeOptions }) { return [routeOptions.handler.name, this.own] })
-  t.match((await app.inject('/')).json().data, [/listPosts$/, 1])
+t.test('the handler that has refused sees the reply as sent, now and later', async t => {
+  const app = (await buildApp(t)).addHook('onSend', () => sleep(30))
+  const seen = []
+  app.get('/', async (_request, reply) => {
+    reply.fail(NO)
+    seen.push(reply.sent)
+    await tick()
+    seen.push(reply.sent, reply.raw.writableEnded)
+  })
+  answers(t, await app.inject('/'), 400, failed(NO))
+  t.strictSame(seen, [true, true, false])
+})
+
+t.test("a hook's refusal stops a not-found handler that a route has called", async t => {
+  const app = withSlowHooks(await buildApp(t))
+  const preHandler = async (_request, reply) => { reply.code(401).fail(NO) }
+  app.setNotFoundHandler({ preHandler }, (_request, reply) => reply.code(200).send(ROW))
+  answers(t, await app.get('/', (_request, reply) => reply.callNotFound()).inject('/'), 401, failed(NO))
 })
 
 t.test("an error's answer does not inherit the serializer of the success that it replaces", async t => {

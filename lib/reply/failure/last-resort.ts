@@ -37,8 +37,11 @@ function hasLostItsType (reply: FastifyReply): boolean {
  */
 export function endMasked (reply: FastifyReply, failure: Failure, fault: unknown): void {
   const { raw, request } = reply
-  // An app's handler that has answered the fault, and not passed it on, is the one to log it.
-  const isLogged = reply.statusCode >= 500 && (failure.isDefaultHandlerNext || !(fault instanceof Error))
+  // Fastify's default handler has logged the fault by the reply's status. An app's handler is trusted
+  // to have logged it only if it answered it with a 5xx of its own.
+  const isLogged = failure.isDefaultHandlerNext
+    ? reply.statusCode >= 500
+    : raw.statusCode >= 500 && !(fault instanceof Error)
   if (raw.statusCode < 500) reply.code(500)
   if (!isLogged || isMutedByServerOption(reply)) logError(reply, fault)
   if (fault instanceof Error) failure.error = fault
