@@ -1,12 +1,12 @@
-import { subscribe } from 'node:diagnostics_channel'
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
-import type { CacheOptions } from '../../types/cache.js'
+import type { CacheOptions, CacheStore } from '../../types/cache.js'
 import { invalidArgument } from '../envelope/values.js'
+import { noteOf } from '../options/apps.js'
 import { aFunction, checkPluginOptions } from '../options/check.js'
 import type { Rules } from '../options/check.js'
 import { Cache } from './cache.js'
-import { noteConstraints } from './constraints.js'
+import { followConstraints } from './constraints.js'
 import { checkCall, isTag } from './options.js'
 import { stopRecording } from './record.js'
 import { guardStore, memoryStore } from './store.js'
@@ -14,30 +14,30 @@ import { guardStore, memoryStore } from './store.js'
 export type { CacheEntryOptions, CacheOptions, CacheStore } from '../../types/cache.js'
 
 const RULES: Rules<CacheOptions> = {
-  store: {
-    expected: 'a Keyv',
-    // A Map has both methods, but would keep every entry for ever.
-    test: value => !(value instanceof Map) &&
-      [Object(value).get, Object(value).set].every(aFunction.test)
-  }
+  store: { expected: 'a Keyv', test: isStore }
 }
 
-// By `initialConfig`, which all scopes of an app share. Each registration may have its own store.
-const cachesByApp = new WeakMap<object, Cache[]>()
+const kCaches = Symbol.for('fastify-jsend.caches')
+
+/** A Map also has `get` and `set`, but is refused, since it would keep every entry for ever. */
+function isStore (value: unknown): value is CacheStore {
+  const store = value as Partial<CacheStore> | null
+  return !(store instanceof Map) && [store?.get, store?.set].every(aFunction.test)
+}
 
 async function plugin (fastify: FastifyInstance, options: CacheOptions): Promise<void> {
   checkPluginOptions('cachePlugin', options, RULES)
   const { store } = options
 
-  // Keyv reports most faults of its backend as events.
+  // Keyv reports most faults of its backend as `error` events, and does not reject.
   const report = (err: unknown): void => fastify.log.warn({ err }, 'The cache store failed')
   store?.on?.('error', report)
   fastify.addHook('onClose', async () => { store?.off?.('error', report) })
-  fastify.addHook('onRoute', noteConstraints)
+  followConstraints(fastify)
 
   const cache = new Cache(store === undefined ? memoryStore() : guardStore(store), report)
-  const caches = cachesByApp.get(fastify.initialConfig) ?? []
-  cachesByApp.set(fastify.initialConfig, caches)
+  // Each registration may have its own store, and `invalidateCache` must reach all of the app's.
+  const caches = noteOf<Cache[]>(fastify, kCaches, () => [])
   caches.push(cache)
 
   fastify.decorateReply('cache', async function (entryOptions, load) {
@@ -54,12 +54,6 @@ async function plugin (fastify: FastifyInstance, options: CacheOptions): Promise
     await Promise.all(caches.map(one => one.tags.invalidate(tags)))
   })
 }
-
-// The plugin's own `onRoute` hook misses routes declared right after an unawaited `register`.
-// Fastify announces each new instance here, before it has any route.
-subscribe('fastify.initialization', message => {
-  (message as { fastify: FastifyInstance }).fastify.addHook('onRoute', noteConstraints)
-})
 
 /** Adds `reply.cache` and `fastify.invalidateCache`. */
 export const cachePlugin: FastifyPluginAsync<CacheOptions> = fp(plugin, {

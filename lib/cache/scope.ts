@@ -19,7 +19,7 @@ export function scopeOf (request: FastifyRequest, { audience, key, etag }: CallO
   const method = request.method === 'HEAD' ? 'GET' : request.method
   const { url, params, routeOptions } = request
   const scope = [method, routeOptions.url, params, apiVersion, locale, key, etag]
-  const constraints = constraintsOf(routeOptions)
+  const constraints = constraintsOf(request)
   if (constraints !== undefined) scope.push({ constraints })
   if (audience !== undefined) scope.push({ audience, host: request.host, url })
 
@@ -35,7 +35,7 @@ export function digest (value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value, bigIntsAsText)).digest('base64url')
 }
 
-// A validator may have turned a parameter into one.
+// A validator may have turned a route parameter into a BigInt, on which `JSON.stringify` throws.
 function bigIntsAsText (_key: string, value: unknown): unknown {
   return typeof value === 'bigint' ? String(value) : value
 }

@@ -1,11 +1,11 @@
 import type { FastifyRequest, FastifySchema, RouteOptions } from 'fastify'
-import { scopeOf } from '../options/route-scope.js'
 import { DEFAULT_SETTINGS, scopeSettings } from '../options/settings.js'
 import type { Settings } from '../options/settings.js'
 import { endpointOf } from '../present/endpoint.js'
 import { Components } from './components.js'
 import type { Document } from './components.js'
 import { sharedEnvelopes } from './envelopes.js'
+import { findScope } from './find-scope.js'
 import { withoutPlaceholders } from './placeholders.js'
 import { describeResponses } from './responses.js'
 import { withRouteConfig } from './route-config.js'
@@ -25,15 +25,15 @@ const VALIDATED_PARTS = ['body', 'querystring', 'query', 'params', 'headers']
 /** A `transform` for @fastify/swagger that shows each route's answers as they are on the wire. */
 export function jsendTransform (input: TransformInput): { schema: FastifySchema, url: string } {
   const { url, route } = input
-  const scope = route && scopeOf(route)
+  const document = (input.openapiObject ?? input.swaggerObject) as Document | undefined
+  const scope = route && findScope(route, document)
   const settings = route === undefined ? DEFAULT_SETTINGS : scope && scopeSettings(scope)
   if (settings === undefined || (route && isExempt(route, settings))) {
     return { schema: withRouteConfig({ ...input.schema }, route) as FastifySchema, url }
   }
-  // Its entities would show as components.
-  if (Object(input.schema).hide === true) return { schema: input.schema!, url }
+  // Describing a hidden route would add its entities to the document's components.
+  if (isHidden(input.schema)) return { schema: input.schema, url }
 
-  const document = (input.openapiObject ?? input.swaggerObject) as Document | undefined
   const components = document?.paths && Components.of(document)
   for (const shared of sharedEnvelopes(settings.writer.schemas)) components?.share(...shared)
 
@@ -50,6 +50,10 @@ export function jsendTransform (input: TransformInput): { schema: FastifySchema,
   return { schema: { ...schema, response }, url }
 }
 
+function isHidden (schema: FastifySchema | undefined): schema is FastifySchema & { hide: true } {
+  return (schema as { hide?: unknown } | undefined)?.hide === true
+}
+
 function isExempt (route: RouteOptions, { ignores }: Settings): boolean {
   if (route.config?.jsend === false) return true
   const { url, config = {}, schema } = route
@@ -58,7 +62,7 @@ function isExempt (route: RouteOptions, { ignores }: Settings): boolean {
   try {
     return Boolean(ignores?.(request as FastifyRequest))
   } catch {
-    // The app's test needs more of a request than a route can tell.
+    // The app's `ignore` function read a part of the request that a route's options do not have.
     return false
   }
 }

@@ -5,8 +5,9 @@ const kScope = Symbol.for('fastify-jsend.scope')
 interface HasScope { [kScope]?: FastifyInstance }
 
 /**
- * An `onRoute` hook. OpenAPI sees a route's options but not its instance, whose settings it needs.
- * Answers never depend on this: routes declared right after an unawaited `register` miss it.
+ * An `onRoute` hook. An OpenAPI `transform` gets a route's options but not its instance, whose
+ * settings it needs. The mark is a property, so that copies of the options keep it.
+ * Answers never depend on it: routes declared right after an unawaited `register` miss the hook.
  */
 export function rememberScope (this: FastifyInstance, route: object): void {
   (route as HasScope)[kScope] = this

@@ -1,9 +1,14 @@
 import type { FastifyInstance } from 'fastify'
+import { appOf } from '../options/apps.js'
 import { CannotVersion } from '../options/misuse.js'
 import { isVersionConstraint } from '../options/version-constraint.js'
-import { appOf } from './app.js'
 import { defaultPathFor } from './default-path.js'
 import type { Routing } from './routing.js'
+
+interface RouterOptions { constraints?: object, maxParamLength?: number }
+
+/** Early releases of Fastify 5 have the router's options at the top level of `initialConfig`. */
+interface RouterConfig extends RouterOptions { routerOptions?: RouterOptions }
 
 const PARAMETER = /:\w+\??|\*/g
 // Any value will do for a parameter, if no route has it as a fixed part.
@@ -20,7 +25,7 @@ export function refuseConflicts (fastify: FastifyInstance, routing: Routing): vo
 
 /** Once a route has Fastify's `version` constraint, only such routes match a request with its header. */
 function refuseTakenHeader (fastify: FastifyInstance, { strategy }: Routing): void {
-  const { constraints, routerOptions } = Object(fastify.initialConfig)
+  const { constraints, routerOptions }: RouterConfig = fastify.initialConfig
   const isAppsOwn = 'version' in { ...constraints, ...routerOptions?.constraints }
   const readsHeader = strategy.vary?.toLowerCase() === 'accept-version'
   if (readsHeader && !isAppsOwn && fastify.hasConstraintStrategy('version')) {
@@ -31,7 +36,8 @@ function refuseTakenHeader (fastify: FastifyInstance, { strategy }: Routing): vo
 }
 
 function refuseLongNames ({ initialConfig }: FastifyInstance, { versions }: Routing): void {
-  const longest = Object(initialConfig.routerOptions).maxParamLength ?? initialConfig.maxParamLength
+  const { maxParamLength, routerOptions }: RouterConfig = initialConfig
+  const longest = (routerOptions?.maxParamLength ?? maxParamLength)!
   const { name } = versions.all.find(version => version.name.length > longest) ?? {}
   if (name) throw new CannotVersion(`the name '${name}' is longer than the router's maxParamLength`)
 }
@@ -45,7 +51,7 @@ function refuseHiddenRoutes ({ versions, claims, finder }: Routing, parameter: s
       if (!claims.routesAt(claim.path, version, method).includes(claim)) continue
       const pattern = claim.url.replace(`:${parameter}`, version.name)
       const match = finder.any({ method, url: pattern.replace(PARAMETER, ANY), headers: {} }, version)
-      const rivals = Object.keys(Object(match))
+      const rivals = Object.keys({ ...match })
       const own: string[] = pattern.match(PARAMETER) ?? []
       const isVaguer = rivals.length > own.length || (rivals.includes('*') && !own.includes('*'))
       if (rivals.includes(parameter) || !isVaguer) continue
@@ -58,8 +64,10 @@ function refuseHiddenRoutes ({ versions, claims, finder }: Routing, parameter: s
 
 /** A path is given its version before the router has derived an app's own constraints. */
 function refuseUndecidablePaths (fastify: FastifyInstance, routing: Routing): void {
-  for (const { method: methods, url, constraints } of appOf(fastify).constrained) {
-    const names = Object.keys(constraints!).filter(name => name !== 'host' && name !== 'version')
+  for (const route of appOf(fastify).routes) {
+    if (!route.constraints) continue
+    const { method: methods, url, constraints } = route.options
+    const names = Object.keys({ ...constraints }).filter(name => name !== 'host' && name !== 'version')
     if (names.length === 0 || names.some(isVersionConstraint)) continue
     if (!isSimple(url) || url.endsWith('*')) continue
     const isTaken = (method: string): boolean =>

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
 import type { VersioningOptions } from '../../types/versioning.js'
-import { appOf } from './app.js'
+import { appOf } from '../options/apps.js'
 import { Claims } from './claims.js'
 import { refuseConflicts } from './conflicts.js'
 import { addVersionConstraint, freeConstraintName } from './constraint.js'
@@ -23,7 +23,8 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
   const routing = routingFor(fastify, options)
   const { versions, strategy: { inPath } } = routing
   addVersionConstraint(fastify, routing)
-  addVaryHook(appOf(fastify).root, routing)
+  // If the app was made before this plugin was imported, its root instance is not known.
+  addVaryHook(appOf(fastify).root ?? fastify, routing)
   fastify.addHook('onReady', async () => {
     routing.claims.checkRemovals()
     refuseConflicts(fastify, routing)
