@@ -8,6 +8,7 @@ import {
   asThrown, carriedStatus, isRefusedBody, isUpstreamError, isValidationError, ownStatus
 } from './thrown.js'
 import type { Thrown } from './thrown.js'
+import { shorten } from './validation/bounds.js'
 import { messagesByField } from './validation/index.js'
 
 export interface Description {
@@ -24,7 +25,12 @@ export function describeError (
   const statusCode = statusFor(thrown, replyStatus)
   if (isJSendFail(thrown)) return { statusCode, envelope: { status: 'fail', data: thrown.data } }
   if (isJSendError(thrown)) return { statusCode, envelope: error(thrown.message, thrown) }
-  if (isRefusedBody(thrown)) return { statusCode, envelope: fail({ body: thrown.message }) }
+  if (isRefusedBody(thrown)) {
+    // A parser's message may quote the body.
+    const { message } = thrown
+    const body = typeof message === 'string' ? shorten(message) : message
+    return { statusCode, envelope: fail({ body }) }
+  }
   if (!isValidationError(thrown)) {
     return { statusCode, envelope: describeOther(settings, statusCode, value) }
   }

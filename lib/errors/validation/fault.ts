@@ -1,4 +1,5 @@
 import type { FastifyRequest } from 'fastify'
+import { hasKey } from '../../options/check.js'
 import { unescapePointer } from '../../schema/pointer.js'
 
 /** A fault as a validator reports it. Each has its own shape, so no key is certain. */
@@ -30,13 +31,29 @@ export const IS_REQUIRED = 'is required'
 export const IS_NOT_ALLOWED = 'is not allowed'
 export const IS_NOT_LISTED = 'must be equal to one of the allowed values'
 
-export function faultOf (reported: Reported, base: unknown[] = []): Fault {
-  return { path: [...base, ...pathOf(reported)], message: messageOf(reported), reported }
+export function faultOf (reported: Reported): Fault {
+  return { path: pathOf(reported), message: messageOf(reported), reported }
+}
+
+/** One at a time, since a list may have a million faults and an answer takes only the first. */
+export function * faultsOf (list: Reported[]): Generator<Fault> {
+  for (const reported of list) yield faultOf(reported)
 }
 
 /** Validators report a missing or surplus property on its parent; a form needs it on the field. */
-export function onFields (fault: Fault, names: unknown, message: string): Fault[] {
-  return [names].flat().map(name => ({ ...fault, path: [...fault.path, name], message }))
+export function * onFields (fault: Fault, names: unknown, message: string): Generator<Fault> {
+  for (const name of Array.isArray(names) ? names : [names]) {
+    yield { ...fault, path: [...fault.path, name], message }
+  }
+}
+
+/** What a path leads to, or `undefined` if it breaks off. */
+export function valueAt (root: unknown, path: unknown[]): unknown {
+  return (path as string[]).reduce((value, key) => hasKey(value, key) ? value[key] : undefined, root)
+}
+
+export function isSamePath (one: unknown[], other: unknown[]): boolean {
+  return one.length === other.length && one.every((step, index) => step === other[index])
 }
 
 export function messageOf ({ message }: Reported): string {
@@ -50,6 +67,6 @@ function pathOf ({ instancePath, path }: Reported): unknown[] {
   if (typeof text !== 'string' || text === '' || text === '/') return []
   // A JSON Pointer (RFC 6901).
   if (text.startsWith('/')) return text.slice(1).split('/').map(unescapePointer)
-  // As Yup writes it: `lines[1].qty`, or `["a.b"]`.
+  // Yup writes a path as `lines[1].qty`, or `["a.b"]`.
   return [text.replace(/\[(\d+)\]|\["([^"[]*)"\]/g, '.$1$2').replace(/^\./, '')]
 }

@@ -1,6 +1,8 @@
-import { chooseBranch } from './branches.js'
+import { isObject } from '../../options/check.js'
+import { isLarge } from './bounds.js'
+import { chooseBranch, faultsOfBranch, newIdentifier, splitByBranch } from './branches.js'
 import type { MismatchOf } from './branches.js'
-import { faultOf, IS_NOT_LISTED } from './fault.js'
+import { faultOf, faultsOf, IS_NOT_LISTED, isSamePath, onFields } from './fault.js'
 import type { Fault, Reader, Reported } from './fault.js'
 
 interface Schema {
@@ -13,37 +15,75 @@ interface Schema {
   validate (value: unknown, options: object): { error?: { details: Reported[] } }
 }
 
-interface Context { value?: unknown, details?: Reported[], valids?: unknown[] }
+interface Context extends Reported { details?: Reported[], valids?: unknown[] }
+
+/** Joi reports these rules on the object, and names the fields at fault under this key of `context`. */
+const PEER_KEYS = new Map<unknown, string>([
+  ['object.with', 'peer'], ['object.without', 'peer'], ['object.and', 'missing']
+])
 
 export const joi: Reader = {
   recognizes: first => typeof first.type === 'string' && 'context' in first,
-  read: (faults, { schema }) => expand(faults.map(reported => faultOf(reported)), 0, schema as Schema)
+
+  * read (details, { schema }) {
+    for (const fault of expand(faultsOf(details), 0, schema as Schema | undefined)) {
+      const key = PEER_KEYS.get(fault.reported.type)
+      yield * key === undefined ? [fault] : onFields(fault, contextOf(fault)[key], fault.message)
+    }
+  }
 }
 
 /** `root` is the schema of the value that the first `depth` steps of each path lead to. */
-function * expand (faults: Fault[], depth: number, root: Schema | undefined): Generator<Fault> {
+function * expand (
+  faults: Iterable<Fault>, depth: number, root: Schema | undefined
+): Generator<Fault> {
   for (const fault of faults) {
     const isUnion = fault.reported.type === 'alternatives.match'
     const schemas = isUnion ? branchesAt(root, fault.path.slice(depth)) : []
-    // Joi lists the faults of all branches as one, so each branch is asked again.
-    const { value } = contextOf(fault)
-    const choice = chooseBranch(schemas.map(schema => faultsBy(schema, value)), mismatchOf)
-    const meant = confirm(fault, choice.faults, schemas.length)
+    if (schemas.length === 0) {
+      yield fault
+      continue
+    }
+    const { said, branches } = askAgain(fault, schemas)
+    const choice = chooseBranch(branches, mismatchOf)
+    const meant = confirm(said, choice.faults, fault.path.length, schemas.length)
     if (meant.length === 0) yield fault
     else yield * expand(meant, fault.path.length, schemas[choice.index ?? 0])
   }
 }
 
-/** Asked again, a branch lacks the app's options. So only what Joi said the first time is passed on. */
-function confirm (union: Fault, found: Fault[], branchCount: number): Fault[] {
+/**
+ * Joi does not say which of a union's faults are whose, so each branch validates the value again.
+ * A large value is validated only up to its first fault, which shows where the branch's share of
+ * the list starts. Paths in `said` start at the root, and those in `branches` at the union.
+ */
+function askAgain (union: Fault, schemas: Schema[]): { said: Fault[], branches: Fault[][] } {
+  const { value, details = [] } = contextOf(union)
+  const abortEarly = isLarge(value)
+  const asked = schemas.map(schema => detailsBy(schema, value, abortEarly))
+  const branches = asked.map(list => faultsOfBranch(list))
+  if (!abortEarly) return { said: details.map(faultOf), branches }
+
   const depth = union.path.length
-  const said = (contextOf(union).details ?? []).map(detail => faultOf(detail))
+  const fromUnion = (fault: Fault): Fault => ({ ...fault, path: fault.path.slice(depth) })
+  const isSame = (listed: Reported, first: Reported): boolean =>
+    listed.type === first.type && isSamePath(fromUnion(faultOf(listed)).path, faultOf(first).path)
+  const shares = splitByBranch(details, asked.map(([first]) => first), isSame)
+    ?.map(share => faultsOfBranch(share, depth))
+  return shares === undefined
+    ? { said: faultsOfBranch(details, depth), branches }
+    : { said: shares.flat(), branches: shares.map(share => share.map(fromUnion)) }
+}
+
+/** A branch that is asked again lacks the app's options, so only what Joi `said` at first is kept. */
+function confirm (said: Fault[], found: Fault[], depth: number, branchCount: number): Fault[] {
   const ofFittingBranches = said.filter(fault => fault.path.length > depth || !mismatchOf(fault))
   if (said.length - ofFittingBranches.length === branchCount - 1) return ofFittingBranches
 
-  const byId = new Map(said.map(fault => [`${fault.reported.type} ${fault.path.slice(depth)}`, fault]))
+  const idOf = newIdentifier()
+  const byId = new Map(said.map(fault => [idOf(fault.path.slice(depth), fault.reported.type), fault]))
   return found.flatMap(({ reported, path, message }) => {
-    const fault = byId.get(`${reported.type} ${path}`)
+    const fault = byId.get(idOf(path, reported.type))
     return fault === undefined ? [] : message === IS_NOT_LISTED ? { ...fault, message } : fault
   })
 }
@@ -58,18 +98,17 @@ function branchesAt (root: Schema | undefined, path: unknown[]): Schema[] {
 }
 
 function alternativesIn (terms: Schema['$_terms']): Schema[] {
-  // A conditional has no `schema`, and is no branch.
+  // A match made by `alternatives().conditional()` has no `schema`, and is no branch.
   const schemas = terms?.matches?.map(({ schema }) => schema).filter(schema => schema !== undefined)
   return schemas?.flatMap(schema =>
     schema.$_terms!.matches ? alternativesIn(schema.$_terms) : schema) ?? []
 }
 
-function faultsBy (schema: Schema, value: unknown): Fault[] {
+function detailsBy (schema: Schema, value: unknown, abortEarly: boolean): Reported[] {
   try {
-    const { error } = schema.validate(value, { abortEarly: false })
-    return error?.details.map(detail => faultOf(detail)) ?? []
+    return schema.validate(value, { abortEarly }).error?.details ?? []
   } catch {
-    // It refers to its parents, or is async.
+    // Joi throws if a schema that is validated alone refers to its parents, or has an async rule.
     return []
   }
 }
@@ -81,5 +120,5 @@ const mismatchOf: MismatchOf = fault => {
 }
 
 function contextOf ({ reported }: Fault): Context {
-  return Object(reported.context)
+  return isObject(reported.context) ? reported.context : {}
 }

@@ -1,6 +1,7 @@
-import { chooseBranch } from './branches.js'
+import { hasKey } from '../../options/check.js'
+import { chooseBranch, faultsOfBranch } from './branches.js'
 import type { MismatchOf } from './branches.js'
-import { faultOf, IS_NOT_ALLOWED, onFields } from './fault.js'
+import { faultOf, IS_NOT_ALLOWED, onFields, valueAt } from './fault.js'
 import type { Fault, Reader, Reported } from './fault.js'
 
 interface Issue {
@@ -11,14 +12,45 @@ interface Issue {
   errors?: Reported[][]
 }
 
+/** Marks the issues of fastify-type-provider-zod. */
+const kFromProvider = Symbol.for('ZodFastifySchemaValidationError')
+
+/** The slashes in one key that `keysIn` looks past. */
+const MAX_SLASHES = 32
+
 /** Zod's own issues, and fastify-type-provider-zod's copies of them in the shape of Ajv's. */
 export const zod: Reader = {
-  recognizes: first => Symbol.for('ZodFastifySchemaValidationError') in first ||
+  recognizes: first => kFromProvider in first ||
     (typeof first.code === 'string' && Array.isArray(first.path)),
 
-  * read (faults) {
-    for (const reported of faults) yield * expand(faultOf(reported))
+  * read (faults, { value }) {
+    for (const reported of faults) {
+      const fault = faultOf(reported)
+      const isJoined = kFromProvider in reported && fault.path.length > 0
+      yield * expand(isJoined ? { ...fault, path: keysIn(`${reported.instancePath}`, value) } : fault)
+    }
   }
+}
+
+/**
+ * The provider's `createValidationError` joins a path with slashes, and escapes none in a key. So
+ * the value is asked which of them are part of a key.
+ */
+function keysIn (instancePath: string, root: unknown): string[] {
+  const pieces = instancePath.slice(1).split('/')
+  const keys: string[] = []
+  for (let start = 0, value = root; start < pieces.length;) {
+    const keyUpTo = (end: number): string => pieces.slice(start, end).join('/')
+    const lastEnd = value === undefined ? start : Math.min(pieces.length, start + MAX_SLASHES + 1)
+    let end = start + 1
+    while (end <= lastEnd && !hasKey(value, keyUpTo(end))) end++
+    // A missing field is in no value, and is taken to have no slash.
+    if (end > lastEnd) end = start + 1
+    keys.push(keyUpTo(end))
+    value = valueAt(value, [keys.at(-1)])
+    start = end
+  }
+  return keys
 }
 
 function * expand (fault: Fault): Generator<Fault> {
@@ -26,7 +58,7 @@ function * expand (fault: Fault): Generator<Fault> {
   if (code === 'unrecognized_keys') return yield * onFields(fault, keys, IS_NOT_ALLOWED)
   if (code !== 'invalid_union' || !errors?.length) return yield fault
 
-  const branches = errors.map(issues => issues.map(issue => faultOf(issue)))
+  const branches = errors.map(issues => faultsOfBranch(issues))
   const { faults } = chooseBranch(branches, mismatchOf)
   if (faults.length === 0) yield asEnum(fault, branches.flat())
   for (const inner of faults) yield * expand({ ...inner, path: [...fault.path, ...inner.path] })

@@ -1,37 +1,34 @@
 import { escapePointer, unescapePointer } from '../../../schema/pointer.js'
-import type { SchemaNode } from '../../../schema/node.js'
-import { messageOf } from '../fault.js'
+import { isNode } from '../../../schema/node.js'
+import { messageOf, valueAt } from '../fault.js'
 import type { Subject } from '../fault.js'
 import { chooseBranches } from './choose.js'
-import { hasRule } from './keywords.js'
+import { hasRule, isFromAjv, isUnionFault } from './keywords.js'
 import type { AjvFault } from './keywords.js'
 import { childrenOf, isUnion, SchemaWalker } from '../../../schema/walker.js'
 import type { Located } from '../../../schema/references.js'
+
+/** The ancestors of each fault are places too, so deep faults can name far more than there are. */
+const MAX_PLACES = 50_000
 
 /** One value in the request. */
 export interface Place {
   pointer: string
   parent: Place | undefined
   value: unknown
-  /** Those that apply to it, with only the chosen branch of a union that failed. */
+  /** The schemas that apply to the value, with only the chosen branch of a union that failed. */
   schemas: Located[]
   branch?: Located[]
+  /** Whether a union failed here. */
+  isUnion?: boolean
   /** Whether a union failed here or further up. */
   isInUnion: boolean
-  /** Where no one branch was meant, the fault that stands for all at and below the union. */
+  /** Where no one branch was meant, the fault that stands for those of all the branches. */
   verdict?: AjvFault | undefined
   /** TypeBox leaves a number in a URL as text if no branch takes it, so its faults mean nothing. */
   isUnconverted?: boolean
   /** Whether a fault has been kept at or below it. */
   isReported?: boolean
-}
-
-export function isUnionFault ({ keyword, message }: AjvFault): boolean {
-  return keyword === 'anyOf' || keyword === 'oneOf' || message === 'Expected union value'
-}
-
-export function isFromAjv (union: AjvFault): boolean {
-  return union.schemaPath?.endsWith('Of') === true
 }
 
 /** The places that a list of faults names, each worked out once. */
@@ -48,7 +45,12 @@ export class Places {
     }
   }
 
-  at (pointer = ''): Place {
+  /** The place of a JSON Pointer, unless it is a new one and there are too many already. */
+  at (pointer = ''): Place | undefined {
+    return this.#places.size < MAX_PLACES ? this.#at(pointer) : this.#places.get(pointer)
+  }
+
+  #at (pointer: string): Place {
     let place = this.#places.get(pointer)
     if (place === undefined) this.#places.set(pointer, place = this.#visit(pointer))
     return place
@@ -56,20 +58,20 @@ export class Places {
 
   #visit (pointer: string): Place {
     const slash = pointer.lastIndexOf('/')
-    const parent = slash === -1 ? undefined : this.at(pointer.slice(0, slash))
+    const parent = slash === -1 ? undefined : this.#at(pointer.slice(0, slash))
     const key = unescapePointer(pointer.slice(slash + 1))
-    const root: SchemaNode = Object(this.subject.schema)
+    const root = isNode(this.subject.schema) ? this.subject.schema : {}
     const declared = parent?.schemas.flatMap(located => childrenOf(located, parent.value, key))
     const place: Place = {
       pointer,
       parent,
-      value: parent ? Object(parent.value)[key] : this.subject.value,
+      value: parent ? valueAt(parent.value, [key]) : this.subject.value,
       schemas: this.#applying(declared ?? [{ schema: root }]),
       isInUnion: parent?.isInUnion ?? false,
       verdict: parent?.verdict
     }
     const failed = this.#faults.get(pointer)?.findLast(isUnionFault)
-    if (failed !== undefined && place.verdict === undefined) this.#judge(place, failed)
+    if (failed !== undefined) this.#judge(place, failed)
     return place
   }
 
@@ -77,7 +79,7 @@ export class Places {
     const unions = place.schemas.filter(({ schema }) => isUnion(schema))
     // With no union here, the fault is another branch's, or the schema is not the route's.
     if (unions.length === 0 && (place.isInUnion || failed.isAssumed)) return
-    place.isInUnion = true
+    place.isUnion = place.isInUnion = true
     place.verdict = failed
     if (unions.length !== 1 || failed.params?.passingSchemas) return
 
@@ -131,5 +133,5 @@ function typeOf (value: unknown): string {
 // Fastify's Ajv also turns a scalar into a list of one, and back.
 function isScalar (value: unknown): boolean {
   const item = Array.isArray(value) && value.length === 1 ? value[0] : value
-  return Object(item) !== item
+  return typeof item !== 'object' || item === null
 }
