@@ -25,7 +25,8 @@ t.test('a longer key or message ends in an ellipsis', async t => {
 t.test('no cut splits a surrogate pair', async t => {
   const text = '😀'.repeat(LONGEST)
   const start = '😀'.repeat(LONGEST / 2 - 1)
-  t.strictSame(await told(t, [{ path: [text], message: `a${text}` }]), { [`${start}…`]: `a${start}…` })
+  t.strictSame(await told(t, [{ path: [text], message: `a${text}` }]),
+    { [`${start}…`]: `a${start}…` })
 })
 
 t.test('faults under one long key share a field, and later fields are still reported', async t => {
@@ -131,6 +132,12 @@ t.test("Valibot reports a branch's first fault if it cannot split the list", asy
   t.strictSame(await keysOf(t, valibot(), schema, { k: 'b', y: many(2000, 1) }), ['y'])
 })
 
+t.test('a value with a long key is validated again only up to its first fault', async t => {
+  const schema = v.union([v.null(), v.record(v.string(), v.number())])
+  const value = { a: 'x', ['k'.repeat(30_000)]: 'x' }
+  t.strictSame(await keysOf(t, valibot({ abortEarly: true }), schema, value), ['a'])
+})
+
 t.test("Joi reports a branch's first fault if it cannot split the list", async t => {
   const having = kind => Joi.object({ k: Joi.valid(kind), y: Joi.array().items(Joi.number()) })
   const schema = Joi.alternatives(Joi.alternatives(having('a'), Joi.string()), having('b'))
@@ -148,10 +155,10 @@ t.test("past the bound on places, a union's own message stands", async t => {
 })
 
 t.test('a union whose faults lie in the unread middle of a long list is keyed by itself', async t => {
-  const numbers = Type.Array(Type.Number())
-  const schema = Type.Object({ u: listOrNumber(numbers), z: numbers })
-  const value = { u: { k: 'b', y: many(12_000, 'x') }, z: many(12_000, 'x') }
-  t.ok((await keysOf(t, ajv(), schema, value)).every(key => /^(u$|z\.)/.test(key)))
+  const union = listOrNumber(Type.Array(Type.Number()))
+  const value = { k: 'b', y: many(12_000, 'x') }
+  t.strictSame(await keysOf(t, ajv(), Type.Object({ u: union, z: union }), { u: value, z: value }),
+    ['z.n', 'u'])
 })
 
 t.test('TypeBox 0.34 reports the first of a long list of unions', async t => {

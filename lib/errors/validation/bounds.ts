@@ -4,8 +4,10 @@
 /** The UTF-16 code units of one key or message. */
 export const MAX_TEXT_LENGTH = 8192
 
-/** A value that holds more values than this is too costly to validate a second time in full. */
-const MAX_SMALL_VALUE = 1000
+const MAX_SMALL_VALUES = 1000
+
+/** Joi copies a key into the message of each fault below it, so keys count by their length. */
+const MAX_SMALL_KEY_CHARACTERS = 20_000
 
 /** The text if it fits, or else its start and an ellipsis. No surrogate pair is split. */
 export function shorten (text: string): string {
@@ -15,14 +17,19 @@ export function shorten (text: string): string {
   return `${text.slice(0, isInsidePair ? end - 1 : end)}…`
 }
 
+/** Whether a value could have so many faults, or such long ones, that listing them is costly. */
 export function isLarge (value: unknown): boolean {
   const found = [value]
+  let keyCharacters = 0
   // An array's iterator also visits what is added on the way.
   for (const parent of found) {
     if (typeof parent !== 'object' || parent === null) continue
-    const children: unknown[] = Array.isArray(parent) ? parent : Object.values(parent)
-    if (found.length + children.length > MAX_SMALL_VALUE) return true
-    found.push(...children)
+    const keys = Array.isArray(parent) ? [] : Object.keys(parent)
+    const count = Array.isArray(parent) ? parent.length : keys.length
+    if (found.length + count > MAX_SMALL_VALUES) return true
+    for (const key of keys) keyCharacters += key.length
+    if (keyCharacters > MAX_SMALL_KEY_CHARACTERS) return true
+    found.push(...Object.values(parent))
   }
   return false
 }

@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify'
 import { hasKey } from '../../options/check.js'
 import { unescapePointer } from '../../schema/pointer.js'
+import { MAX_TEXT_LENGTH } from './bounds.js'
 
 /** A fault as a validator reports it. Each has its own shape, so no key is certain. */
 export type Reported = Record<string, unknown>
@@ -60,13 +61,18 @@ export function messageOf ({ message }: Reported): string {
   return typeof message === 'string' && message !== '' ? message : 'is invalid'
 }
 
+/** The steps of a path that starts with a slash, less those that no key has room for. */
+export function stepsOf (pointer: string): string[] {
+  return pointer.slice(1).split('/', MAX_TEXT_LENGTH + 2)
+}
+
 function pathOf ({ instancePath, path }: Reported): unknown[] {
   // A Standard Schema's segment is a key, or an object that has one.
   if (Array.isArray(path)) return Array.from(path, segment => segment?.key ?? segment)
   const text = instancePath ?? path
   if (typeof text !== 'string' || text === '' || text === '/') return []
   // A JSON Pointer (RFC 6901).
-  if (text.startsWith('/')) return text.slice(1).split('/').map(unescapePointer)
+  if (text.startsWith('/')) return stepsOf(text).map(unescapePointer)
   // Yup writes a path as `lines[1].qty`, or `["a.b"]`.
   return [text.replace(/\[(\d+)\]|\["([^"[]*)"\]/g, '.$1$2').replace(/^\./, '')]
 }

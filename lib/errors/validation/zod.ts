@@ -1,7 +1,7 @@
 import { hasKey } from '../../options/check.js'
 import { chooseBranch, faultsOfBranch } from './branches.js'
 import type { MismatchOf } from './branches.js'
-import { faultOf, IS_NOT_ALLOWED, onFields, valueAt } from './fault.js'
+import { faultOf, IS_NOT_ALLOWED, onFields, stepsOf, valueAt } from './fault.js'
 import type { Fault, Reader, Reported } from './fault.js'
 
 interface Issue {
@@ -37,7 +37,7 @@ export const zod: Reader = {
  * the value is asked which of them are part of a key.
  */
 function keysIn (instancePath: string, root: unknown): string[] {
-  const pieces = instancePath.slice(1).split('/')
+  const pieces = stepsOf(instancePath)
   const keys: string[] = []
   for (let start = 0, value = root; start < pieces.length;) {
     const keyUpTo = (end: number): string => pieces.slice(start, end).join('/')

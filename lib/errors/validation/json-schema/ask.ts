@@ -44,11 +44,11 @@ function collectFromParts (
 
     for (const key of isList ? value.keys() : Object.keys(value)) {
       const part = valueAt(value, [key])
-      const pointerOfPart = (): string => `${pointer}/${escapePointer(String(key))}`
+      const pointerOfPart = `${pointer}/${typeof key === 'number' ? key : escapePointer(key)}`
       for (const child of ofEachItem ?? schemasOf(key)) {
         if (found.length >= ENOUGH_FAULTS) return
-        if (isLarge(part)) collectFromParts(child, part as object, pointerOfPart(), subject, found)
-        else found.push(...validate(child, part, subject).map(it => under(pointerOfPart(), it)))
+        if (isLarge(part)) collectFromParts(child, part as object, pointerOfPart, subject, found)
+        else found.push(...validate(child, part, subject).map(it => under(pointerOfPart, it)))
       }
     }
   }
