@@ -9,9 +9,8 @@ import { z } from 'zod'
 import jsendPlugin, { FailSchema, SuccessSchema } from 'fastify-jsend'
 import { entity } from 'fastify-jsend/entity'
 import { errorWith } from '../helpers.js'
+import { FIRING_TIMEOUT_MS, UNREACHED_TIMEOUT_MS } from './clock.js'
 import { DATA_WAYS, RECOVERIES, WAYS } from './ways.js'
-
-export const TIMEOUT_MS = 30
 
 // Each of these withholds the field that is named after it.
 const GUARDS = ['schema', 'entity', 'hook', 'serializer']
@@ -30,8 +29,10 @@ export async function buildTwin (scenario, hasPlugin, seen) {
   const { hooks, recovery, serializer, timeout } = scenario
   const app = Fastify({
     forceCloseConnections: true,
+    // Fastify's limit on a plugin's start is in real time, which a stalled process would use up.
+    pluginTimeout: 0,
     http2: scenario.client === 'http2',
-    ...timeout && { handlerTimeout: timeout === 'fires' ? TIMEOUT_MS : 60_000 }
+    ...timeout && { handlerTimeout: timeout === 'fires' ? FIRING_TIMEOUT_MS : UNREACHED_TIMEOUT_MS }
   })
   const context = { scenario, hasPlugin, seen }
   const addHooks = (scope, place) => {

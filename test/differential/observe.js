@@ -3,15 +3,20 @@ import { once } from 'node:events'
 import { get } from 'node:http'
 import { connect } from 'node:http2'
 import { buffer } from 'node:stream/consumers'
-import { setImmediate as tick, setTimeout as sleep } from 'node:timers/promises'
 import { buildTwin } from './app.js'
+import { controlHandlerTimeout, waitRounds } from './clock.js'
+
+const SETTLING_ROUNDS = 15
+const CALM_TURNS = 3
+
+controlHandlerTimeout()
 
 let uncaught = []
 for (const event of ['uncaughtException', 'unhandledRejection']) {
   process.on(event, error => uncaught.push(error))
 }
 
-/** `answer` is a response, `'cut'`, `'none'` after `patience` milliseconds, or `'left'`. */
+/** `answer` is a response, `'cut'`, `'none'` after `patience` rounds of clock.js, or `'left'`. */
 export async function observe (scenario, hasPlugin, patience) {
   uncaught = []
   const stop = new AbortController()
@@ -30,15 +35,20 @@ export async function observe (scenario, hasPlugin, patience) {
   })
 
   const ask = scenario.client === 'http2' ? overHttp2 : overHttp1
+  let isAnswered = false
   const answer = await Promise.race([
     ask(`http://127.0.0.1:${app.server.address().port}`, stop.signal)
       .catch(() => stop.signal.aborted ? 'left' : 'cut'),
-    sleep(patience, 'none', { ref: false })
+    waitRounds(patience, () => isAnswered).then(() => 'none')
   ])
+  isAnswered = true
   stop.abort()
-  // What is still under way may yet throw.
-  const end = Date.now() + 200
-  for (let calm = 0; calm < 3 && Date.now() < end; await tick()) calm = waiting === 0 ? calm + 1 : 0
+  // A hook or a handler that is still waiting may yet throw, and that belongs to this twin.
+  let calm = 0
+  await waitRounds(SETTLING_ROUNDS, () => {
+    calm = waiting === 0 ? calm + 1 : 0
+    return calm === CALM_TURNS
+  })
   await app.close()
   return { answer, hasRun, uncaught }
 }

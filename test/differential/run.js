@@ -8,6 +8,10 @@ import { isEnvelope } from 'fastify-jsend/client'
 import { observe } from './observe.js'
 import { scenario } from './scenario.js'
 
+// The rounds of clock.js after which a request is taken to hang, and the same if its twin did not.
+const PATIENCE = 25
+const LONG_PATIENCE = 200
+
 const [numRuns = 600, seed = 20261220] = process.argv.slice(2).map(Number)
 const secretsIn = ({ headers, body }) => `${JSON.stringify(headers)}${body}`.match(/SECRET-\w+/g) ?? []
 
@@ -66,14 +70,12 @@ function compare (scenario, plain, own) {
   }
 }
 
-async function check (scenario, triesLeft = 2) {
-  const plain = await observe(scenario, false, 300)
-  const own = await observe(scenario, true, plain.answer === 'none' ? 300 : 2000)
+async function check (scenario) {
+  const plain = await observe(scenario, false, PATIENCE)
+  const own = await observe(scenario, true, plain.answer === 'none' ? PATIENCE : LONG_PATIENCE)
   try {
     compare(scenario, plain, own)
   } catch (error) {
-    // On a busy machine, the timeout can fire at another step in each twin.
-    if (scenario.timeout === 'fires' && triesLeft > 0) return check(scenario, triesLeft - 1)
     const show = ({ answer, uncaught }) =>
       inspect({ answer: answer.body ? { ...answer, body: String(answer.body) } : answer, uncaught })
     throw new Error(`${error.message}\nPlain: ${show(plain)}\nWith the plugin: ${show(own)}`)
