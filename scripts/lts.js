@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process'
-import { resolve } from 'node:path'
+import { delimiter, dirname, resolve } from 'node:path'
 
-// The registry has no tag for it, so this is raised by hand each October.
+// The npm registry has no tag for Node's newest LTS, so this is raised by hand each October.
 const NEWEST_LTS = 26
 
 /** Installs the newest Node LTS apart from the project's packages, and gives its path. */
@@ -11,4 +11,11 @@ export function installLts () {
   const flags = ['--no-save', '--no-audit', '--no-fund', '--loglevel=error', '--prefix', prefix]
   execFileSync('npm', ['install', ...flags, `${name}@${NEWEST_LTS}`], { stdio: 'inherit' })
   return resolve(prefix, 'node_modules', name, 'bin/node')
+}
+
+/** Runs tap on the newest Node LTS. It is put first in PATH, so child processes get it too. */
+export function tapOnLts (args = []) {
+  const env = { ...process.env, PATH: dirname(installLts()) + delimiter + process.env.PATH }
+  execFileSync('node', ['--version'], { env, stdio: 'inherit' })
+  execFileSync('node_modules/.bin/tap', ['--disable-coverage', ...args], { env, stdio: 'inherit' })
 }

@@ -100,6 +100,18 @@ export const metaFormat = {
 /** For the few things that Fastify itself did differently in its first release. */
 export const isOldestFastify = Fastify().version === '5.0.0'
 
+/** For what Fastify 6 has dropped or changed. `npm run test:next` runs on its prerelease. */
+export const isNextFastify = parseInt(Fastify().version) >= 6
+
+/**
+ * In the newest Fastify 5, a `handlerTimeout` takes the reply over, and any other answer is dropped
+ * (`routeHandler` in its lib/route.js). The prerelease of 6 lacks that, so the two answers race.
+ */
+export const timeoutTakesOver = !isOldestFastify && Fastify().version !== '6.0.0-alpha.4'
+
+/** Lets a scope have a second error handler, which is the default only before Fastify 6. */
+export const OVERRIDABLE = isNextFastify ? { allowErrorHandlerOverride: true } : {}
+
 /** GETs a path over a socket, by the protocol that the app was made for. */
 export async function getOver (app, path, headers) {
   if (!app.server.listening) await listen(app)

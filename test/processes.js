@@ -7,8 +7,10 @@ import { promisify } from 'node:util'
 
 // The test runner's loaders and coverage have no business in a child.
 const { NODE_V8_COVERAGE, ...inherited } = process.env
-const preloads = process.execArgv.filter(flag => flag.includes('test/oldest.js'))
-  .map(() => `--import=${new URL('oldest.js', import.meta.url)}`)
+// A child does get the preload that chooses the release of Fastify, so that it tests the same one.
+const preloads = ['oldest.js', 'next.js']
+  .filter(file => process.execArgv.some(flag => flag.includes(`test/${file}`)))
+  .map(file => `--import=${new URL(file, import.meta.url)}`)
 export const cleanEnv = { ...inherited, NODE_OPTIONS: preloads.join(' ') }
 
 export function findOnPath (name) {

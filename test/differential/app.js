@@ -8,7 +8,7 @@ import { serializerCompiler as zodCompiler } from 'fastify-type-provider-zod'
 import { z } from 'zod'
 import jsendPlugin, { FailSchema, SuccessSchema } from 'fastify-jsend'
 import { entity } from 'fastify-jsend/entity'
-import { errorWith } from '../helpers.js'
+import { errorWith, OVERRIDABLE } from '../helpers.js'
 import { FIRING_TIMEOUT_MS, UNREACHED_TIMEOUT_MS } from './clock.js'
 import { DATA_WAYS, RECOVERIES, WAYS } from './ways.js'
 
@@ -28,6 +28,7 @@ const cleaningCompiler = ({ schema }) => data => JSON.stringify(Value.Clean(sche
 export async function buildTwin (scenario, hasPlugin, seen) {
   const { hooks, recovery, serializer, timeout } = scenario
   const app = Fastify({
+    ...OVERRIDABLE,
     forceCloseConnections: true,
     // Fastify's limit on a plugin's start is in real time, which a stalled process would use up.
     pluginTimeout: 0,

@@ -1,6 +1,6 @@
 // The random apps of the differential test, as plain data.
 import fc from 'fast-check'
-import { isOldestFastify } from '../helpers.js'
+import { isOldestFastify, timeoutTakesOver } from '../helpers.js'
 import { RECOVERIES, WAYS } from './ways.js'
 
 const oneOf = fc.constantFrom
@@ -16,7 +16,7 @@ const hook = fc.oneof(
   hookOf(['preSerialization', 'onSend', 'onError'], ['pass'])
 )
 
-export const scenario = fc.record({
+const anyScenario = fc.record({
   way: oneOf(...Object.keys(WAYS)),
   isAsync: fc.boolean(),
   isList: fc.boolean(),
@@ -37,3 +37,9 @@ export const scenario = fc.record({
   client: oneOf('http1', 'http1', 'http1', 'http2', 'leaves'),
   isAwaited: fc.boolean()
 }, { noNullPrototype: true })
+
+// Where a timeout does not take the reply over, the late handler's answer and that of an async error
+// handler are both on their way at once. That case is left out, and `test:next` does not cover it.
+const isTwoAnswers = ({ timeout, recovery }) => timeout === 'fires' && recovery?.isAsync
+
+export const scenario = timeoutTakesOver ? anyScenario : anyScenario.filter(it => !isTwoAnswers(it))

@@ -2,7 +2,7 @@ import t from 'tap'
 import jsendPlugin, { JSendFail } from 'fastify-jsend'
 import {
   answers, bareApp, buildApp, circular, errored, errorWith, failed, ID_ONLY, isOldestFastify,
-  MASKED, ROW, throwing
+  MASKED, OVERRIDABLE, ROW, throwing
 } from '../helpers.js'
 import { start } from '../processes.js'
 
@@ -38,6 +38,9 @@ const setUps = {
   }
 }
 
+// In these, the app and the plugin each set an error handler in the same scope.
+const SHARING_A_SCOPE = ['before the plugin', 'after the plugin', 'after an unawaited register']
+
 async function appWithHandler (t, setUp, serverOptions) {
   const app = bareApp(t, serverOptions)
   const seen = []
@@ -66,7 +69,7 @@ async function appWithHandler (t, setUp, serverOptions) {
 
 for (const [name, setUp] of Object.entries(setUps)) {
   t.test(`a handler set ${name} goes first, and the plugin answers the rest`, async t => {
-    const app = await appWithHandler(t, setUp)
+    const app = await appWithHandler(t, setUp, SHARING_A_SCOPE.includes(name) ? OVERRIDABLE : {})
     answers(t, await app.inject('/mapped'), 400, failed('mapped'))
   })
 }

@@ -2,8 +2,8 @@ import { Readable } from 'node:stream'
 import t from 'tap'
 import jsendPlugin, { JSendError, JSendFail } from 'fastify-jsend'
 import {
-  answers, bareApp, buildApp, circular, errored, errorWith, failed, listen, MASKED, respond, ROW,
-  throwing
+  answers, bareApp, buildApp, circular, errored, errorWith, failed, isNextFastify, listen, MASKED,
+  respond, ROW, throwing
 } from '../helpers.js'
 
 const INFO = 30
@@ -112,7 +112,9 @@ t.test('headers are kept, and a 4xx is logged as info', async t => {
   t.strictSame(response.logs.map(line => [line.level, line.msg]), [[INFO, 'Wait']])
 })
 
-t.test('without request logging, only what is masked is logged', async t => {
+t.test('without request logging, only what is masked is logged', {
+  skip: isNextFastify && 'Fastify 6 has no server option disableRequestLogging'
+}, async t => {
   const app = await buildApp(t, {}, { disableRequestLogging: true })
   app.get('/4', throwing(new JSendFail())).get('/5', throwing(new Error('cause')))
   await Promise.all([app.inject('/4'), app.inject('/5')])
