@@ -14,6 +14,8 @@ let refusalsUnderWay = 0
 
 /** Calls `send`, and keeps the request from going on while that answer is under way. */
 export function sendRefusal (reply: FastifyReply, send: () => void): void {
+  // A second answer must see the hold of the first, so that Fastify drops it.
+  if (reply.sent) return send()
   if (stateOf(reply).failure !== undefined || !mayHaveOtherSendHooks(reply.request)) {
     send()
     return holdRequest(reply)

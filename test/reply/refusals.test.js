@@ -35,6 +35,7 @@ for (const [name, goOn, logged] of [
   ['ends', () => {}, []],
   ['returns data', () => ROW, [40]],
   ['sends a success', reply => { reply.success(ROW) }, [40]],
+  ['refuses again', reply => { reply.fail(ROW) }, [40]],
   ['reads the cache', reply => reply.cache({ key: 1 }, () => ROW), [40]],
   ['throws', () => { throw new Error('Late') }, [50]]
 ]) {

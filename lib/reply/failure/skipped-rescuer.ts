@@ -4,8 +4,9 @@ import { warnProcess } from '../../present/warnings.js'
 import { hasTimedOut } from '../state.js'
 import type { Failure } from '../state.js'
 
-const ANSWERED =
-  'an error handler answered the error first. Have that handler rethrow what rescueFrom should get'
+const ANSWERED = 'an error handler answered the error first. Have it throw again each error that ' +
+  'has a rescuer, which rethrowIfJSend does not. Under allowErrorHandlerOverride: false, also pass ' +
+  "it as the plugin's option errorHandler"
 const UNREACHED = "the plugin's error handler is not this route's. Either the route was declared " +
   'before the plugin, or under allowErrorHandlerOverride: false the app had set a handler in its ' +
   'scope. Register the plugin first, and pass that handler as its option errorHandler'
