@@ -3,6 +3,7 @@ import type { FastifyRequest } from 'fastify'
 import type { CallOptions } from '../../types/cache.js'
 import { searchParamsOf } from '../http/semantics.js'
 import { PAGING } from '../pagination/query.js'
+import { askedBy } from '../present/asked.js'
 import { constraintsOf } from './constraints.js'
 
 /** Where a call's entry may stand. Each id is a digest of everything that it is scoped by. */
@@ -21,6 +22,8 @@ export function scopeOf (request: FastifyRequest, { audience, key, etag }: CallO
   const scope = [method, routeOptions.url, params, apiVersion, locale, key, etag]
   const constraints = constraintsOf(request)
   if (constraints !== undefined) scope.push({ constraints })
+  const asked = askedBy(request)
+  if (asked !== undefined) scope.push({ asked })
   if (audience !== undefined) scope.push({ audience, host: request.host, url })
 
   const id = digest(scope)

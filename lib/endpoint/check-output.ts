@@ -6,8 +6,9 @@ import { isObject } from '../options/check.js'
 import { WrongOutput } from '../options/misuse.js'
 import { settingsOf } from '../options/settings.js'
 import { checkFor } from './schema-check.js'
-import type { Check, Describable } from './schema-check.js'
+import type { Check } from './schema-check.js'
 import { kDescribe } from '../present/component.js'
+import type { Describable } from '../present/component.js'
 import { endpointOf, isBareResponse, REFUSES_BODIES } from '../present/endpoint.js'
 import type { Endpoint } from '../present/endpoint.js'
 import type { SchemaNode } from '../schema/node.js'
@@ -56,7 +57,9 @@ function faultBy (
   const endpoint = endpointOf(request.routeOptions)!
   const own = checks.get(endpoint) ?? new Map<object, Check>()
   if (!own.has(source)) {
-    checks.set(endpoint, own.set(source, checkFor(source, id => request.server.getSchema(id))))
+    const view = { isPartial: endpoint.takesFields }
+    const check = checkFor(source, view, id => request.server.getSchema(id))
+    checks.set(endpoint, own.set(source, check))
   }
   return own.get(source)!(data, request)
 }

@@ -1,16 +1,20 @@
 import type { EndpointFunction } from '../../types/endpoint.js'
-import { aFunction, checkOptions, hasKey, isObject, show } from '../options/check.js'
+import { aBoolean, aFunction, checkOptions, hasKey, isObject, show } from '../options/check.js'
 import type { Rule } from '../options/check.js'
 import { InvalidOption, NeedsEnvelopes, UnknownOption } from '../options/misuse.js'
+import { kOutline } from '../present/asked.js'
+import type { Outlined } from '../present/asked.js'
 import { kEndpoint } from '../present/endpoint.js'
 import type { Endpoint, FailDeclaration } from '../present/endpoint.js'
 import { hasPresenter } from '../present/presenter.js'
+import { readingNames } from './asking.js'
 import { kFailDeclaration } from './define-fail.js'
 import { refuseToSerialize, refuseUnlessServed } from './guards.js'
 import { startingWith } from './status.js'
 
-interface Given extends Record<string, unknown>, Partial<Omit<Endpoint, 'fails'>> {
+interface Given extends Record<string, unknown>, Partial<Pick<Endpoint, 'options' | 'statusCode'>> {
   fails?: Array<{ [kFailDeclaration]: FailDeclaration }>
+  fields?: boolean
   config?: { jsend?: boolean }
 }
 
@@ -22,6 +26,7 @@ const RULES: Record<string, Rule> = {
     refusesUndefined: true
   },
   options: aFunction,
+  fields: aBoolean,
   statusCode: {
     expected: 'an integer from 200 to 299',
     test: value => Number.isInteger(value) && (value as number) >= 200 && (value as number) < 300
@@ -35,14 +40,18 @@ const RULES: Record<string, Rule> = {
 /** Route options that say in one place what a route presents, with which status, and how it fails. */
 export const endpoint = function (given: Given = {}): object {
   check(given)
-  const { present, options, statusCode, fails = [], ...route } = given
-  const declared: Endpoint = { options, statusCode, fails: fails.map(fail => fail[kFailDeclaration]) }
+  const { present, options, statusCode, fails = [], fields = false, ...route } = given
+  const declared: Endpoint =
+    { options, statusCode, fails: fails.map(fail => fail[kFailDeclaration]), takesFields: fields }
+  const names = hasKey(present, kOutline) ? (present as Outlined)[kOutline] : undefined
+  const readNames = names && (fields || names.mayOptIn) && readingNames(names.outline, fields)
   const hooks = (name: string): unknown[] => [route[name] ?? []].flat()
   return {
     ...route,
     config: { ...route.config, ...present !== undefined && { present }, [kEndpoint]: declared },
     // The guard stands in two hooks, since options that are spread over these may replace either.
     onRequest: [refuseUnlessServed, ...hooks('onRequest')],
+    ...readNames && { preValidation: [...hooks('preValidation'), readNames] },
     preSerialization: [refuseToSerialize, ...hooks('preSerialization')],
     ...statusCode !== undefined && { preHandler: [...hooks('preHandler'), startingWith(statusCode)] }
   }
@@ -58,6 +67,9 @@ function check (given: Given): void {
     entries.find(([key, value]) => key !== 'present' && hasPresenter(value)) ?? []
   if (misspelt !== undefined) {
     throw new UnknownOption('endpoint', misspelt, Object.keys(RULES).join(', '))
+  }
+  if (given.fields && !hasPresenter(given.present)) {
+    throw new InvalidOption('endpoint', 'present', 'an entity beside `fields`', show(given.present))
   }
   if (given.config?.jsend === false) throw new NeedsEnvelopes('endpoint')
 }

@@ -7,22 +7,19 @@ import type { SchemaNode } from '../schema/node.js'
 import { portable } from '../schema/portable.js'
 import type { GetShared } from '../schema/references.js'
 import { kDescribe } from '../present/component.js'
-import type { Component, Refer } from '../present/component.js'
+import type { Component, Describable, Refer, View } from '../present/component.js'
 import { newValidator } from '../present/validator.js'
 
 /** Says where data is not what a schema promises, and how. It never quotes the data. */
 export type Check = (data: unknown, request: FastifyRequest) => string | undefined
 
-/** An entity, a list or a page. */
-export interface Describable { [kDescribe] (refer: Refer): SchemaNode }
-
 /** An entity with no name may refer to the app's shared schemas, which `getShared` gives. */
-export function checkFor (source: Describable | SchemaNode, getShared?: GetShared): Check {
-  return compile(documentOf(source, getShared))
+export function checkFor (source: Describable | SchemaNode, view: View, getShared: GetShared): Check {
+  return compile(documentOf(source, view, getShared))
 }
 
 /** One schema with all that it refers to. Written out in place, entities could multiply. */
-function documentOf (source: Describable | SchemaNode, getAppSchema?: GetShared): SchemaNode {
+function documentOf (source: Describable | SchemaNode, view: View, getAppSchema: GetShared): SchemaNode {
   const ids = new Map<object, string>()
   const components = new Map<string, Component>()
   const refer: Refer = component => {
@@ -33,11 +30,11 @@ function documentOf (source: Describable | SchemaNode, getAppSchema?: GetShared)
   }
   const defined = new Map<string, unknown>()
   const getShared: GetShared = id => {
-    if (!defined.has(id)) defined.set(id, components.get(id)?.define(refer) ?? getAppSchema?.(id))
+    if (!defined.has(id)) defined.set(id, components.get(id)?.define(refer) ?? getAppSchema(id))
     return defined.get(id)
   }
 
-  const schema = kDescribe in source ? (source as Describable)[kDescribe](refer) : source
+  const schema = kDescribe in source ? (source as Describable)[kDescribe](refer, view) : source
   const referenceTo = (count: number): string => `#/definitions/${count}`
   const { root, targets } = bundle(schema, { getShared, referenceTo })
   const definitions = Object.fromEntries(Array.from(targets.values(), (target, at) => [at + 1, target]))

@@ -2,9 +2,18 @@ import type { TSchema } from '@sinclair/typebox'
 import type { Root } from '../../types/entity.js'
 import { hasKey, show } from '../options/check.js'
 import { InvalidEntity, MissingEntity } from '../options/misuse.js'
+import { kOutline } from '../present/asked.js'
+import type { Outlined } from '../present/asked.js'
 import type { Options } from '../present/presenter.js'
 
 export type Test = (model: unknown, options: Options) => unknown
+
+/** How a field is fetched for many models at once. */
+export interface Load {
+  by: string
+  match: string
+  rows (keys: unknown[], options: Options): unknown
+}
 
 /** How a value is got from a model. */
 export interface Source {
@@ -15,6 +24,8 @@ export interface Source {
   default: unknown
   nullable: boolean
   omitsNull: boolean
+  load: Load | undefined
+  optIn: boolean
 }
 
 export interface Field extends Source {
@@ -26,6 +37,8 @@ export interface Field extends Source {
   type: TSchema | (() => Target)
   /** Whether it was merged from a named entity, and so is held to its schema in any entity. */
   isHeld?: boolean
+  /** Whether the entity that it nests may have an `optIn` field, at any depth. */
+  mayNestOptIn?: boolean
   /** Why its schema lets a model past another entity, if it does. */
   bypass?: string | undefined
 }
@@ -89,6 +102,16 @@ export function targetsOf ({ fields, choice }: Declaration): Target[] {
   return types.flatMap(type => typeof type === 'function' ? type() : [])
 }
 
+/** The entities that a `oneOf` can end in, through any `oneOf` inside it. An entity gives itself. */
+export function membersOf (declaration: Declaration): Declaration[] {
+  const found = new Set([declaration])
+  // A Set's iterator also visits what is added on the way.
+  for (const inner of found) {
+    if (inner.choice) for (const target of targetsOf(inner)) found.add(target.declaration)
+  }
+  return [...found].filter(inner => inner.choice === undefined)
+}
+
 /**
  * Each output name with the fields that can supply it, the last declared first.
  * The names are in the order in which an object lists them, integers first.
@@ -103,5 +126,23 @@ export function candidatesByName ({ fields }: Declaration): Array<[string, Field
 
 /** A merged field depends at least on its model being there. */
 export function isConditional (field: Field): boolean {
-  return field.conditions.length > 0 || field.mergedFrom.length > 0
+  return field.conditions.length > 0 || field.optIn || field.mergedFrom.length > 0
+}
+
+/** The steps from a model to a field's value: the merges, and then the field itself. */
+export function sourcesOf (field: Field): Source[] {
+  return [...field.mergedFrom, field]
+}
+
+export function isOptIn (field: Field): boolean {
+  return sourcesOf(field).some(source => source.optIn)
+}
+
+export function isLoaded (field: Field): boolean {
+  return sourcesOf(field).some(source => source.load !== undefined)
+}
+
+/** Whether a spec may lead to an `optIn` field. A function cannot be asked while it is declared. */
+export function mayOptIn (spec: unknown): boolean {
+  return hasKey(spec, kOutline) ? (spec as Outlined)[kOutline].mayOptIn : typeof spec === 'function'
 }

@@ -2,7 +2,7 @@ import type { NamedEntity } from '../../types/named-entity.js'
 import type { Entity, EntityList, FieldDocumentation, Listable, Root } from '../../types/entity.js'
 import { aBoolean, aString, checkOptions, isObject, show } from '../options/check.js'
 import { InvalidEntity } from '../options/misuse.js'
-import { lazyItem } from './declaration.js'
+import { isOptIn, lazyItem, mayOptIn } from './declaration.js'
 import type { Declaration, Field } from './declaration.js'
 import { checkHoldable, fieldsOf, SHARED_RULES } from './exposure.js'
 import type { ExposeOptions } from './exposure.js'
@@ -17,7 +17,8 @@ class Declared extends Representable {
   readonly #shared: readonly ExposeOptions[]
 
   constructor (declaration: Declaration, shared: readonly ExposeOptions[]) {
-    super(() => ({ declaration, isList: false }))
+    super(() => ({ declaration, isList: false }),
+      declaration.fields.some(field => isOptIn(field) || field.mayNestOptIn))
     if (declaration.name !== undefined) declaration.fields.forEach(checkHoldable)
     this.#declaration = declaration
     this.#shared = shared
@@ -98,5 +99,5 @@ function checkName (name: string): string {
 /** A list of an entity or a `oneOf`, or of `() => entity` for recursion. */
 export function listOf<Item extends Listable> (item: Item): EntityList<Item> {
   const target = lazyItem(item, 'listOf')
-  return Object.freeze(new Presentable(() => ({ ...target(), isList: true }))) as never
+  return Object.freeze(new Presentable(() => ({ ...target(), isList: true }), mayOptIn(item))) as never
 }

@@ -8,8 +8,8 @@ import { InvalidEntity } from '../options/misuse.js'
 import { holdsEntity, isAbandonedPromise } from '../present/presenter.js'
 import { shapeOf } from '../present/shape/index.js'
 import { warnOfBypass } from '../present/bypass.js'
-import { isPresenter, lazyTarget } from './declaration.js'
-import type { Field, Source, Test } from './declaration.js'
+import { isPresenter, lazyTarget, mayOptIn } from './declaration.js'
+import type { Field, Load, Source, Test } from './declaration.js'
 
 type Condition = string | Record<string, unknown> | Test
 
@@ -20,6 +20,8 @@ export interface ExposeOptions extends Partial<Pick<Source, 'value' | 'formatWit
   merge?: boolean
   nullable?: boolean
   exposeNull?: boolean
+  optIn?: boolean
+  load?: Load
 }
 
 const aCondition: Rule = {
@@ -36,10 +38,18 @@ export const SHARED_RULES: Record<string, Rule> = {
   formatWith: aFunction,
   default: { expected: 'any value', test: () => true },
   exposeNull: aBoolean,
-  nullable: aBoolean
+  nullable: aBoolean,
+  optIn: aBoolean
 }
 
-const RULES = { ...SHARED_RULES, as: aString, value: aFunction, merge: aBoolean }
+const aLoad: Rule = { expected: 'an object', test: isObject, refusesUndefined: true }
+const RULES = { ...SHARED_RULES, as: aString, value: aFunction, merge: aBoolean, load: aLoad }
+
+const LOAD_RULES = {
+  by: { ...aString, required: true },
+  match: { ...aString, required: true },
+  rows: { ...aFunction, required: true }
+}
 
 /** The fields that one `expose` adds: one, or with `merge` those of the nested entity. */
 export function fieldsOf (
@@ -56,7 +66,9 @@ export function fieldsOf (
     formatWith: options.formatWith,
     default: options.default,
     nullable: options.nullable === true,
-    omitsNull: options.exposeNull === false
+    omitsNull: options.exposeNull === false,
+    load: loadOf(own, owner),
+    optIn: options.optIn === true
   }
 
   const type = typeOf(spec, owner)
@@ -64,7 +76,8 @@ export function fieldsOf (
     // With `value` or `formatWith`, the app makes the data itself, and may well use that entity.
     const isRaw = typeof type !== 'function' && !source.value && !source.formatWith
     const bypass = isRaw ? warnOfBypass(owner, type) : undefined
-    return [{ ...source, name: options.as ?? key, mergedFrom: [], type, bypass }]
+    const mayNestOptIn = typeof type === 'function' && mayOptIn(spec)
+    return [{ ...source, name: options.as ?? key, mergedFrom: [], type, bypass, mayNestOptIn }]
   }
 
   const target = isPresenter(spec) ? lazyTarget(spec, owner)() : undefined
@@ -78,6 +91,14 @@ export function fieldsOf (
   return fields.map(field => ({
     ...field, mergedFrom: [source, ...field.mergedFrom], isHeld: field.isHeld || name !== undefined
   }))
+}
+
+/** A copy, since the loads of one level are told apart by this object. */
+function loadOf ({ load, value }: ExposeOptions, owner: string): Load | undefined {
+  if (load === undefined) return undefined
+  checkOptions(`${owner}, load`, load, LOAD_RULES)
+  if (value === undefined) return { ...load }
+  throw new InvalidEntity(owner, '`load` gives the value, so there can be no `value`: use `formatWith`')
 }
 
 function typeOf (spec: unknown, owner: string): Field['type'] {

@@ -11,8 +11,8 @@ export function markIfMade (schema: TSchema, { name }: Declaration, fields: Fiel
 }
 
 function isPicked (field: Field): boolean {
-  const { key, name, conditions, mergedFrom, value, formatWith, omitsNull, type } = field
+  const { key, name, conditions, mergedFrom, value, formatWith, omitsNull, load, optIn, type } = field
   const isChoice = typeof type === 'function' && type().declaration.choice !== undefined
   return key === name && conditions.length + mergedFrom.length === 0 && !value && !formatWith &&
-    field.default == null && !omitsNull && !isChoice
+    field.default == null && !omitsNull && !load && !optIn && !isChoice
 }

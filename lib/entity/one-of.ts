@@ -2,7 +2,7 @@ import type { OneOfFunction } from '../../types/one-of.js'
 import { isObject, show } from '../options/check.js'
 import { InvalidEntity } from '../options/misuse.js'
 import type { Choice } from './declaration.js'
-import { lazyItem } from './declaration.js'
+import { lazyItem, mayOptIn } from './declaration.js'
 import { Representable } from './presentable.js'
 
 /**
@@ -24,5 +24,5 @@ export const oneOf = function (by: unknown, members: unknown): object {
       .map(([tag, member]) => [tag, lazyItem(member, `oneOf, member ${show(tag)}`)]))
   }
   const target = { declaration: { name: undefined, fields: [], root: {}, choice }, isList: false }
-  return Object.freeze(new Representable(() => target))
+  return Object.freeze(new Representable(() => target, Object.values(members).some(mayOptIn)))
 } as OneOfFunction

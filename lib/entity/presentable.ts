@@ -1,10 +1,13 @@
 import type { TSchema } from '@sinclair/typebox'
+import { kOutline } from '../present/asked.js'
+import type { Outlined } from '../present/asked.js'
 import { kDescribe } from '../present/component.js'
-import type { Refer } from '../present/component.js'
+import type { Refer, View } from '../present/component.js'
 import { kPresenter } from '../present/presenter.js'
-import type { Options, Presenter } from '../present/presenter.js'
+import type { Deferred, Options, Presenter } from '../present/presenter.js'
 import { kTarget } from './declaration.js'
 import type { Target } from './declaration.js'
+import { outlineOf } from './outline.js'
 import { presenterOf } from './presenter.js'
 import { schemaOf } from './schema.js'
 
@@ -13,17 +16,19 @@ export class Presentable {
   #presenter: Presenter | undefined
   #schema: TSchema | undefined
   readonly [kTarget]: () => Target
+  readonly [kOutline]: Outlined[typeof kOutline]
 
-  constructor (target: () => Target) {
+  constructor (target: () => Target, mayOptIn: boolean) {
     this[kTarget] = target
+    this[kOutline] = { outline: () => outlineOf(target().declaration)(), mayOptIn }
   }
 
   get [kPresenter] (): Presenter {
     return (this.#presenter ??= presenterOf(this[kTarget]()))
   }
 
-  [kDescribe] (refer: Refer): TSchema {
-    return schemaOf(this[kTarget](), refer)
+  [kDescribe] (refer: Refer | undefined, view?: View): TSchema {
+    return schemaOf(this[kTarget](), refer, view)
   }
 
   get schema (): TSchema {
@@ -34,5 +39,12 @@ export class Presentable {
 export class Representable extends Presentable {
   represent (value: unknown, options: Options = {}): unknown {
     return this[kPresenter].toData(value, options)
+  }
+
+  async representAsync (value: unknown, options: Options = {}): Promise<unknown> {
+    const deferred: Deferred = { loading: undefined }
+    const data = this[kPresenter].toData(value, options, { deferred })
+    await deferred.loading?.finish(() => false)
+    return data
   }
 }

@@ -1,8 +1,8 @@
-import type { Presenter } from '../present/presenter.js'
+import type { Call, Presenter } from '../present/presenter.js'
 import { asArray, explain, spreadIfList } from '../present/data-fault.js'
 import type { Declaration, Target } from './declaration.js'
 import { generate } from './generate.js'
-import type { Mode } from './generate.js'
+import type { Mode } from './members.js'
 import { runOf } from './run.js'
 import type { Compiled, Run } from './run.js'
 import { selectionOf } from './selection.js'
@@ -11,8 +11,8 @@ import { selectionOf } from './selection.js'
 export function presenterOf ({ declaration, isList }: Target): Presenter {
   const { plural, singular, alwaysList } = declaration.root
 
-  function present (value: unknown, run: Run): unknown {
-    const selection = selectionOf(run.one)
+  function present (value: unknown, run: Run, call: Call | undefined): unknown {
+    const selection = selectionOf(run.one, call?.asked)
     const mode = { isSelected: selection !== undefined, isHeld: false }
     try {
       const models = isList ? asArray(value) : value
@@ -29,14 +29,14 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
   }
 
   return {
-    toItem (model, options) {
-      const run = runOf(options)
-      return present(model, { ...run, one: run.many })
+    toItem (model, options, call) {
+      const run = runOf(options, call?.deferred)
+      return present(model, { ...run, one: run.many }, call)
     },
 
-    toData (given, options) {
+    toData (given, options, call) {
       const [key, value] = rooted(spreadIfList(given))
-      const data = present(value, runOf(options))
+      const data = present(value, runOf(options, call?.deferred), call)
       return key === undefined ? data : { [key]: data }
     }
   }

@@ -1,4 +1,4 @@
-import type { Options } from '../present/presenter.js'
+import type { Deferred, Options } from '../present/presenter.js'
 import type { Selection } from './selection.js'
 
 /** What one call hands down to every level. */
@@ -9,6 +9,8 @@ export interface Run {
   many: Options
   /** The models being presented by an entity that may hold itself, each after its declaration. */
   open: unknown[] | undefined
+  /** Where relations are left to be loaded; `undefined` if the caller cannot wait. */
+  deferred: Deferred | undefined
   /** The warnings that this call has already given, or found given. */
   warned: Set<unknown> | undefined
 }
@@ -26,8 +28,9 @@ export interface Compiled {
   presentModel: PresentModel
 }
 
-export function runOf (options: Options): Run {
+export function runOf (options: Options, deferred: Deferred | undefined): Run {
   // A spread with a further key is many times slower.
   const withCollection = (collection: boolean): Options => Object.assign({}, options, { collection })
-  return { one: withCollection(false), many: withCollection(true), open: undefined, warned: undefined }
+  const [one, many] = [withCollection(false), withCollection(true)]
+  return { one, many, open: undefined, deferred, warned: undefined }
 }

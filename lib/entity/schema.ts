@@ -3,8 +3,8 @@ import type { TSchema } from '@sinclair/typebox'
 import type { FieldDocumentation } from '../../types/entity.js'
 import { newSchemaId } from '../schema/embed.js'
 import { kComponent, kHasConditions } from '../present/component.js'
-import type { Component, Refer } from '../present/component.js'
-import { candidatesByName, targetsOf } from './declaration.js'
+import type { Component, Refer, View } from '../present/component.js'
+import { candidatesByName, membersOf, sourcesOf } from './declaration.js'
 import type { Declaration, Field, Source, Target } from './declaration.js'
 import { discriminatorOf } from './discriminator.js'
 import { markIfMade } from './made.js'
@@ -14,13 +14,14 @@ interface Context {
   ancestors: Map<Declaration, string | undefined>
   /** Given for an OpenAPI document, where a named entity is referred to and not expanded. */
   refer: Refer | undefined
+  view: View
 }
 
 /** The schema of an entity or a list as it is presented, with its root. */
-export function schemaOf ({ declaration, isList }: Target, refer?: Refer): TSchema {
+export function schemaOf ({ declaration, isList }: Target, refer?: Refer, view: View = {}): TSchema {
   const { root } = declaration
   const isMany = isList || root.alwaysList === true
-  const schema = nestedSchema({ declaration, isList: isMany }, { ancestors: new Map(), refer })
+  const schema = nestedSchema({ declaration, isList: isMany }, { ancestors: new Map(), refer, view })
   const key = isMany ? root.plural : root.singular
   return key === undefined ? schema : Type.Object({ [key]: schema })
 }
@@ -47,29 +48,39 @@ function nestedSchema ({ declaration, isList }: Target, context: Context): TSche
 function itemSchema (declaration: Declaration, context: Context): TSchema {
   const { name } = declaration
   if (name !== undefined && context.refer) {
-    return context.refer(componentOf(name, declaration)) as TSchema
+    return context.refer(componentOf(name, declaration, context.view)) as TSchema
   }
   if (context.ancestors.has(declaration)) return referenceTo(declaration, context)
   if (declaration.choice !== undefined) return choiceSchema(declaration, context)
 
   const schema = objectSchema(declaration, context)
-  const sources = declaration.fields.flatMap(field => [field, ...field.mergedFrom])
-  if (sources.some(source => source.conditions.length > 0)) {
+  if (declaration.fields.flatMap(sourcesOf).some(isSometimes)) {
     Object.defineProperty(schema.properties, kHasConditions, { value: true })
   }
   if (name === undefined) return schema
-  Object.defineProperty(schema.properties, kComponent, { value: componentOf(name, declaration) })
+  const value = componentOf(name, declaration, context.view)
+  Object.defineProperty(schema.properties, kComponent, { value })
   return schema
 }
 
-function componentOf (name: string, declaration: Declaration): Component {
-  const define = (refer: Refer): TSchema => objectSchema(declaration, { ancestors: new Map(), refer })
-  return { name, identity: declaration.fields, define }
+function componentOf (name: string, declaration: Declaration, given: View): Component {
+  const view = isPartial(declaration, given) ? given : {}
+  const define = (refer: Refer): TSchema =>
+    objectSchema(declaration, { ancestors: new Map(), refer, view })
+  return { name: view.isPartial ? `${name}Partial` : name, identity: declaration.fields, define }
+}
+
+function isPartial (declaration: Declaration, { isPartial, whole }: View): boolean {
+  return isPartial === true && !whole?.includes(declaration)
 }
 
 function objectSchema (declaration: Declaration, context: Context): TSchema {
   const [properties, options] = expanding(declaration, context, () => candidatesByName(declaration)
-    .map(([name, fields]) => [name, markIfMade(propertySchema(fields, context), declaration, fields)]))
+    .map(([name, fields]) => {
+      const schema = propertySchema(fields, context)
+      const isOptional = isPartial(declaration, context.view)
+      return [name, markIfMade(isOptional ? Type.Optional(schema) : schema, declaration, fields)]
+    }))
   return Type.Object(Object.fromEntries(properties), options)
 }
 
@@ -78,7 +89,7 @@ function choiceSchema (declaration: Declaration, context: Context): TSchema {
   const [schemas, options] =
     expanding(declaration, context, () => members.map(member => itemSchema(member, context)))
   // Only a document gets the keyword, since Fastify's Ajv refuses those that it does not know.
-  const tag = context.refer && discriminatorOf(members)
+  const tag = context.refer && !context.view.isPartial && discriminatorOf(members)
   if (!tag) return Type.Unsafe({ [Kind]: 'Union', ...options, anyOf: schemas })
 
   const mapping = members.flatMap(({ name }, index) =>
@@ -86,16 +97,6 @@ function choiceSchema (declaration: Declaration, context: Context): TSchema {
   const discriminator =
     { propertyName: tag.name, ...mapping.length > 0 && { mapping: Object.fromEntries(mapping) } }
   return Type.Unsafe({ ...options, oneOf: schemas, discriminator })
-}
-
-/** The entities that a `oneOf` can end in, each once, through any `oneOf` inside it. */
-function membersOf (declaration: Declaration): Declaration[] {
-  const found = new Set([declaration])
-  // A Set's iterator also visits what is added on the way.
-  for (const inner of found) {
-    if (inner.choice) for (const target of targetsOf(inner)) found.add(target.declaration)
-  }
-  return [...found].filter(inner => inner.choice === undefined)
 }
 
 /** Writes the parts of an entity's schema, and gives it an `$id` if one of them refers back to it. */
@@ -140,6 +141,10 @@ function unionOf (members: TSchema[]): TSchema {
 /** Whether a field applies to every model that is as its declaration says. */
 function isCertain (field: Field): boolean {
   const isThere = (source: Source): boolean =>
-    source.conditions.length === 0 && !source.nullable && !source.omitsNull
-  return field.conditions.length === 0 && field.mergedFrom.every(isThere)
+    !isSometimes(source) && !source.nullable && !source.omitsNull
+  return !isSometimes(field) && field.mergedFrom.every(isThere)
+}
+
+function isSometimes ({ conditions, optIn }: Source): boolean {
+  return conditions.length > 0 || optIn
 }

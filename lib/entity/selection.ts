@@ -1,17 +1,26 @@
-import { InvalidOption } from '../options/misuse.js'
 import { show } from '../options/check.js'
+import { InvalidOption } from '../options/misuse.js'
+import type { Asked } from '../present/asked.js'
 import type { Options } from '../present/presenter.js'
 
-/** What `only` and `except` leave of one level of the output. */
+interface Paths {
+  /** The app's `only`, and the client's `fields`. A name must be in each list. */
+  only: string[][]
+  except: string[]
+  include: string[]
+}
+
+/** What the dotted names of a call say of one level of the output. */
 export class Selection {
   // Bounded by the entity's own names, and dropped with the call.
   readonly #children = new Map<string, Selection | undefined>()
+  readonly #included = new Map<string, boolean>()
 
-  constructor (readonly only: string[] | undefined, readonly except: string[]) {}
+  constructor (private readonly paths: Paths) {}
 
-  /** Whether it leaves anything out, here or further down. */
+  /** Whether it has anything left to say, here or further down. */
   get hasPaths (): boolean {
-    return this.only !== undefined || this.except.length > 0
+    return Object.values(this.paths).some(list => list.length > 0)
   }
 
   /** The selection inside a field; `undefined` if the field is not selected. */
@@ -20,23 +29,51 @@ export class Selection {
     return this.#children.get(name)
   }
 
+  /** Whether an `optIn` field is asked for, by itself or on the way to a field inside it. */
+  includes (name: string): boolean {
+    const { include } = this.paths
+    if (!this.#included.has(name)) {
+      this.#included.set(name, include.includes(name) || inside(name, include).length > 0)
+    }
+    return this.#included.get(name)!
+  }
+
   #narrow (name: string): Selection | undefined {
-    const inside = (paths: string[]): string[] =>
-      paths.filter(path => path.startsWith(`${name}.`)).map(path => path.slice(name.length + 1))
-    const only = this.only === undefined || this.only.includes(name) ? undefined : inside(this.only)
-    if (only?.length === 0 || this.except.includes(name)) return undefined
-    return new Selection(only, inside(this.except))
+    const { only, except, include } = this.paths
+    const narrower = only.filter(paths => !paths.includes(name)).map(paths => inside(name, paths))
+    if (narrower.some(paths => paths.length === 0) || except.includes(name)) return undefined
+    const rest = { except: inside(name, except), include: inside(name, include) }
+    return new Selection({ only: narrower, ...rest })
   }
 }
 
-export function selectionOf (options: Options): Selection | undefined {
-  if (options.only === undefined && options.except === undefined) return undefined
-  return new Selection(pathsOf(options, 'only'), pathsOf(options, 'except') ?? [])
+export function selectionOf (options: Options, asked: Asked | undefined): Selection | undefined {
+  const { only, except, include } = options
+  if (only === undefined && except === undefined && include === undefined && !asked) return undefined
+  return new Selection({
+    only: [pathsOf(options, 'only'), asked?.fields].filter(paths => paths !== undefined),
+    except: pathsOf(options, 'except') ?? [],
+    // An entity with no `optIn` field may have an option of this name for its own use.
+    include: [isPaths(include) ? include : [], asked?.include ?? [], asked?.fields ?? []].flat()
+  })
+}
+
+/** For an `optIn` field that is not included. Gives false, unless the option `include` is no list. */
+export function refuseBadInclude (options: Options): false {
+  pathsOf(options, 'include')
+  return false
 }
 
 function pathsOf (options: Options, name: string): string[] | undefined {
   const paths = options[name]
-  if (paths === undefined) return undefined
-  if (Array.isArray(paths) && paths.every(path => typeof path === 'string')) return paths
+  if (paths === undefined || isPaths(paths)) return paths
   throw new InvalidOption('entity', name, 'a list of output names', show(paths))
+}
+
+function isPaths (value: unknown): value is string[] {
+  return Array.isArray(value) && value.every(path => typeof path === 'string')
+}
+
+function inside (name: string, paths: string[]): string[] {
+  return paths.filter(path => path.startsWith(`${name}.`)).map(path => path.slice(name.length + 1))
 }

@@ -1,9 +1,14 @@
 import type { RouteOptions } from 'fastify'
 import type { SchemaNode } from '../schema/node.js'
+import { hasKey } from '../options/check.js'
 import { DOCUMENTED, hasPageQuery, pagedBy } from '../pagination/schema.js'
+import { kOutline } from '../present/asked.js'
+import type { Outlined } from '../present/asked.js'
 import { kDescribe } from '../present/component.js'
+import type { Describable, View } from '../present/component.js'
 import { endpointOf, isBareResponse } from '../present/endpoint.js'
 import type { Components } from './components.js'
+import { nameParameters } from './name-parameters.js'
 import type { Responses } from './responses.js'
 
 const NO_CONTENT = { type: 'null', description: 'No Content' }
@@ -15,13 +20,12 @@ const NO_CONTENT = { type: 'null', description: 'No Content' }
 export function withRouteConfig (
   schema: SchemaNode, route: RouteOptions | undefined, components?: Components
 ): SchemaNode {
-  const present = Object(route?.config?.present)
-  const presented: SchemaNode | undefined = components && kDescribe in present
-    ? components.inline(present[kDescribe](components.refer))
-    : present.schema
+  const endpoint = endpointOf(route)
+  const present = route?.config?.present
+  const presented = schemaOf(present, { isPartial: endpoint?.takesFields }, components)
   const way = pagedBy({ schema, config: route?.config })
   const paged = way && DOCUMENTED[way]
-  const statusCode = endpointOf(route)?.statusCode
+  const statusCode = endpoint?.statusCode
   if (presented === undefined && !paged && statusCode === undefined) return schema
 
   const response = { ...schema.response as Responses }
@@ -35,14 +39,26 @@ export function withRouteConfig (
     if (paged) success = { ...success, headers: { ...paged.headers, ...success.headers as object } }
     response[key] = success
   }
-  if (!paged) return { ...schema, response }
+  const names = endpoint && hasKey(present, kOutline)
+    ? nameParameters(present as Outlined, endpoint.takesFields)
+    : undefined
+  if (!paged && !names) return { ...schema, response }
 
-  const query = (schema.querystring ?? schema.query) as SchemaNode | undefined
-  return { ...schema, querystring: withParameters(query, paged.query), response }
+  let query = (schema.querystring ?? schema.query) as SchemaNode | undefined
+  if (paged && (query?.properties || !hasPageQuery(query))) query = withParameters(query, paged.query)
+  return { ...schema, querystring: names ? withParameters(query, names) : query, response }
 }
 
-function withParameters (query: SchemaNode | undefined, paging: SchemaNode): SchemaNode {
-  if (query === undefined) return paging
-  if (query.properties) return { ...query, properties: { ...paging.properties, ...query.properties } }
-  return hasPageQuery(query) ? query : { allOf: [paging, query] }
+function schemaOf (present: unknown, view: View, components?: Components): SchemaNode | undefined {
+  // A view may have been given a `schema` by hand.
+  if (!hasKey(present, kDescribe)) return hasKey(present, 'schema') ? present.schema as never : undefined
+  const schema = (present as Describable)[kDescribe](components?.refer, view)
+  return components ? components.inline(schema) : schema
+}
+
+/** The route's own declaration of a parameter wins. */
+function withParameters (query: SchemaNode | undefined, added: SchemaNode): SchemaNode {
+  if (query === undefined) return added
+  if (!query.properties) return { allOf: [added, query] }
+  return { ...query, properties: { ...added.properties, ...query.properties } }
 }

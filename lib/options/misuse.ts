@@ -22,6 +22,11 @@ export const CannotPresent = createError<[path: string, why: string]>(
   'FST_JSEND_CANNOT_PRESENT', 'Cannot present %s: %s', 500, TypeError
 )
 
+// No mistake, and so no 5xx. The status is nginx's for a client that has closed its connection.
+export const ClientLeft = createError(
+  'FST_JSEND_CLIENT_LEFT', 'The client left before its relations were loaded', 499
+)
+
 export const WrongOutput = createError<[route: string, why: string]>(
   'FST_JSEND_WRONG_OUTPUT', 'checkOutput: the answer of %s is not as documented: %s'
 )

@@ -1,4 +1,5 @@
 import type { FastifyRequest } from 'fastify'
+import type { ValidationIssue } from '../../types/options.js'
 import { SchemaWalker } from '../schema/walker.js'
 import type { SchemaNode } from '../schema/node.js'
 
@@ -7,6 +8,16 @@ type Listed = Set<string> | undefined
 
 const kJoi = Symbol.for('@hapi/joi/schema')
 const listedByRoute = new WeakMap<object, Listed>()
+
+/** A fault of a plugin's own parameter, in Ajv's shape, so that `validationMessage` can reword it. */
+export type QueryFault = Pick<ValidationIssue, 'instancePath' | 'keyword' | 'params' | 'message'>
+
+/** An error like those of Fastify's own validation, which is answered as they are. */
+export function invalidQuery (message: string, validation: QueryFault[]): Error {
+  return Object.assign(new Error(message), {
+    code: 'FST_ERR_VALIDATION', statusCode: 400, validation, validationContext: 'querystring'
+  })
+}
 
 /**
  * Keeps a closed querystring schema from refusing a parameter that is meant for a plugin. It stays

@@ -2,10 +2,13 @@ import { Type } from '@sinclair/typebox'
 import type { FastifyRequest } from 'fastify'
 import type { Listable } from '../../types/entity.js'
 import type { CursorPaging, PageOf, Paging } from '../../types/pagination.js'
+import { lazyTarget } from '../entity/declaration.js'
 import { entity, listOf } from '../entity/entity.js'
 import { CannotPage } from '../options/misuse.js'
+import { kOutline } from '../present/asked.js'
+import type { Asked, Outlined } from '../present/asked.js'
 import { kDescribe } from '../present/component.js'
-import type { Refer } from '../present/component.js'
+import type { Describable, Refer, View } from '../present/component.js'
 import { asPresenter, kPresenter } from '../present/presenter.js'
 import type { Options, Presenter } from '../present/presenter.js'
 import { kPagedBy } from './schema.js'
@@ -46,31 +49,46 @@ export function cursorPageOf<Of extends Listable> (item: Of): PageOf<Of, CursorP
 }
 
 function presenting (item: Listable, way: Way): object {
-  const page = entity<{ items: unknown, paging: unknown }>()
-    .expose({ items: listOf(item), paging: PAGINGS[way] })
+  const items = listOf(item)
+  const page = entity<{ items: unknown, paging: unknown }>().expose({ items, paging: PAGINGS[way] })
+  const whole = [page, PAGINGS[way]].map(part => lazyTarget(part, way)().declaration)
 
   const presenter: Presenter = {
-    toData (items, options) {
+    toData (rows, options, call) {
       const made = (options.request as PagedRequest | undefined)?.[kPaging]
       if (made?.way !== way) {
         throw new CannotPage(`the handler must return the rows of paginationPlugin's reply.${way}`)
       }
-      return asPresenter(page, way).toData({ items, paging: made.paging }, selectingItems(options))
+      const asked = call?.asked && askingOfItems(call.asked)
+      return asPresenter(page, way)
+        .toData({ items: rows, paging: made.paging }, selectingItems(options), { ...call, asked })
     }
   }
   return Object.freeze({
     [kPresenter]: presenter,
     [kPagedBy]: way,
-    [kDescribe]: (refer: Refer) => Object(page)[kDescribe](refer),
+    [kOutline]: (items as unknown as Outlined)[kOutline],
+    [kDescribe]: (refer: Refer | undefined, view?: View) =>
+      (page as unknown as Describable)[kDescribe](refer, { ...view, whole }),
     get schema () { return page.schema }
   })
 }
 
-/** `only` and `except` name the fields of a row, as they do for a `listOf`. */
+// An empty path selects `items` itself, and none of its fields.
+const ALWAYS_SENT = ['paging', 'items.']
+
+/** Dotted names lead from a row, as they do for a `listOf`. */
 function selectingItems (options: Options): Options {
-  const inItems = (paths: unknown, ...more: string[]): unknown =>
-    Array.isArray(paths) ? [...more, ...paths.map(path => `items.${path}`)] : paths
-  // An empty path selects `items` itself, and none of its fields.
-  const only = inItems(options.only, 'paging', 'items.')
-  return Object.assign({}, options, { only, except: inItems(options.except) })
+  const only = inItems(options.only, ALWAYS_SENT)
+  const include = options.include !== undefined && { include: inItems(options.include) }
+  return Object.assign({}, options, { only, except: inItems(options.except) }, include)
+}
+
+function askingOfItems ({ include, fields }: Asked): Asked {
+  return { include: inItems(include), fields: inItems(fields, ALWAYS_SENT) }
+}
+
+/** What is no list is left for the entity to refuse. */
+function inItems<Paths> (paths: Paths, more: string[] = []): Paths {
+  return Array.isArray(paths) ? [...more, ...paths.map(path => `items.${path}`)] as Paths : paths
 }

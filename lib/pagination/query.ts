@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { ValidationIssue } from '../../types/options.js'
-import { hideFromSchema } from '../options/query.js'
+import { hideFromSchema, invalidQuery } from '../options/query.js'
+import type { QueryFault } from '../options/query.js'
 import { searchParamsOf } from '../http/semantics.js'
 import type { Limits } from './limits.js'
 import { pagedBy } from './schema.js'
@@ -12,7 +12,7 @@ export interface PageRequest {
   offset: number
 }
 
-type Fault = Pick<ValidationIssue, 'keyword' | 'params' | 'message'>
+type Fault = Omit<QueryFault, 'instancePath'>
 
 export const PAGING = ['page', 'per_page', 'offset', 'cursor']
 
@@ -22,7 +22,7 @@ export const PAGING = ['page', 'per_page', 'offset', 'cursor']
  */
 class Query {
   readonly #search: URLSearchParams
-  readonly #validation: object[] = []
+  readonly #validation: QueryFault[] = []
 
   constructor (url: string) {
     this.#search = searchParamsOf(url)
@@ -50,9 +50,7 @@ class Query {
   throwFaults (): void {
     const validation = this.#validation
     if (validation.length === 0) return
-    throw Object.assign(new Error('querystring has invalid paging parameters'), {
-      code: 'FST_ERR_VALIDATION', statusCode: 400, validation, validationContext: 'querystring'
-    })
+    throw invalidQuery('querystring has invalid paging parameters', validation)
   }
 }
 

@@ -16,9 +16,9 @@ export function presenterByClass (value: unknown): Presenter {
   const first = presenters.find(Boolean)
   if (first?.toItem && presenters.every(other => other === first || other === undefined)) return first
   return {
-    toData (_value, options) {
+    toData (_value, options, call) {
       const items = presenters.map((presenter, index) =>
-        presenter ? (presenter.toItem ?? presenter.toData)(models[index], options) : null)
+        presenter ? (presenter.toItem ?? presenter.toData)(models[index], options, call) : null)
       return models === value ? items : items[0]
     }
   }

@@ -13,8 +13,20 @@ export interface Component {
 /** Gives the reference to a component. */
 export type Refer = (component: Component) => SchemaNode
 
-/** On an entity or a list: `(refer) => schema`, with references in place of the named entities. */
 export const kDescribe = Symbol.for('fastify-jsend.describe')
+
+/** Which of an entity's shapes is wanted. */
+export interface View {
+  /** For an endpoint with `fields: true`: no field is promised, at any depth. */
+  isPartial?: boolean | undefined
+  /** The declarations that `fields` does not narrow: those of a page and its paging. */
+  whole?: object[]
+}
+
+/** An entity, a list or a page. With `refer`, its schema has references for the named entities. */
+export interface Describable {
+  [kDescribe] (refer: Refer | undefined, view?: View): SchemaNode
+}
 
 /** On the `properties` of a named entity's `.schema`, which a `Pick` or a `Partial` does not keep. */
 export const kComponent = Symbol.for('fastify-jsend.component')

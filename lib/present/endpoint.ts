@@ -18,6 +18,8 @@ export interface Endpoint {
   options: ((request: FastifyRequest) => Options) | undefined
   statusCode: number | undefined
   fails: FailDeclaration[]
+  /** Whether `?fields=` may narrow the answer. */
+  takesFields: boolean
 }
 
 const ANNOTATIONS = [

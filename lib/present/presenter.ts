@@ -1,15 +1,30 @@
 import { hasKey, show } from '../options/check.js'
 import { CannotPresent, MissingEntity } from '../options/misuse.js'
+import type { Asked } from './asked.js'
 
 // All that the core knows of entities, so that it need not load them.
 export const kPresenter = Symbol.for('fastify-jsend.presenter')
 
 export type Options = Record<string, unknown>
 
+/** The relations that presenting has left to load. Until they are, the data has null in their place. */
+export interface Loading {
+  /** Loads them into the data, and gives up between two calls if `isAbandoned`. */
+  finish (isAbandoned: () => boolean): Promise<void>
+}
+
+/** What a caller that can wait hands to a presenter, which sets `loading` if there is any to do. */
+export interface Deferred { loading: Loading | undefined }
+
+export interface Call {
+  deferred?: Deferred | undefined
+  asked?: Asked | undefined
+}
+
 export interface Presenter {
-  toData (value: unknown, options: Options): unknown
+  toData (value: unknown, options: Options, call?: Call): unknown
   /** One model of a mixed list, without a root. */
-  toItem? (model: unknown, options: Options): unknown
+  toItem? (model: unknown, options: Options, call?: Call): unknown
 }
 
 /** Whether a value is an entity, a `oneOf`, a list or a page, as opposed to a view. */

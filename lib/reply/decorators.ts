@@ -3,7 +3,9 @@ import type { Envelope, ErrorDetails } from '../../types/envelope.js'
 import { isObject } from '../options/check.js'
 import { error, fail, isMarked, success } from '../envelope/values.js'
 import { presentValue } from '../present/present.js'
-import type { Options } from '../present/presenter.js'
+import type { Deferred, Options } from '../present/presenter.js'
+import { asError } from './failure/watch-send.js'
+import { afterLoading } from './loading.js'
 import { routeOf } from './route.js'
 import { sendEnvelope, sendFault } from './send.js'
 import { stateOf } from './state.js'
@@ -28,14 +30,21 @@ export const decorators = {
 
   present (this: FastifyReply, value: unknown, options: Options = {}): FastifyReply {
     if (value instanceof Error) return this.send(value)
+    const deferred: Deferred = { loading: undefined }
     let data: unknown
     try {
-      data = presentValue(this.request, routeOf(this.request).presenter, value, options)
+      data = presentValue(this.request, routeOf(this.request).presenter, value, options, deferred)
     } catch (fault) {
       return sendFault(this, fault)
     }
-    stateOf(this).isPresented = true
-    return this.send(data)
+    const send = (): FastifyReply => {
+      stateOf(this).isPresented = true
+      return this.send(data)
+    }
+    // Fastify logs a second answer and drops it, so nothing is loaded for one.
+    if (deferred.loading === undefined || this.sent) return send()
+    afterLoading(this, deferred.loading, send, error => this.send(asError(error)))
+    return this
   }
 }
 

@@ -1,15 +1,19 @@
-import type { FastifyInstance } from 'fastify'
+import type { FastifyInstance, FastifyReply } from 'fastify'
 import { forgetStatus } from '../endpoint/status.js'
 import { addHint } from '../errors/hints.js'
+import type { Deferred } from '../present/presenter.js'
 import { beginFailure } from './failure/answer.js'
+import { asError } from './failure/watch-send.js'
+import { afterLoading } from './loading.js'
 import { wrapBody } from './on-send.js'
-import { prepareData } from './success/pre-serialization.js'
+import { prepareData, presentPayload } from './success/pre-serialization.js'
 import { stateOf } from './state.js'
 import { afterRefusal } from './hold.js'
 import { overrule } from './failure/response-validation.js'
 
 const kHookOwner = Symbol.for('fastify-jsend.hookOwner')
 
+type Done = (error: Error | null, payload?: unknown) => void
 type Scope = FastifyInstance & { [kHookOwner]?: FastifyInstance }
 
 /** The hooks take callbacks, since an async one would let a request run on after an early reply. */
@@ -18,15 +22,8 @@ export function addHooks (fastify: FastifyInstance): void {
 
   fastify.addHook('preSerialization', function (this: Scope, _request, reply, payload, done) {
     // A scope that registered the plugin before its parent did has the parent's hook as well.
-    if (this[kHookOwner] !== fastify) return done(null, payload)
-    let data: unknown
-    try {
-      data = prepareData(reply, payload)
-    } catch (error) {
-      forgetStatus(reply)
-      throw error
-    }
-    done(null, data)
+    if (this[kHookOwner] === fastify) presentAndPrepare(reply, payload, done)
+    else done(null, payload)
   })
 
   fastify.addHook('onSend', (_request, reply, payload, done) => done(null, wrapBody(reply, payload)))
@@ -41,6 +38,29 @@ export function addHooks (fastify: FastifyInstance): void {
       done()
     })
   })
+}
+
+function presentAndPrepare (reply: FastifyReply, payload: unknown, done: Done): void {
+  const deferred: Deferred = { loading: undefined }
+  let data: unknown
+  try {
+    const presented = presentPayload(reply, payload, deferred)
+    if (deferred.loading !== undefined) {
+      const proceed = (): void => done(null, prepareData(reply, presented))
+      afterLoading(reply, deferred.loading, proceed, error => fail(reply, error, done))
+      return
+    }
+    data = prepareData(reply, presented)
+  } catch (error) {
+    return fail(reply, error, done)
+  }
+  done(null, data)
+}
+
+function fail (reply: FastifyReply, error: unknown, done: Done): void {
+  forgetStatus(reply)
+  // Fastify takes a falsy error for none, and would send the payload as it came.
+  done((error || asError(error)) as Error)
 }
 
 export function ownsHooks (scope: Scope): boolean {

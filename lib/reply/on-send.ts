@@ -8,7 +8,7 @@ import { chooseEnvelope, isUnknownRoute } from './success/choose.js'
 import type { Sent } from './success/choose.js'
 import { refuseMissingModel } from '../endpoint/guards.js'
 import { replaceDefaultAnswer } from './failure/answer.js'
-import { prepareData } from './success/pre-serialization.js'
+import { prepareData, presentPayload } from './success/pre-serialization.js'
 import { render } from './render.js'
 import { isExempt, routeOf } from './route.js'
 import { isTextForView } from './send.js'
@@ -88,7 +88,7 @@ function readUnserialized (reply: FastifyReply, payload: unknown, type: unknown)
 
 /** A string skips `preSerialization`, so here it is given to the route's view and serialized. */
 function applyView (reply: FastifyReply, text: string): unknown {
-  const data = prepareData(reply.type(JSON_TYPE), success(text))
+  const data = prepareData(reply, presentPayload(reply.type(JSON_TYPE), success(text), undefined))
   const { stage, written } = stateOf(reply)
   return stage === 'final' ? written?.body : serializeData(reply, routeOf(reply.request), data)
 }

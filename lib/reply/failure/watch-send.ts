@@ -59,7 +59,7 @@ function noteAnswer (reply: FastifyReply, failure: Failure, payload: unknown): v
 }
 
 /** `reply.send` takes anything but an Error for a payload, so another thrown value travels in one. */
-function asError (thrown: unknown): Error {
+export function asError (thrown: unknown): Error {
   if (thrown instanceof Error) return thrown
   const error = new Error('A value that is no Error was thrown', { cause: thrown })
   return Object.assign(error, { [kThrown]: thrown, statusCode: ownStatus(asThrown(thrown)) })

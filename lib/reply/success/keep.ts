@@ -3,7 +3,6 @@ import type { Envelope } from '../../../types/envelope.js'
 import { faultOf } from '../../envelope/shape.js'
 import { isMarked } from '../../envelope/values.js'
 import { settingsOf } from '../../options/settings.js'
-import { presentResult } from '../../present/present.js'
 import { checkOutput } from '../../endpoint/check-output.js'
 import { announce } from '../render.js'
 import { isExempt } from '../route.js'
@@ -28,12 +27,9 @@ export function isKept (reply: FastifyReply, route: Route, payload: unknown): pa
   return !isModelDue || Object.keys(payload as Envelope).every(key => KEYS[status].includes(key))
 }
 
-export function keep (reply: FastifyReply, { presenter }: Route, envelope: Envelope): Envelope {
-  const kept = presenter !== undefined && envelope.status === 'success'
-    ? { ...envelope, data: presentResult(reply.request, presenter, envelope.data) }
-    : envelope
-  if (settingsOf(reply).checksOutput) checkOutput(reply, kept)
+export function keep (reply: FastifyReply, envelope: Envelope): Envelope {
+  if (settingsOf(reply).checksOutput) checkOutput(reply, envelope)
   stateOf(reply).stage = 'final'
   announce(reply, envelope.status)
-  return kept
+  return envelope
 }

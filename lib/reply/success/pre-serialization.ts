@@ -6,6 +6,7 @@ import { allowsBody, isJsonType, JSON_TYPE } from '../../http/semantics.js'
 import { isObject } from '../../options/check.js'
 import { InvalidEntity } from '../../options/misuse.js'
 import { presentResult } from '../../present/present.js'
+import type { Deferred } from '../../present/presenter.js'
 import { chooseEnvelope } from './choose.js'
 import { isKept, keep } from './keep.js'
 import { render } from '../render.js'
@@ -17,19 +18,40 @@ import { stateOf, takeSerializer } from '../state.js'
 
 const ENTITY_AS_SCHEMA = 'an entity is no schema, and filters nothing: use its `.schema`'
 
-/**
- * The work of the `preSerialization` hook. It returns plain data for the app's later hooks and the
- * route's serializer, and `onSend` puts the envelope's text around what they make of it.
- */
-export function prepareData (reply: FastifyReply, payload: unknown): unknown {
-  const state = stateOf(reply)
+/** A payload once the route's entity has been applied to it. */
+export interface Presented {
+  route: Route
+  payload: unknown
+  /** Whether it is an envelope that the app built, which `keepEnvelopes` lets pass. */
+  isKept: boolean
+}
+
+/** The first step of the `preSerialization` hook. Relations are left in `deferred`, to be loaded. */
+export function presentPayload (
+  reply: FastifyReply, payload: unknown, deferred: Deferred | undefined
+): Presented {
   const route = routeOf(reply.request)
-  if (route.hasEntityAsSchema && route.presenter === undefined && !state.isPresented) {
+  const { presenter } = route
+  if (route.hasEntityAsSchema && presenter === undefined && !stateOf(reply).isPresented) {
     throw new InvalidEntity(`The response schema of ${reply.request.routeOptions.url}`, ENTITY_AS_SCHEMA)
   }
-  if (isKept(reply, route, payload)) return keep(reply, route, payload)
+  if (isKept(reply, route, payload)) {
+    if (presenter === undefined || payload.status !== 'success') return { route, payload, isKept: true }
+    const data = presentResult(reply.request, presenter, payload.data, deferred)
+    return { route, payload: { ...payload, data }, isKept: true }
+  }
+  if (presenter === undefined || !isRaw(reply, payload)) return { route, payload, isKept: false }
+  return { route, payload: presentResult(reply.request, presenter, payload, deferred), isKept: false }
+}
 
-  const data = unpack(reply, route.presenter === undefined ? payload : present(reply, route, payload))
+/**
+ * The second step. It returns plain data for the app's later hooks and the route's serializer, and
+ * `onSend` puts the envelope's text around what they make of it.
+ */
+export function prepareData (reply: FastifyReply, { route, payload, isKept }: Presented): unknown {
+  if (isKept) return keep(reply, payload as Envelope)
+  const data = unpack(reply, payload)
+  const state = stateOf(reply)
   const { asked } = state
   if (asked === undefined && (isExempt(reply, route) || (route.isHidden && isOpenApiDocument(data)))) {
     return data
@@ -56,14 +78,15 @@ export function prepareData (reply: FastifyReply, payload: unknown): unknown {
   return hasEnvelopeSchema && route.validatesResponses ? mark({ ...envelope }) : data
 }
 
-function present (reply: FastifyReply, route: Route, payload: unknown): unknown {
+/** Whether a payload is a raw model: a success that `reply.present` has not made. */
+function isRaw (reply: FastifyReply, payload: unknown): boolean {
   const state = stateOf(reply)
   const envelope = isMarked(payload) ? payload : state.asked
   const isSuccess = envelope === undefined ? reply.statusCode < 400 : envelope.status === 'success'
   const isDue = isSuccess && !state.isPresented
   // Should the app send twice, the second payload is raw again.
   state.isPresented = false
-  return isDue ? presentResult(reply.request, route.presenter!, payload) : payload
+  return isDue
 }
 
 function unpack (reply: FastifyReply, payload: unknown): unknown {

@@ -1,0 +1,94 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { isObject } from '../options/check.js'
+import { hideFromSchema, invalidQuery } from '../options/query.js'
+import type { QueryFault } from '../options/query.js'
+import { hasOptIn, kAsked, leadsToOptIn, MOST_LEVELS } from '../present/asked.js'
+import type { Asked, Outline, OutputName } from '../present/asked.js'
+
+const MOST_NAMES = 100
+const LONGEST_QUOTE = 80
+
+type Parameter = 'include' | 'fields'
+type Hook = (request: FastifyRequest, reply: FastifyReply, done: (error?: Error) => void) => void
+
+/** A `preValidation` hook that reads `?include=`, and `?fields=` too if the endpoint allows it. */
+export function readingNames (outline: Outline, takesFields: boolean): Hook {
+  let takesInclude: boolean | undefined
+  return function readNames (request, _reply, done) {
+    const query = isObject(request.query) ? request.query : {}
+    const faults: QueryFault[] = []
+
+    function read (parameter: Parameter): string[] {
+      hideFromSchema(request, parameter)
+      const paths = pathsIn(query[parameter])
+      const fault = paths.length > MOST_NAMES
+        ? tooMany(MOST_NAMES, `must have at most ${MOST_NAMES} names`)
+        : paths.map(path => faultOf(path, parameter, outline)).find(Boolean)
+      if (fault !== undefined) faults.push({ instancePath: `/${parameter}`, ...fault })
+      return paths
+    }
+
+    // Without an `optIn` field, a parameter of that name is the app's own.
+    const isIncluding = query.include !== undefined && (takesInclude ??= hasOptIn(outline))
+    const include = isIncluding ? read('include') : []
+    const fields = takesFields && query.fields !== undefined ? read('fields') : []
+    if (faults.length > 0) return done(invalidQuery('querystring names unknown fields', faults))
+    if (include.length + fields.length > 0) {
+      const asked: Asked = { include, fields: fields.length > 0 ? fields : undefined }
+      Object.assign(request, { [kAsked]: asked })
+    }
+    done()
+  }
+}
+
+/** The distinct names of a parameter, which may be repeated. They are sorted for the cache's sake. */
+function pathsIn (given: unknown): string[] {
+  // A parser such as qs makes an object of `include[a]=b`, which is then no known name.
+  const texts = [given].flat().map(value => typeof value === 'string' ? value : JSON.stringify(value))
+  const paths = texts.flatMap(text => text.split(',')).map(path => path.trim())
+  return [...new Set(paths)].filter(path => path !== '').sort()
+}
+
+type Fault = Omit<QueryFault, 'instancePath'>
+
+function faultOf (path: string, parameter: Parameter, outline: Outline): Fault | undefined {
+  let names = outline()
+  let rest = path
+  for (let levels = MOST_LEVELS; levels > 0; levels--) {
+    // A relation that is always sent may be included all the same.
+    const isAllowed = ({ name, isOptIn, inside }: OutputName): boolean =>
+      name === rest && (parameter === 'fields' || isOptIn || inside !== undefined)
+    if (names.some(isAllowed)) return undefined
+
+    // An output name may itself have a dot in it.
+    const parents = names.filter(({ name, inside }) => inside && rest.startsWith(`${name}.`))
+    if (parents.length === 0) {
+      const listed = names.filter(name => parameter === 'fields' || leadsToOptIn(name, levels))
+      return unknown(path, path.slice(0, -rest.length || undefined), listed)
+    }
+    const { name } = parents[0]!
+    rest = rest.slice(name.length + 1)
+    const same = parents.filter(parent => parent.name === name)
+    names = same.flatMap(parent => parent.inside!())
+      .map(inner => same.every(parent => parent.isGuarded) ? { ...inner, isGuarded: true } : inner)
+  }
+  return tooMany(MOST_LEVELS, `has ${quote(path)}, which is deeper than ${MOST_LEVELS} levels`)
+}
+
+/** A field that a condition hides is not listed, since this client may be one that must not see it. */
+function unknown (path: string, prefix: string, names: OutputName[]): Fault {
+  const shown = names.filter(({ isGuarded }) => !isGuarded).map(({ name }) => prefix + name)
+  const allowedValues = [...new Set(shown)]
+  const allowed = allowedValues.length > 0 ? `. Allowed here: ${allowedValues.join(', ')}` : ''
+  const message = `has the unknown name ${quote(path)}${allowed}`
+  return { keyword: 'enum', params: { allowedValues }, message }
+}
+
+function tooMany (limit: number, message: string): Fault {
+  return { keyword: 'maxItems', params: { limit }, message }
+}
+
+function quote (path: string): string {
+  const start = Array.from(path).slice(0, LONGEST_QUOTE).join('')
+  return `'${start}${start.length < path.length ? '…' : ''}'`
+}

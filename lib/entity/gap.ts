@@ -1,0 +1,55 @@
+import { CannotPresent } from '../options/misuse.js'
+import type { Options } from '../present/presenter.js'
+import type { Load } from './declaration.js'
+import type { Run } from './run.js'
+import type { Selection } from './selection.js'
+
+/** Presents what was loaded for one model. It gives the field's value, or a further gap. */
+export type Fill = (
+  loaded: unknown, model: unknown, options: Options, run: Run, depth: number, selection?: Selection
+) => unknown
+
+/** A loaded field of one entity, as its generated code knows it. */
+export interface Relation {
+  load: Load
+  /** The name of its entity, for errors. */
+  owner: string
+  /** The name in the output. */
+  name: string
+  isList: boolean
+  fill: Fill
+}
+
+export function faultOf ({ owner, name }: Relation, why: string): Error {
+  return new CannotPresent(`'${owner}.${name}'`, why)
+}
+
+/** A place in the output that waits for its rows, with all that presenting them needs. */
+export class Gap {
+  #output: Record<string, unknown> | undefined
+
+  constructor (
+    readonly relation: Relation,
+    /** The model's value of `by`, as text. */
+    readonly key: string,
+    private readonly model: unknown,
+    readonly options: Options,
+    private readonly run: Run,
+    private readonly depth: number,
+    private readonly selection: Selection | undefined
+  ) {}
+
+  /** The output holds null meanwhile. That keeps the order of its keys, and shows no model. */
+  placeIn (output: Record<string, unknown>): void {
+    this.#output = output
+    output[this.relation.name] = null
+  }
+
+  fill (loaded: unknown): void {
+    const { fill, name } = this.relation
+    const value = fill(loaded, this.model, this.options, this.run, this.depth, this.selection)
+    if (value instanceof Gap) value.placeIn(this.#output!)
+    else if (value === undefined) delete this.#output![name]
+    else this.#output![name] = value
+  }
+}

@@ -1,0 +1,98 @@
+import { CannotPresent } from '../options/misuse.js'
+import { assertHasKey, explain, MAX_DEPTH, within } from '../present/data-fault.js'
+import type { Loading, Options } from '../present/presenter.js'
+import { Batch } from './batch.js'
+import type { Declaration, Load } from './declaration.js'
+import { faultOf, Gap } from './gap.js'
+import type { Relation } from './gap.js'
+import type { Run } from './run.js'
+import type { Selection } from './selection.js'
+
+const MOST_ROWS = 100_000
+
+const ADVICE = 'If relations lead back to each other, make one of them optIn'
+const TOO_DEEP = `it is loaded deeper than ${MAX_DEPTH} levels. ${ADVICE}`
+const TOO_MANY = `the answer would hold more than ${MOST_ROWS} loaded rows. ${ADVICE}`
+
+export function refuseUnawaited ({ name = 'the entity' }: Declaration, { deferred }: Run): void {
+  if (deferred !== undefined) return
+  throw new CannotPresent(name, 'it loads relations, which takes time. Use `await representAsync(…)`')
+}
+
+/**
+ * The value of a loaded field for one model: a gap, unless its key is null. `holder` has that key,
+ * and is the model itself unless the field was merged from another entity.
+ */
+export function defer (
+  relation: Relation, holder: unknown, model: unknown, options: Options, run: Run, depth: number,
+  selection?: Selection
+): unknown {
+  const { load, isList, fill } = relation
+  if (typeof holder !== 'object') assertHasKey(holder, load.by)
+  const key = (holder as Record<string, unknown>)[load.by]
+  if (depth >= MAX_DEPTH) throw faultOf(relation, TOO_DEEP)
+  if (key == null) return fill(isList ? [] : null, model, options, run, depth, selection)
+
+  const loader = (run.deferred!.loading ??= new Loader()) as Loader
+  const text = loader.batchFor(relation, options).add(key)
+  return loader.add(new Gap(relation, text, model, options, run, depth, selection))
+}
+
+/**
+ * Fills the gaps of one answer, a level at a time. Presenting one level's rows leaves the gaps of the
+ * next. So each function of an entity runs once for each model, as it does without loads.
+ */
+class Loader implements Loading {
+  #gaps: Gap[] = []
+  #batches = new Map<Load, Batch>()
+  #rowCount = 0
+
+  batchFor (relation: Relation, options: Options): Batch {
+    let batch = this.#batches.get(relation.load)
+    if (batch === undefined) this.#batches.set(relation.load, batch = new Batch(relation, options))
+    return batch
+  }
+
+  add (gap: Gap): Gap {
+    this.#count(gap, 1)
+    this.#gaps.push(gap)
+    return gap
+  }
+
+  async finish (isAbandoned: () => boolean): Promise<void> {
+    let hasFailed = false
+    const isStopped = (): boolean => hasFailed || isAbandoned()
+    try {
+      while (this.#gaps.length > 0) {
+        await Promise.all(Array.from(this.#batches.values(), batch => batch.fetch(isStopped)))
+        if (isStopped()) return
+        this.#fillLevel()
+      }
+    } catch (error) {
+      hasFailed = true
+      throw error
+    }
+  }
+
+  #fillLevel (): void {
+    const [gaps, batches] = [this.#gaps, this.#batches]
+    this.#gaps = []
+    this.#batches = new Map()
+    for (const gap of gaps) {
+      const { load, isList, owner } = gap.relation
+      const rows = batches.get(load)!.rowsOf(gap.key)
+      // The gap itself has been counted as one row.
+      if (isList && rows !== undefined) this.#count(gap, rows.length - 1)
+      try {
+        gap.fill(isList ? rows ?? [] : rows?.[0] ?? null)
+      } catch (error) {
+        // Where the model stands in the answer is not kept, so the path starts at its entity.
+        throw explain(within(error, owner, gap), this)
+      }
+    }
+  }
+
+  #count ({ relation }: Gap, rows: number): void {
+    if ((this.#rowCount += rows) > MOST_ROWS) throw faultOf(relation, TOO_MANY)
+  }
+}

@@ -1,0 +1,57 @@
+// All that the core knows of `?include=` and `?fields=`, so that it need not load the entities.
+import type { FastifyRequest } from 'fastify'
+
+export const MOST_LEVELS = 4
+
+/** One field of an entity's output. Fields of several members of a `oneOf` may share a name. */
+export interface OutputName {
+  name: string
+  isOptIn: boolean
+  /** Whether a condition hides it from some. */
+  isGuarded: boolean
+  /** Of the entity that it nests. */
+  inside: Outline | undefined
+}
+
+export type Outline = () => OutputName[]
+
+/** On an entity, a list or a page: `{ outline, mayOptIn }`. */
+export const kOutline = Symbol.for('fastify-jsend.outline')
+
+export interface Outlined {
+  [kOutline]: {
+    outline: Outline
+    /** False if it surely has no `optIn` field. It is known before any `() => entity` can be called. */
+    mayOptIn: boolean
+  }
+}
+
+/** The dotted names that a request asks for, checked and sorted. */
+export interface Asked {
+  include: string[]
+  /** `undefined` for all. */
+  fields: string[] | undefined
+}
+
+/** On a request that asks for any. */
+export const kAsked = Symbol.for('fastify-jsend.asked')
+
+export function askedBy (request: FastifyRequest): Asked | undefined {
+  return (request as { [kAsked]?: Asked })[kAsked]
+}
+
+/** Whether `include` can reach an `optIn` field in so many levels. */
+export function hasOptIn (outline: Outline, levels = MOST_LEVELS): boolean {
+  let level = new Set([outline])
+  for (let left = levels; left > 0; left--) {
+    const names = [...level].flatMap(names => names())
+    if (names.some(({ isOptIn }) => isOptIn)) return true
+    level = new Set(names.flatMap(({ inside }) => inside ?? []))
+  }
+  return false
+}
+
+/** Whether `include` has a use for a name, with so many levels left for it and what is inside it. */
+export function leadsToOptIn ({ isOptIn, inside }: OutputName, levels: number): boolean {
+  return isOptIn || (inside !== undefined && hasOptIn(inside, levels - 1))
+}
