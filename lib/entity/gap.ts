@@ -20,6 +20,13 @@ export interface Relation {
   fill: Fill
 }
 
+/** The rows of one key, once they are loaded. All the models that have the key share it. */
+export interface Slot {
+  /** The place of the key among those of its level. */
+  index: number
+  rows: unknown[] | undefined
+}
+
 export function faultOf ({ owner, name }: Relation, why: string): Error {
   return new CannotPresent(`'${owner}.${name}'`, why)
 }
@@ -30,10 +37,9 @@ export class Gap {
 
   constructor (
     readonly relation: Relation,
-    /** The model's value of `by`, as text. */
-    readonly key: string,
+    readonly slot: Slot,
     private readonly model: unknown,
-    readonly options: Options,
+    private readonly options: Options,
     private readonly run: Run,
     private readonly depth: number,
     private readonly selection: Selection | undefined

@@ -34,8 +34,8 @@ export function defer (
   if (key == null) return fill(isList ? [] : null, model, options, run, depth, selection)
 
   const loader = (run.deferred!.loading ??= new Loader()) as Loader
-  const text = loader.batchFor(relation, options).add(key)
-  return loader.add(new Gap(relation, text, model, options, run, depth, selection))
+  const slot = loader.batchFor(relation, options).slotFor(key)
+  return loader.add(new Gap(relation, slot, model, options, run, depth, selection))
 }
 
 /**
@@ -75,12 +75,12 @@ class Loader implements Loading {
   }
 
   #fillLevel (): void {
-    const [gaps, batches] = [this.#gaps, this.#batches]
+    const gaps = this.#gaps
     this.#gaps = []
     this.#batches = new Map()
     for (const gap of gaps) {
-      const { load, isList, owner } = gap.relation
-      const rows = batches.get(load)!.rowsOf(gap.key)
+      const { isList, owner } = gap.relation
+      const { rows } = gap.slot
       // The gap itself has been counted as one row.
       if (isList && rows !== undefined) this.#count(gap, rows.length - 1)
       try {

@@ -12,6 +12,17 @@ const TIMER_SLACK_MS = 5
 const outgoing = new AsyncLocalStorage<FastifyReply>()
 let refusalsUnderWay = 0
 
+const heldThisTurn = new WeakSet<FastifyReply>()
+
+// One getter for all replies. A closure here would keep each reply, and its data, until a full GC.
+const SENT: PropertyDescriptor & ThisType<FastifyReply> = {
+  configurable: true,
+  get () {
+    return this.raw.writableEnded ||
+      (outgoing.getStore() !== this && (heldThisTurn.has(this) || !isTimeoutDue(this)))
+  }
+}
+
 /** Calls `send`, and keeps the request from going on while that answer is under way. */
 export function sendRefusal (reply: FastifyReply, send: () => void): void {
   // A second answer must see the hold of the first, so that Fastify drops it.
@@ -36,13 +47,16 @@ export function sendRefusal (reply: FastifyReply, send: () => void): void {
  */
 export function holdRequest (reply: FastifyReply): void {
   if (reply.sent || stateOf(reply).failure !== undefined) return
-  let isSameTurn = true
-  queueMicrotask(() => process.nextTick(() => { isSameTurn = false }))
-  const get = (): boolean => reply.raw.writableEnded ||
-    (outgoing.getStore() !== reply && (isSameTurn || !isTimeoutDue(reply)))
-  Object.defineProperty(reply, 'sent', { get, configurable: true })
-  // Fastify's own `then` would resolve at once, by the `sent` that is not yet true.
-  reply.then = resolve => { whenOver(reply).then(() => reply.sent && resolve()) }
+  Object.defineProperty(reply, 'sent', SENT)
+  reply.then = resolveWhenSent
+  if (!reply.request.routeOptions.handlerTimeout) return
+  heldThisTurn.add(reply)
+  queueMicrotask(() => process.nextTick(() => heldThisTurn.delete(reply)))
+}
+
+/** Fastify's own `then` would resolve at once, by a `sent` that is not yet true. */
+function resolveWhenSent (this: FastifyReply, resolve: () => void): void {
+  whenOver(this).then(() => this.sent && resolve())
 }
 
 /**
