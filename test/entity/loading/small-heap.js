@@ -1,0 +1,52 @@
+// Answers the URL in its argument, then a small request, and prints what came of both.
+import { Type } from '@sinclair/typebox'
+import Fastify from 'fastify'
+import jsendPlugin, { endpoint } from 'fastify-jsend'
+import { entity, listOf } from 'fastify-jsend/entity'
+
+const TEXTS = ['title', 'slug', 'state', 'createdAt', 'updatedAt', 'url', 'summary']
+const Row = entity()
+  .expose('id', Type.Integer())
+  .expose(Object.fromEntries(TEXTS.map(name => [name, Type.String()])))
+
+function rowOf (id, parentId) {
+  const row = { id, parentId }
+  for (const name of TEXTS) row[name] = `the ${name} of row ${id}`
+  return row
+}
+const times = (length, make) => Array.from({ length }, (_, index) => make(index))
+
+/** Each row has `count` children that no other has, so no key comes twice. */
+const children = count => ({
+  by: 'id',
+  match: 'parentId',
+  rows: ids => ids.flatMap(id => times(count, index => rowOf(id * count + index + 1, id)))
+})
+const itself = { by: 'id', match: 'id', rows: ids => ids.map(id => rowOf(id)) }
+/** All rows share 100 others, so the database gives few rows, and the answer repeats them. */
+const shared = {
+  by: 'parentId', match: 'parentId', rows: () => times(100, index => rowOf(index, 0))
+}
+
+const Chain = Row.named('Chain').expose('next', () => Chain, { load: children(1) })
+const Fork = Row.named('Fork')
+  .expose('left', () => Fork, { load: itself })
+  .expose('right', () => Fork, { load: itself })
+const Tree = Row.named('Tree').expose('children', listOf(() => Tree), { load: children(10) })
+const Related = Row.named('Related')
+  .expose('children', listOf(() => Related), { load: children(100), optIn: true })
+  .expose('peers', listOf(() => Related), { load: shared, optIn: true })
+
+const errors = []
+const stream = { write: line => errors.push(JSON.parse(line).err) }
+const app = await Fastify({ logger: { level: 'error', stream } }).register(jsendPlugin)
+for (const [name, presented] of Object.entries({ Chain, Fork, Tree, Related })) {
+  app.get(`/${name.toLowerCase()}/:count`, endpoint({ present: listOf(presented) }),
+    async ({ params }) => times(Number(params.count), index => rowOf(index, 0)))
+}
+
+const { statusCode, rawPayload } = await app.inject(process.argv[2])
+let rows = 0
+for (let at = -1; (at = rawPayload.indexOf('"summary":', at + 1)) !== -1;) rows++
+const next = await app.inject('/related/1?include=peers')
+console.log(JSON.stringify({ statusCode, rows, errors, nextStatusCode: next.statusCode }))
