@@ -22,7 +22,7 @@ export class Loads {
     store: (entry: Entry) => Promise<unknown>
   ): void {
     const loaded = loading.then(
-      (entry): Outcome => entry ?? 'loadAlone',
+      (entry): Outcome => entry ?? (hasLeft(reply) ? 'startOver' : 'loadAlone'),
       (error): Outcome => {
         // Its client has left or its time is up, which says nothing of the other requests.
         if (isOver(reply) || isAbort(error)) return 'startOver'
@@ -50,4 +50,9 @@ export class Loads {
 function isAbort (error: unknown): boolean {
   const { name, code } = Object(error)
   return name === 'AbortError' || code === 'FST_ERR_HANDLER_TIMEOUT'
+}
+
+/** Whether the client has gone with no answer, as it may while the answer's relations are loaded. */
+function hasLeft (reply: FastifyReply): boolean {
+  return isOver(reply) && !reply.raw.writableEnded
 }

@@ -11,7 +11,10 @@ const LONGEST_QUOTE = 80
 type Parameter = 'include' | 'fields'
 type Hook = (request: FastifyRequest, reply: FastifyReply, done: (error?: Error) => void) => void
 
-/** A `preValidation` hook that reads `?include=`, and `?fields=` too if the endpoint allows it. */
+/**
+ * An `onRequest` hook that reads `?include=`, and `?fields=` too if the endpoint allows it. Under any
+ * other name it would replace a hook of the app's, as in `{ preValidation, ...endpoint() }`.
+ */
 export function readingNames (outline: Outline, takesFields: boolean): Hook {
   let takesInclude: boolean | undefined
   return function readNames (request, _reply, done) {

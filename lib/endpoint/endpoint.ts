@@ -4,7 +4,7 @@ import type { Rule } from '../options/check.js'
 import { InvalidOption, NeedsEnvelopes, UnknownOption } from '../options/misuse.js'
 import { kOutline } from '../present/asked.js'
 import type { Outlined } from '../present/asked.js'
-import { kEndpoint } from '../present/endpoint.js'
+import { isBareResponse, kEndpoint } from '../present/endpoint.js'
 import type { Endpoint, FailDeclaration } from '../present/endpoint.js'
 import { hasPresenter } from '../present/presenter.js'
 import { readingNames } from './asking.js'
@@ -15,6 +15,7 @@ import { startingWith } from './status.js'
 interface Given extends Record<string, unknown>, Partial<Pick<Endpoint, 'options' | 'statusCode'>> {
   fails?: Array<{ [kFailDeclaration]: FailDeclaration }>
   fields?: boolean
+  schema?: { response?: Record<string, object> }
   config?: { jsend?: boolean }
 }
 
@@ -50,8 +51,7 @@ export const endpoint = function (given: Given = {}): object {
     ...route,
     config: { ...route.config, ...present !== undefined && { present }, [kEndpoint]: declared },
     // The guard stands in two hooks, since options that are spread over these may replace either.
-    onRequest: [refuseUnlessServed, ...hooks('onRequest')],
-    ...readNames && { preValidation: [...hooks('preValidation'), readNames] },
+    onRequest: [refuseUnlessServed, ...hooks('onRequest'), ...readNames ? [readNames] : []],
     preSerialization: [refuseToSerialize, ...hooks('preSerialization')],
     ...statusCode !== undefined && { preHandler: [...hooks('preHandler'), startingWith(statusCode)] }
   }
@@ -70,6 +70,11 @@ function check (given: Given): void {
   }
   if (given.fields && !hasPresenter(given.present)) {
     throw new InvalidOption('endpoint', 'present', 'an entity beside `fields`', show(given.present))
+  }
+  const successes = Object.entries(given.schema?.response ?? {}).filter(([key]) => key.startsWith('2'))
+  if (given.fields && !successes.every(([, response]) => isBareResponse(response))) {
+    // Fastify would answer 500 whenever a client left out a field that the schema requires.
+    throw new InvalidOption('endpoint', 'fields', 'given with no schema for a success', 'one')
   }
   if (given.config?.jsend === false) throw new NeedsEnvelopes('endpoint')
 }

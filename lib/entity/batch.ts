@@ -1,6 +1,7 @@
 import { isObject, show } from '../options/check.js'
 import { spreadIfList } from '../present/data-fault.js'
 import type { Options } from '../present/presenter.js'
+import type { Budget } from './budget.js'
 import { faultOf } from './gap.js'
 import type { Relation, Slot } from './gap.js'
 
@@ -25,11 +26,12 @@ export class Batch {
   }
 
   /** One call after another, so that a long list does not take a whole pool of connections. */
-  async fetch (isStopped: () => boolean): Promise<void> {
+  async fetch (budget: Budget, isStopped: () => boolean): Promise<void> {
     for (let start = 0; start < this.#keys.length && !isStopped(); start += MOST_KEYS_A_CALL) {
       const keys = this.#keys.slice(start, start + MOST_KEYS_A_CALL)
       const rows = spreadIfList(await this.relation.load.rows(keys, this.options))
       if (!Array.isArray(rows)) throw this.#fault(`\`rows\` must give an array, not ${typeof rows}`)
+      budget.countFetched(this.relation, rows.length)
       for (const row of rows) this.#file(row, start)
     }
   }

@@ -45,17 +45,23 @@ export class Gap {
     private readonly selection: Selection | undefined
   ) {}
 
-  /** The output holds null meanwhile. That keeps the order of its keys, and shows no model. */
+  /** Null stands in the output until the gap is filled, so that the key keeps its place. */
   placeIn (output: Record<string, unknown>): void {
     this.#output = output
     output[this.relation.name] = null
   }
 
-  fill (loaded: unknown): void {
+  sharesRowWith (other: Gap | undefined): boolean {
+    return other?.slot === this.slot && other.#output === this.#output
+  }
+
+  /** Presents what was loaded, puts that in the output, and gives it. */
+  fill (loaded: unknown): unknown {
     const { fill, name } = this.relation
     const value = fill(loaded, this.model, this.options, this.run, this.depth, this.selection)
     if (value instanceof Gap) value.placeIn(this.#output!)
     else if (value === undefined) delete this.#output![name]
     else this.#output![name] = value
+    return value
   }
 }

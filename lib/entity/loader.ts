@@ -2,17 +2,15 @@ import { CannotPresent } from '../options/misuse.js'
 import { assertHasKey, explain, MAX_DEPTH, within } from '../present/data-fault.js'
 import type { Loading, Options } from '../present/presenter.js'
 import { Batch } from './batch.js'
+import { Budget } from './budget.js'
 import type { Declaration, Load } from './declaration.js'
 import { faultOf, Gap } from './gap.js'
 import type { Relation } from './gap.js'
 import type { Run } from './run.js'
 import type { Selection } from './selection.js'
 
-const MOST_ROWS = 100_000
-
-const ADVICE = 'If relations lead back to each other, make one of them optIn'
-const TOO_DEEP = `it is loaded deeper than ${MAX_DEPTH} levels. ${ADVICE}`
-const TOO_MANY = `the answer would hold more than ${MOST_ROWS} loaded rows. ${ADVICE}`
+const TOO_DEEP = `it is loaded deeper than ${MAX_DEPTH} levels. ` +
+  'If relations lead back to each other, make one of them optIn'
 
 export function refuseUnawaited ({ name = 'the entity' }: Declaration, { deferred }: Run): void {
   if (deferred !== undefined) return
@@ -45,7 +43,7 @@ export function defer (
 class Loader implements Loading {
   #gaps: Gap[] = []
   #batches = new Map<Load, Batch>()
-  #rowCount = 0
+  readonly #budget = new Budget()
 
   batchFor (relation: Relation, options: Options): Batch {
     let batch = this.#batches.get(relation.load)
@@ -54,7 +52,6 @@ class Loader implements Loading {
   }
 
   add (gap: Gap): Gap {
-    this.#count(gap, 1)
     this.#gaps.push(gap)
     return gap
   }
@@ -64,7 +61,8 @@ class Loader implements Loading {
     const isStopped = (): boolean => hasFailed || isAbandoned()
     try {
       while (this.#gaps.length > 0) {
-        await Promise.all(Array.from(this.#batches.values(), batch => batch.fetch(isStopped)))
+        const batches = [...this.#batches.values()]
+        await Promise.all(batches.map(batch => batch.fetch(this.#budget, isStopped)))
         if (isStopped()) return
         this.#fillLevel()
       }
@@ -78,21 +76,20 @@ class Loader implements Loading {
     const gaps = this.#gaps
     this.#gaps = []
     this.#batches = new Map()
-    for (const gap of gaps) {
-      const { isList, owner } = gap.relation
-      const { rows } = gap.slot
-      // The gap itself has been counted as one row.
-      if (isList && rows !== undefined) this.#count(gap, rows.length - 1)
+    for (let index = 0; index < gaps.length; index++) {
+      const gap = gaps[index]!
+      const { relation, slot: { rows } } = gap
+      const { isList, owner } = relation
+      // The fields that are merged from one row each have a gap, and follow each other.
+      if (rows !== undefined && !gap.sharesRowWith(gaps[index - 1])) {
+        this.#budget.countSent(relation, isList ? rows.length : 1)
+      }
       try {
-        gap.fill(isList ? rows ?? [] : rows?.[0] ?? null)
+        this.#budget.measure(relation, gap.fill(isList ? rows ?? [] : rows?.[0] ?? null))
       } catch (error) {
         // Where the model stands in the answer is not kept, so the path starts at its entity.
         throw explain(within(error, owner, gap), this)
       }
     }
-  }
-
-  #count ({ relation }: Gap, rows: number): void {
-    if ((this.#rowCount += rows) > MOST_ROWS) throw faultOf(relation, TOO_MANY)
   }
 }

@@ -101,7 +101,10 @@ export class MemberWriter {
     const source = sourcesOf(field)[loadedAt]!
     const isMerged = source !== field
     const writer = new MemberWriter(this.unit)
-    writer.lines.push('let value', assign(source, 'row', isMerged ? 'row' : 'value', refer))
+    const isList = !isMerged && typeof field.type === 'function' && field.type().isList
+    // Models with one key share their rows, and a format may sort them in place.
+    const loaded = isList && source.formatWith ? '[...row]' : 'row'
+    writer.lines.push('let value', assign(source, loaded, isMerged ? 'row' : 'value', refer))
     if (isMerged) {
       const rest = { ...field, mergedFrom: field.mergedFrom.slice(loadedAt + 1) }
       const own = writer.#branch(rest, 'row', 'value', others)
@@ -111,7 +114,6 @@ export class MemberWriter {
       writer.lines.push(writer.#present(field, 'value'))
     }
 
-    const isList = !isMerged && typeof field.type === 'function' && field.type().isList
     const relation: Omit<Relation, 'fill'> =
       { load: source.load!, owner: declaration.name ?? 'entity', name: field.name, isList }
     setUp.push(`${refer(relation)}.fill = function (row, model, options, run, depth, selection) {

@@ -59,7 +59,7 @@ function presenting (item: Listable, way: Way): object {
       if (made?.way !== way) {
         throw new CannotPage(`the handler must return the rows of paginationPlugin's reply.${way}`)
       }
-      const asked = call?.asked && askingOfItems(call.asked)
+      const asked = askingOfItems(call?.asked, options.include)
       return asPresenter(page, way)
         .toData({ items: rows, paging: made.paging }, selectingItems(options), { ...call, asked })
     }
@@ -80,12 +80,14 @@ const ALWAYS_SENT = ['paging', 'items.']
 /** Dotted names lead from a row, as they do for a `listOf`. */
 function selectingItems (options: Options): Options {
   const only = inItems(options.only, ALWAYS_SENT)
-  const include = options.include !== undefined && { include: inItems(options.include) }
-  return Object.assign({}, options, { only, except: inItems(options.except) }, include)
+  return Object.assign({}, options, { only, except: inItems(options.except) })
 }
 
-function askingOfItems ({ include, fields }: Asked): Asked {
-  return { include: inItems(include), fields: inItems(fields, ALWAYS_SENT) }
+/** The option `include` is added here and not rewritten, since an entity's conditions may read it. */
+function askingOfItems (asked: Asked | undefined, option: unknown): Asked | undefined {
+  if (asked === undefined && !Array.isArray(option)) return undefined
+  const include = [asked?.include ?? [], Array.isArray(option) ? option : []].flat()
+  return { include: inItems(include), fields: inItems(asked?.fields, ALWAYS_SENT) }
 }
 
 /** What is no list is left for the entity to refuse. */

@@ -25,17 +25,22 @@ const SENT: PropertyDescriptor & ThisType<FastifyReply> = {
 
 /** Calls `send`, and keeps the request from going on while that answer is under way. */
 export function sendRefusal (reply: FastifyReply, send: () => void): void {
-  // A second answer must see the hold of the first, so that Fastify drops it.
-  if (reply.sent) return send()
-  if (stateOf(reply).failure !== undefined || !mayHaveOtherSendHooks(reply.request)) {
+  // A second answer must see the hold of the first, so that Fastify drops it. And after an error,
+  // Fastify runs no further hook of the request anyway.
+  if (reply.sent || stateOf(reply).failure !== undefined) return send()
+  if (!mayHaveOtherSendHooks(reply.request)) {
     send()
-    return holdRequest(reply)
+    return holdUnlessFailed(reply)
   }
   refusalsUnderWay++
   // Before Node 24, the storage slows every promise for as long as it is enabled.
   whenOver(reply).then(() => { if (--refusalsUnderWay === 0) outgoing.disable() })
   outgoing.run(reply, send)
-  holdRequest(reply)
+  holdUnlessFailed(reply)
+}
+
+function holdUnlessFailed (reply: FastifyReply): void {
+  if (stateOf(reply).failure === undefined) holdRequest(reply)
 }
 
 /**
@@ -46,7 +51,7 @@ export function sendRefusal (reply: FastifyReply, send: () => void): void {
  * the timeout is due, but never before the hook that answered has had its turn to end.
  */
 export function holdRequest (reply: FastifyReply): void {
-  if (reply.sent || stateOf(reply).failure !== undefined) return
+  if (reply.sent) return
   Object.defineProperty(reply, 'sent', SENT)
   reply.then = resolveWhenSent
   if (!reply.request.routeOptions.handlerTimeout) return

@@ -209,3 +209,25 @@ t.test('so is one that multiplies its rows', async t => {
   await t.rejects(Node.representAsync({ id: 1 }, { include: ['x.x.x.x'] }),
     /more than 100000 loaded rows/)
 })
+
+t.test('and one whose few rows are wide, and sent very many times', async t => {
+  const rows = () => [{ key: 1, body: 'x'.repeat(100_000), at: new Date(0) }]
+  const Wide = loading(rows, entity().expose({ body: Text, at: Text }))
+  await t.resolves(Wide.representAsync(Array(400).fill({ id: 1 })))
+  await t.rejects(Wide.representAsync(Array(600).fill({ id: 1 })), /over 50000000 characters/)
+})
+
+t.test('empty lists are no rows, and a merged row is one', async t => {
+  const models = Array(60_000).fill({ id: 1 })
+  const Two = entity().expose({ a: Id, b: Id })
+  const Merged = loading(() => [{ key: 1, a: 1, b: 2 }], Two, { merge: true })
+    .expose('none', listOf(Two), { load: { by: 'id', match: 'key', rows: () => [] } })
+  t.strictSame((await Merged.representAsync(models)).at(-1), { a: 1, b: 2, none: [] })
+})
+
+t.test('a format that sorts in place changes no other model', async t => {
+  const Reversed = loading(() => [{ key: 1, n: 1 }, { key: 1, n: 2 }], listOf(entity().expose('n', Id)),
+    { formatWith: rows => rows.reverse() })
+  t.strictSame(await Reversed.representAsync([{ id: 1 }, { id: 1 }]),
+    Array(2).fill({ x: [{ n: 2 }, { n: 1 }] }))
+})

@@ -87,6 +87,27 @@ t.test("without the option or an optIn field, the parameters are the app's own",
   t.throws(() => endpoint({ present: row => row, fields: true }), /an entity beside `fields`/)
 })
 
+t.test('`fields` refuses a response schema, which would require fields', async t => {
+  const given = response => () => endpoint({ present: Issue, fields: true, schema: { response } })
+  t.throws(given({ 200: Type.Object({ title: Text }) }), /'fields' must be given with no schema/)
+  t.doesNotThrow(given({ 200: { description: 'An issue.' }, 404: Type.Object({}) }))
+})
+
+t.test("an endpoint that reads them leaves the app's preValidation hook in place", async t => {
+  const app = await buildApp(t)
+  const preValidation = async (_request, reply) => reply.code(401).fail()
+  app.get('/', { preValidation, ...endpoint({ present: Issue, fields: true }) }, () => ROW)
+  answers(t, await app.inject('/'), 401, failed(null))
+})
+
+t.test("in a page, a condition sees the app's own `include` as it was given", async t => {
+  const app = (await buildApp(t)).register(paginationPlugin)
+  const Own = entity().expose('title', Text, { if: (_row, { include }) => include[0] === 'title' })
+  app.get('/', endpoint({ present: pageOf(Own), options: () => ({ include: ['title'] }) }),
+    (_request, reply) => reply.paginate([ROW]))
+  t.strictSame((await app.inject('/')).json().data.items, [{ title: 'A' }])
+})
+
 t.test('a closed query schema lets them pass', async t => {
   const schema = { querystring: Type.Object({}, { additionalProperties: false }) }
   const ask = await asking(t, { schema }, { ajv: { customOptions: { removeAdditional: false } } })

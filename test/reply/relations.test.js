@@ -69,6 +69,31 @@ t.test("a hook's answer that must load stops the request", async t => {
   t.equal(runs, 0)
 })
 
+t.test("an error handler's reply.present is waited for", async t => {
+  const errorHandler = async (_error, _, reply) => { reply.code(200).present(ROW, { with: Post }) }
+  for (const given of [{ route: { errorHandler } }, { options: { errorHandler } }]) {
+    answers(t, await respond(t, throwing(new Error()), given), 200, ok(SENT))
+  }
+})
+
+t.test('if a client leaves while it loads for the cache, one of those that wait takes over', async t => {
+  const app = (await buildApp(t)).register(cachePlugin)
+  let calls = 0
+  let others
+  const present = postWith(async (ids, { request }) => {
+    if (calls++ > 0) return users(ids)
+    others = Promise.all([1, 2, 3].map(() => app.inject('/')))
+    await sleep(20)
+    await once(client.destroy() && request.raw.socket, 'close')
+    return []
+  })
+  app.get('/', endpoint({ present }), (_, reply) => reply.cache({ key: 1 }, () => ROW))
+  const client = get(await listen(app))
+  await once(client, 'error')
+  for (const response of await others) answers(t, response, 200, ok(SENT))
+  t.equal(calls, 2)
+})
+
 t.test('a second answer loads nothing', async t => {
   const twice = (_, reply) => reply.send(1).present(ROW, { with: postWith(() => t.fail('Loaded')) })
   answers(t, await respond(t, twice), 200, ok(1))
