@@ -5,7 +5,7 @@ import type {
 } from 'fastify'
 import type { JSendFail } from '../lib/errors/classes.js'
 import type { InputOf } from './fit.js'
-import type { CallerOptions, Presenter, RunOptions } from './presenter.js'
+import type { Presenter, ReturnedOptions, RunOptions } from './presenter.js'
 import type { StaticOf } from './schemas.js'
 
 export interface FailOptions<Data> {
@@ -73,7 +73,9 @@ interface EndpointOptions<
   /** The entity's options for a request. */
   options?: (request: NoInfer<FastifyRequest<
     RouteGenericInterface, Server, RawRequestDefaultExpression<Server>, Schema, Provider
-  >>) => CallerOptions<OptionsOf<NoInfer<Present>>>
+  >>) => ReturnedOptions<OptionsOf<NoInfer<Present>>>
+  /** Lets `?fields=` narrow what the entity presents. OpenAPI then promises no field. */
+  fields?: boolean
   /** The status of a success, unless the handler sets another. */
   statusCode?: number
   /** The failures that OpenAPI shows. */

@@ -1,5 +1,6 @@
 import type { TUnsafe } from '@sinclair/typebox'
-import type { Checked, FieldMisfit } from './fit.js'
+import type { Checked, FieldMisfit, Misfit } from './fit.js'
+import type { ByName, Load, Loaded, LoadMisfit } from './load.js'
 import type { NamedEntity } from './named-entity.js'
 import type { CallerOptions, Presenter, RunOptions } from './presenter.js'
 import type { StaticOf } from './schemas.js'
@@ -70,7 +71,7 @@ export type Condition<Model, Options> =
   | Partial<Options & RunOptions>
   | ((model: Model, options: Options & RunOptions) => unknown)
 
-export interface SharedOptions<Model, Options, Value, Result, Nullable, ExposeNull> {
+export interface SharedOptions<Model, Options, Value, Result, Nullable, ExposeNull, OptIn> {
   if?: Condition<Model, Options>
   unless?: Condition<Model, Options>
   /** Formats a value that is not null. */
@@ -81,6 +82,15 @@ export interface SharedOptions<Model, Options, Value, Result, Nullable, ExposeNu
   exposeNull?: ExposeNull
   /** Admits null in the type and the schema. */
   nullable?: Nullable
+  /** Sends the field only when `?include=` or the option `include` names it. */
+  optIn?: OptIn
+}
+
+/** Where a value comes from, if not from the model's key. */
+export interface Sources<Model, Options, Value, By, Match, Rows> {
+  value?: (model: Model, options: Options & RunOptions) => Value
+  /** Fetches the field for all the models of an answer at once. Write it before `formatWith`. */
+  load?: Load<Model, Options, By, Match, Rows>
 }
 
 export interface OwnOptions<As, Merge, Of> {
@@ -91,21 +101,23 @@ export interface OwnOptions<As, Merge, Of> {
 }
 
 export type OptionName =
-  'if' | 'unless' | 'formatWith' | 'default' | 'exposeNull' | 'nullable' | 'as' | 'merge' | 'value'
+  | 'if' | 'unless' | 'formatWith' | 'default' | 'exposeNull' | 'nullable' | 'optIn'
+  | 'as' | 'merge' | 'value'
 // Resolving `() => entity` here would make a recursive entity `any`.
 export type ResultOf<Of> = Of extends Listable | { '~isList': true }
   ? unknown
   : NoInfer<StaticOf<Of>>
 
 /** What the options given so far mean for a field. */
-export type Flag = 'conditional' | 'nullable' | 'omitsNull'
-export type FlagsOf<Given, Nullable, ExposeNull, Inherited extends Flag> =
+export type Flag = 'conditional' | 'nullable' | 'omitsNull' | 'optIn'
+export type FlagsOf<Given, Nullable, ExposeNull, OptIn, Inherited extends Flag> =
   | Extract<Inherited, 'conditional'>
   | (Given extends 'if' | 'unless' ? 'conditional' : never)
   | ('nullable' extends Given ? (true extends Nullable ? 'nullable' : never) : Inherited & 'nullable')
   | ('exposeNull' extends Given
     ? (false extends ExposeNull ? 'omitsNull' : never)
     : Inherited & 'omitsNull')
+  | ('optIn' extends Given ? (true extends OptIn ? 'optIn' : never) : Inherited & 'optIn')
 
 type NewField<Name, Key, Of, Flags, Value> = Name extends string ? {
   name: Name
@@ -113,7 +125,7 @@ type NewField<Name, Key, Of, Flags, Value> = Name extends string ? {
   spec: Of
   value: Value
   presence: 'omitsNull' extends Flags ? 'omitsNull'
-    : 'conditional' extends Flags ? 'conditional' : 'always'
+    : [Flags] extends ['nullable'] ? 'always' : 'conditional'
   nullable: 'omitsNull' extends Flags ? false : 'nullable' extends Flags ? true : false
 } : never
 
@@ -127,9 +139,11 @@ type Merged<Inner, Key, Flags> = Inner extends Field ? {
   nullable: Inner['nullable']
 } : never
 
-/** A field without a condition replaces the earlier ones of its name. */
+/** A field that has no condition and is not `optIn` replaces the earlier ones of its name. */
 export type Add<Fields extends Field, Added extends Field, Flags> =
-  'conditional' extends Flags ? Fields | Added : Exclude<Fields, { name: Added['name'] }> | Added
+  [Flags] extends ['nullable' | 'omitsNull']
+    ? Exclude<Fields, { name: Added['name'] }> | Added
+    : Fields | Added
 
 export type Expose<
   Fields extends Field, Key, Of, As, Merge, Flags, Value = never
@@ -150,23 +164,39 @@ type Unchecked<Value, Given> = Exclude<
 export type Without<Fields extends Field, Names> =
   Exclude<Fields, { name: Names } | { key: Exclude<Names, Fields['name']> }>
 
+type AllowsNull<Given, Flags> =
+  [Extract<Given, 'default'> | Extract<Flags, 'nullable' | 'omitsNull'>] extends [never] ? false : true
+
+type RowMisfit<Key extends string, Row, Of, Given, Flags> = Misfit<
+  Key, 'formatWith' extends Given ? Extract<Row, null | undefined> : Row, Of, AllowsNull<Given, Flags>
+>
+
 /** An immutable declaration of what leaves of a model. Each method returns a new entity. */
 export interface Entity<
   Model, Options, Fields extends Field, Rooted = unknown, Shared extends Flag = never
 > extends Presenting<Model, Options, Fields, Rooted> {
-  /** Exposes a computed value. */
+  /** Exposes a computed value, or what `load` fetches. */
   expose<
     Key extends string, Of extends Spec, Value,
-    Given extends OptionName = never, As extends string = never, Merge extends boolean = false,
-    Nullable extends boolean = never, ExposeNull extends boolean = never
+    Given extends OptionName | 'load' = never, As extends string = never, Merge extends boolean = false,
+    Nullable extends boolean = never, ExposeNull extends boolean = never, OptIn extends boolean = never,
+    By extends ByName<Model> = never, Match extends string = never, Rows = never
   >(
-    key: Key,
+    key: Checked<Key, NoInfer<[By] extends [never] ? never : LoadMisfit<
+      Model, By, Match, Rows, Given, RowMisfit<
+        Key, Loaded<Model, By, Rows, Of>, Of, Given, FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>
+      >
+    >>>,
     spec: Of,
-    options: { value: (model: Model, options: Options & RunOptions) => Value } &
-      Record<Given, unknown> & OwnOptions<As, Merge, Of> &
-      SharedOptions<Model, Options, Value, ResultOf<Of>, Nullable, ExposeNull>
+    options: Sources<Model, Options, Value, By, Match, Rows> &
+      ([By] extends [never] ? { value: {} } : unknown) &
+      Record<Given, unknown> & OwnOptions<As, Merge, Of> & SharedOptions<
+        Model, Options, [By] extends [never] ? Value : Loaded<Model, By, Rows, Of>, ResultOf<Of>,
+        Nullable, ExposeNull, OptIn
+      >
   ): Entity<Model, Options, Expose<
-    Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, Shared>, Unchecked<Value, Given>
+    Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>,
+    [By] extends [never] ? Unchecked<Value, Given> : never
   >, Rooted, Shared>
 
   /** Exposes a key of the model. */
@@ -174,14 +204,17 @@ export interface Entity<
     Key extends keyof Model & string, Of extends Spec,
     Given extends Exclude<OptionName, 'value'> = never, As extends string = never,
     Merge extends boolean = false, Nullable extends boolean = never,
-    ExposeNull extends boolean = never
+    ExposeNull extends boolean = never, OptIn extends boolean = never, By = never
   >(
     key: Key,
     spec: Of,
-    options?: Record<Given, unknown> & OwnOptions<As, Merge, Of> &
-      SharedOptions<Model, Options, Model[Key], ResultOf<Of>, Nullable, ExposeNull>
+    options?: { load?: { by: By } } & Record<Given, unknown> & OwnOptions<As, Merge, Of> &
+      SharedOptions<Model, Options, Model[Key], ResultOf<Of>, Nullable, ExposeNull, OptIn>,
+    // The compiler reports each overload that has the right number of arguments, and this one would
+    // bury what is wrong with a `load`.
+    ...none: [By] extends [never] ? [] : [never]
   ): Entity<Model, Options, Expose<
-    Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, Shared>,
+    Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>,
     Unchecked<Model[Key], Given>
   >, Rooted, Shared>
 
@@ -189,15 +222,19 @@ export interface Entity<
   expose<
     Specs extends { [Key in keyof Model]?: Spec },
     Given extends OptionName = never, Nullable extends boolean = never,
-    ExposeNull extends boolean = never
+    ExposeNull extends boolean = never, OptIn extends boolean = never
   >(
     fields: Specs & Record<Exclude<keyof Specs, keyof Model>, never>,
     options?: Record<Given, unknown> &
-      SharedOptions<Model, Options, Model[keyof Specs & keyof Model], unknown, Nullable, ExposeNull>
+      SharedOptions<
+        Model, Options, Model[keyof Specs & keyof Model], unknown, Nullable, ExposeNull, OptIn
+      >
   ): Entity<Model, Options, Add<
     Fields,
-    Extract<EachField<Specs, FlagsOf<Given, Nullable, ExposeNull, Shared>, Model, Given>, Field>,
-    FlagsOf<Given, Nullable, ExposeNull, Shared>
+    Extract<
+      EachField<Specs, FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>, Model, Given>, Field
+    >,
+    FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>
   >, Rooted, Shared>
 
   /** Removes fields by their output name or, failing that, by the key they were exposed from. */
@@ -208,13 +245,13 @@ export interface Entity<
   /** Gives these options to each field that `declare` exposes. Conditions add up. */
   withOptions<
     Declared extends Field, Value = never, Given extends OptionName = never,
-    Nullable extends boolean = never, ExposeNull extends boolean = never
+    Nullable extends boolean = never, ExposeNull extends boolean = never, OptIn extends boolean = never
   >(
     options: Record<Given, unknown> &
-      SharedOptions<Model, Options, Value, unknown, Nullable, ExposeNull>,
-    declare: (
-      entity: Entity<Model, Options, Fields, Rooted, FlagsOf<Given, Nullable, ExposeNull, Shared>>
-    ) => { '~fields': Declared }
+      SharedOptions<Model, Options, Value, unknown, Nullable, ExposeNull, OptIn>,
+    declare: (entity: Entity<
+      Model, Options, Fields, Rooted, FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>
+    >) => { '~fields': Declared }
   ): Entity<Model, Options, Declared, Rooted, Shared>
 
   /** Puts the result under a key. A nested entity has none. */
@@ -246,6 +283,18 @@ export interface Presenting<
   represent (model: Model, options?: CallerOptions<Options>): OneOutput<Output<Fields>, Rooted>
   represent (model: Model | null | undefined, options?: CallerOptions<Options>):
   OneOutput<Output<Fields> | null, Rooted>
+
+  /** As `represent`, and it loads the fields that have a `load`. */
+  representAsync (
+    models: readonly Model[] | ReadonlySet<Model> | IterableIterator<Model>,
+    options?: CallerOptions<Options>
+  ): Promise<ManyOutput<Output<Fields>, Rooted>>
+  representAsync (models: List<Model>, options?: CallerOptions<Options>):
+  Promise<ManyOutput<Output<Fields> | null, Rooted>>
+  representAsync (model: Model, options?: CallerOptions<Options>):
+  Promise<OneOutput<Output<Fields>, Rooted>>
+  representAsync (model: Model | null | undefined, options?: CallerOptions<Options>):
+  Promise<OneOutput<Output<Fields> | null, Rooted>>
 
   /** The TypeBox schema of one presented model. */
   readonly schema: SchemaOf<OneOutput<Output<Fields>, Rooted>>

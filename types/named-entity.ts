@@ -1,8 +1,9 @@
 import type {
   Add, EachField, Expose, Field, Flag, FlagsOf, OptionName, OwnOptions, Presenting, ResultOf, Root,
-  SharedOptions, Spec, Without
+  SharedOptions, Sources, Spec, Without
 } from './entity.js'
 import type { Checked, Misfit, OptionsMisfit } from './fit.js'
+import type { ByName, Loaded, LoadMisfit } from './load.js'
 import type { RunOptions } from './presenter.js'
 
 type Nothing = null | undefined
@@ -39,6 +40,15 @@ type KeyMisfit<Model, Key extends string, Of, Value, Given, Flags, Applied exten
         ? Misfit<Key, Formatted<Model[Key], Given, Applied>, Of, AllowsNull<Flags, Applied>>
         : `'${Key}' is not a key of the model`
 
+// `By` tells of a `load`, since after a misspelt option `Given` is every name.
+type SourceMisfit<
+  Model, Key extends string, Of, Value, By extends string, Match extends string, Rows, Given, Flags,
+  Applied extends Changes
+> = [By] extends [never] ? KeyMisfit<Model, Key, Of, Value, Given, Flags, Applied>
+  : LoadMisfit<Model, By, Match, Rows, Given, Misfit<
+    Key, Formatted<Loaded<Model, By, Rows, Of>, Given, Applied>, Of, AllowsNull<Flags, Applied>
+  >>
+
 type KeysMisfit<Model, Specs, Given, Flags, Applied extends Changes> = {
   [Key in keyof Specs & string]: KeyMisfit<Model, Key, Specs[Key], never, Given, Flags, Applied>
 }[keyof Specs & string]
@@ -53,8 +63,8 @@ type SharingMisfit<Model, Specs, Given, Flags, Applied extends Changes> =
 type AddEach<Fields extends Field, Specs, Flags> =
   EachField<Specs, Flags> extends infer Added ? Add<Fields, Extract<Added, Field>, Flags> : never
 
-interface FieldOptions<Model, Options, Value, Result, Default, Nullable, ExposeNull>
-  extends Omit<SharedOptions<Model, Options, Value, Default, Nullable, ExposeNull>, 'formatWith'> {
+interface FieldOptions<Model, Options, Value, Result, Default, Nullable, ExposeNull, OptIn> extends
+  Omit<SharedOptions<Model, Options, Value, Default, Nullable, ExposeNull, OptIn>, 'formatWith'> {
   /** Formats a value that is not null. */
   formatWith?: (value: NonNullable<Value>, options: Options & RunOptions) => Result
 }
@@ -77,41 +87,48 @@ export interface NamedEntity<
   /** Exposes a key with its schema or entity, or several keys with options that they share. */
   expose<
     Keys extends string | Record<string, Spec>, Of extends Spec, const Result extends Anything = never,
-    Nullable extends boolean = never, ExposeNull extends boolean = never
+    Nullable extends boolean = never, ExposeNull extends boolean = never, OptIn extends boolean = never
   >(
     keys: Checked<Keys, NoInfer<Keys extends string
       ? OptionsMisfit<Record<Keys, Of>, Options> |
         KeyMisfit<Model, Keys, Of, never, never, Shared, Outer>
       : OptionsMisfit<Keys, Options> | SharingMisfit<
-          Model, Keys, keyof Of, FlagsOf<keyof Of, Nullable, ExposeNull, Shared>,
+          Model, Keys, keyof Of, FlagsOf<keyof Of, Nullable, ExposeNull, OptIn, Shared>,
           With<Outer, keyof Of, Result>
         >>>,
     specOrOptions: Of & (Keys extends string
       ? unknown
-      : FieldOptions<Model, Options, Column<Model, keyof Keys>, Result, unknown, Nullable, ExposeNull>)
+      : FieldOptions<
+        Model, Options, Column<Model, keyof Keys>, Result, unknown, Nullable, ExposeNull, OptIn
+      >)
   ): NamedEntity<Model, Options, Keys extends string
     ? Expose<Fields, Keys, Of, never, false, Shared>
-    : AddEach<Fields, Keys, FlagsOf<keyof Of, Nullable, ExposeNull, Shared>>, Rooted, Shared, Outer>
+    : AddEach<Fields, Keys, FlagsOf<keyof Of, Nullable, ExposeNull, OptIn, Shared>>,
+  Rooted, Shared, Outer>
 
-  /** Exposes a key of the model or, with `value`, a computed one. */
+  /** Exposes a key of the model or, with `value` or `load`, a computed or a fetched one. */
   expose<
     Key extends string, Of extends Spec,
     const Value extends Anything = never, const Result extends Anything = never,
-    Given extends OptionName = never, As extends string = never, Merge extends boolean = false,
-    Nullable extends boolean = never, ExposeNull extends boolean = never
+    Given extends OptionName | 'load' = never, As extends string = never, Merge extends boolean = false,
+    Nullable extends boolean = never, ExposeNull extends boolean = never, OptIn extends boolean = never,
+    By extends ByName<Model> = never, Match extends string = never, Rows = never
   >(
-    key: Checked<Key, NoInfer<OptionsMisfit<Record<Key, Of>, Options> | KeyMisfit<
-      Model, Key, Of, Value, Given, FlagsOf<Given, Nullable, ExposeNull, Shared>,
-      With<Outer, Given, Result>
+    key: Checked<Key, NoInfer<OptionsMisfit<Record<Key, Of>, Options> | SourceMisfit<
+      Model, Key, Of, Value, By, Match, Rows, Given,
+      FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>, With<Outer, Given, Result>
     >>>,
     spec: Of,
-    options: { value?: (model: Model, options: Options & RunOptions) => Value } &
+    options: Sources<Model, Options, Value, By, Match, Rows> &
       Record<Given, unknown> & OwnOptions<As, Merge, Of> & FieldOptions<
-        Model, Options, [Value] extends [never] ? Column<Model, Key> : Value, Result, ResultOf<Of>,
-        Nullable, ExposeNull
+        Model, Options,
+        [By] extends [never]
+          ? [Value] extends [never] ? Column<Model, Key> : Value
+          : Loaded<Model, By, Rows, Of>,
+        Result, ResultOf<Of>, Nullable, ExposeNull, OptIn
       >
   ): NamedEntity<Model, Options, Expose<
-    Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, Shared>
+    Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>
   >, Rooted, Shared, Outer>
 
   /** Removes fields by their output name or, failing that, by the key they were exposed from. */
@@ -123,12 +140,12 @@ export interface NamedEntity<
   withOptions<
     Declared extends Field, Value = never, const Result extends Anything = never,
     Given extends OptionName = never, Nullable extends boolean = never,
-    ExposeNull extends boolean = never
+    ExposeNull extends boolean = never, OptIn extends boolean = never
   >(
     options: Record<Given, unknown> &
-      FieldOptions<Model, Options, Value, Result, unknown, Nullable, ExposeNull>,
+      FieldOptions<Model, Options, Value, Result, unknown, Nullable, ExposeNull, OptIn>,
     declare: (entity: NamedEntity<
-      Model, Options, Fields, Rooted, FlagsOf<Given, Nullable, ExposeNull, Shared>,
+      Model, Options, Fields, Rooted, FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>,
       With<Outer, Given, Result>
     >) => { '~fields': Declared }
   ): NamedEntity<Model, Options, Declared, Rooted, Shared, Outer>

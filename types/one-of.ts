@@ -57,6 +57,21 @@ export interface OneOf<Members, Model = unknown, Options = unknown> {
     options?: CallerOptions<OptionsOf<Members, Options>>
   ): Output<Members> | null
 
+  /** As `represent`, and it loads the fields that have a `load`. */
+  representAsync (
+    models: Listing<ModelOf<Members, Model>>, options?: CallerOptions<OptionsOf<Members, Options>>
+  ): Promise<Array<Output<Members>>>
+  representAsync (
+    models: List<ModelOf<Members, Model>>, options?: CallerOptions<OptionsOf<Members, Options>>
+  ): Promise<Array<Output<Members> | null>>
+  representAsync (
+    model: ModelOf<Members, Model>, options?: CallerOptions<OptionsOf<Members, Options>>
+  ): Promise<Output<Members>>
+  representAsync (
+    model: ModelOf<Members, Model> | null | undefined,
+    options?: CallerOptions<OptionsOf<Members, Options>>
+  ): Promise<Output<Members> | null>
+
   /** The TypeBox schema of one presented model. */
   readonly schema: SchemaOf<Output<Members>>
 }

@@ -15,8 +15,18 @@ export interface SelectOptions {
   except?: readonly string[] | undefined
 }
 
+export interface IncludeOptions extends SelectOptions {
+  /** The `optIn` fields to send, by their dotted output names. */
+  include?: readonly string[] | undefined
+}
+
+// A union, since an app may have an `include` of its own, of any type.
 export type CallerOptions<Options> =
-  Options & SelectOptions & Partial<Omit<RunOptions, 'collection'>>
+  Options & (SelectOptions | IncludeOptions) & Partial<Omit<RunOptions, 'collection'>>
+
+/** The same, as a function's result. There a union checks no more, and hides which option is missing. */
+export type ReturnedOptions<Options> =
+  Options & SelectOptions & { include?: unknown } & Partial<Omit<RunOptions, 'collection'>>
 
 /** An entity or a `listOf`. The `~presents` key exists in the type only. */
 export interface Presenter<Input = unknown, Options = unknown> {

@@ -30,6 +30,11 @@ export const Picked = oneOf((row: Row) => row.note === null, { true: Either, fal
 export const Holder = entity<Row>('Holder').expose({ friends: listOf(Picked) })
 export const picked = (row: Row) => [Picked.represent(row), Picked.schema, pageOf(Either)] as const
 export const either = [endpoint({ present: Either }), endpoint({ present: listOf(Picked) })] as const
+const load = { by: 'name', match: 'name', rows: async (names: string[]): Promise<Row[]> => [] } as const
+export const Loading = User.expose('twin', Late, { load, optIn: true })
+export const Bare = Plain.expose('twins', listOf(Late), { load }).expose({ at: Text }, { optIn: true })
+export const loaded = (row: Row) => [Loading.representAsync(row), Either.representAsync([row])] as const
+export const narrowed = endpoint({ present: pageOf(Bare), fields: true })
 export const Taken = defineFail('TAKEN', { data: Type.Object({ name: Text }) })
 export const taken = new Taken({ name: 'a' })
 export const one = endpoint({ schema: { body: Text }, present: User, fails: [Taken] })

@@ -39,6 +39,10 @@ const Box = entity<{ is: 'box', side: string }>('Box')
 const Wide = entity<{ is: 'dot' | 'box' | 'ring', isOn: boolean, was: 'dot' | null }>('Wide')
 const Figure = oneOf('is', { dot: Dot, box: Box })
 const Guarded = oneOf(() => 'a', { a: User, b: Strict })
+const Bare = entity<OrderRow>()
+declare function users (keys: unknown[]): Promise<UserRow[]>
+const byPrice = { by: 'price', match: 'name', rows: users } as const
+const widened = { by: 'price', match: 'name', rows: users }
 const app = Fastify().withTypeProvider<JSendTypeProvider>()
 `
 
@@ -75,6 +79,9 @@ const ENTITY_MISTAKES = [
   ['Order.expose({ helpers: listOf(Strict) })', /'helpers' needs the option 'role'/],
   ["Order.expose('buyer', Strict, { as: 'by' })", /'buyer' needs the option 'role'/],
   ["entity<OrderRow>().expose('buyer', Strict).named('Late')", /'buyer' needs the option 'role'/],
+  ["Order.expose('a', Strict, { load: byPrice })", /'a' needs the option 'role'/],
+  ["Bare.expose('a', Strict, { load: byPrice }).named('Late')", /'a' needs the option 'role'/],
+  ['Order.expose({ buyer: User }, { load: byPrice })', /'load' is not an option/],
   ['new Taken({ slug: 1 })', /number.*string/],
   ["new Taken({ slug: 'a', id: 1 })", /'id'/],
   ['new Taken()', /Expected 1 arguments/],
@@ -121,6 +128,28 @@ const ONE_OF_MISTAKES = [
   ["holding<{ is: 'dot' }>().expose('a', Figure, { merge: true })", /a oneOf cannot be merged/]
 ]
 
+// A spec and its options, each tried on an entity with a name and on one without.
+const LOAD_MISTAKES = [
+  ["User, { load: { ...byPrice, by: 'prize' } }", /by: 'prize' is not a key of the model/],
+  ["User, { load: { by: 'prize', match: 'name', rows: ids => users(ids) } }", /by: 'prize' is not/],
+  ["User, { load: { ...byPrice, match: 'nam' } }", /match: 'nam' is not a key of the rows/],
+  ["User, { load: { by: 'price', match: 'nam', rows: ids => users(ids) } }", /match: 'nam' is not/],
+  ["Text, { load: { ...byPrice, by: 'prize' }, formatWith: row => row.name }", /by: 'prize' is not/],
+  ['User, { load: widened }', /by is any string/],
+  ["User, { load: { by: 'price', rows: users } }", /'match' is missing/],
+  ['User, { load: { ...byPrice, rows: async () => ({ rows: [user] }) } }', /rows must give an array/],
+  ['User, { load: { ...byPrice, rows: (ids: number[]) => users(ids) } }', /number.*string/s],
+  ['User, { load: { ...byPrice, rows: ids => [{ name: ids.length }] } }', /'a.name' does not fit/],
+  ['listOf(Team), { load: byPrice }', /'a\[\].(id|lead)' is missing/],
+  ['Text, { load: byPrice }', /'a' does not fit its schema/],
+  ['Text, { load: byPrice, formatWith: row => row.name.length }', /'a' does not fit|number.*string/],
+  ['Text, { load: byPrice, formatWith: row => row.name, default: 0 }', /number.*string/],
+  ["User, { load: { ...byPrice, by: 'note' } }", /'a' may be null/],
+  ['User, { load: byPrice, value: () => user }', /there can be no value/],
+  ['User, { load: byPrice, optin: true }', /'optin'/]
+].flatMap(([rest, pattern]) =>
+  ['Order', 'Bare'].map(start => [`${start}.expose('a', ${rest})`, pattern]))
+
 // Fastify's own overloads make these longer.
 const ROUTE_MISTAKES = [
   ["app.get('/', endpoint({ present: User }), async () => ({ id: 1 }))", /UserRow/],
@@ -136,7 +165,7 @@ const ROUTE_MISTAKES = [
   ["app.get('/', endpoint({ presnt: User }), async () => user)", /'presnt'/]
 ]
 
-const short = [...ENTITY_MISTAKES, ...NESTED_MISTAKES, ...ONE_OF_MISTAKES]
+const short = [...ENTITY_MISTAKES, ...NESTED_MISTAKES, ...ONE_OF_MISTAKES, ...LOAD_MISTAKES]
 const mistakes = [...short, ...ROUTE_MISTAKES]
 const file = join(t.testdir({ 'a.ts': PRELUDE + mistakes.map(([code]) => code).join('\n') }), 'a.ts')
 const firstLine = PRELUDE.split('\n').length
