@@ -1,5 +1,4 @@
 import { PGlite } from '@electric-sql/pglite'
-import { relations } from 'drizzle-orm'
 import { bigint, integer, jsonb, pgTable, serial, text, timestamp } from 'drizzle-orm/pg-core'
 import { drizzle } from 'drizzle-orm/pglite'
 
@@ -22,6 +21,13 @@ export const posts = pgTable('posts', {
   updatedAt: timestamp('updated_at', { withTimezone: true }).notNull().defaultNow()
 })
 
+export const comments = pgTable('comments', {
+  id: serial().primaryKey(),
+  postId: integer('post_id').notNull().references(() => posts.id, { onDelete: 'cascade' }),
+  authorId: integer('author_id').notNull().references(() => authors.id),
+  text: text().notNull()
+})
+
 export type PostEvent =
   | { kind: 'published' }
   | { kind: 'renamed', from: string, to: string }
@@ -33,10 +39,6 @@ export const activity = pgTable('activity', {
   event: jsonb().$type<PostEvent>().notNull(),
   at: timestamp({ withTimezone: true }).notNull().defaultNow()
 })
-
-const postRelations = relations(posts, ({ one }) => ({
-  author: one(authors, { fields: [posts.authorId], references: [authors.id] })
-}))
 
 // A real app would have drizzle-kit write its migrations.
 const SETUP = `
@@ -55,6 +57,13 @@ const SETUP = `
     updated_at timestamptz not null default now()
   );
   create index on posts (created_at, id);
+  create table comments (
+    id serial primary key,
+    post_id integer not null references posts on delete cascade,
+    author_id integer not null references authors,
+    text text not null
+  );
+  create index on comments (post_id);
   create table activity (
     id serial primary key,
     post_id integer not null references posts on delete cascade,
@@ -67,6 +76,7 @@ const SETUP = `
   insert into posts (slug, title, body, views, author_id)
     select 'post-' || n, 'Post ' || n, 'The text of post ' || n || '.', n * 7, 2 - n % 2
     from generate_series(1, 42) as n;
+  insert into comments (post_id, author_id, text) values (42, 2, 'Thanks!'), (42, 1, 'My pleasure.');
   insert into activity (post_id, event) select id, '{"kind": "published"}' from posts order by id;
   insert into activity (post_id, event) values
     (42, '{"kind": "renamed", "from": "Untitled", "to": "Post 42"}'),
@@ -76,7 +86,7 @@ const SETUP = `
 export async function openDatabase () {
   const client = await PGlite.create()
   await client.exec(SETUP)
-  return drizzle(client, { schema: { authors, posts, postRelations } })
+  return drizzle(client, { schema: { posts } })
 }
 
 export type Database = Awaited<ReturnType<typeof openDatabase>>

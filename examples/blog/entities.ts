@@ -1,6 +1,7 @@
 import { Type } from '@sinclair/typebox'
-import { entity, oneOf } from 'fastify-jsend/entity'
-import type { ActivityRow, AuthorRow, PostRow } from './posts.js'
+import { entity, listOf, oneOf } from 'fastify-jsend/entity'
+import type { ActivityRow, AuthorRow, CommentRow, PostRow } from './posts.js'
+import type { Viewer } from './viewer.js'
 
 // The email stays behind, and so does the phone number inside `profile`.
 export const Author = entity<AuthorRow>('Author').expose({
@@ -9,13 +10,16 @@ export const Author = entity<AuthorRow>('Author').expose({
   profile: Type.Object({ city: Type.String() })
 })
 
-export const Post = entity<PostRow, { isAdmin: boolean }>('Post')
+export const Post = entity<PostRow, Viewer>('Post')
   .expose({
     id: Type.Integer(),
     slug: Type.String({ description: 'Unique among posts.' }),
     title: Type.String({ description: 'Shown in lists.' }),
-    body: Type.String(),
-    author: Author
+    body: Type.String()
+  })
+  // One query fetches the authors of all the posts in an answer.
+  .expose('author', Author, {
+    load: { by: 'authorId', match: 'id', rows: (ids, { posts }) => posts.authors(ids) }
   })
   .expose('subtitle', Type.String(), { nullable: true })
   .expose('updatedAt', Type.String({ format: 'date-time' }), { as: 'updated_at' })
@@ -25,6 +29,19 @@ export const PostSummary = Post.named('PostSummary')
   .unexpose('body')
   .expose('words', Type.Integer({ description: 'The length of the body.' }), {
     value: post => post.body.match(/\S+/g)?.length ?? 0
+  })
+
+const Comment = entity<CommentRow, Viewer>('Comment')
+  .expose({ id: Type.Integer(), text: Type.String() })
+  .expose('author', Author, {
+    load: { by: 'authorId', match: 'id', rows: (ids, { posts }) => posts.authors(ids) }
+  })
+
+// The comments are fetched and sent only under `?include=comments`.
+export const FeedPost = PostSummary.named('FeedPost')
+  .expose('comments', listOf(Comment), {
+    load: { by: 'id', match: 'postId', rows: (ids, { posts }) => posts.comments(ids) },
+    optIn: true
   })
 
 type RowOf<Kind> = Extract<ActivityRow, { kind: Kind }>

@@ -1,10 +1,11 @@
-import { desc, eq, lt, sql } from 'drizzle-orm'
-import { activity, posts } from './db.js'
-import type { authors, Database, PostEvent } from './db.js'
+import { desc, eq, inArray, lt, sql } from 'drizzle-orm'
+import { activity, authors, comments, posts } from './db.js'
+import type { Database, PostEvent } from './db.js'
 import { NoSuchPost } from './failures.js'
 
 export type AuthorRow = typeof authors.$inferSelect
-export type PostRow = typeof posts.$inferSelect & { author: AuthorRow }
+export type PostRow = typeof posts.$inferSelect
+export type CommentRow = typeof comments.$inferSelect
 export type ActivityRow = Omit<typeof activity.$inferSelect, 'event'> & PostEvent
 type Position = { position: string, id: number }
 type Draft = Pick<typeof posts.$inferInsert, 'slug' | 'title' | 'subtitle' | 'body'>
@@ -13,8 +14,7 @@ export class Posts {
   constructor (private readonly db: Database, private readonly onChange: () => Promise<void>) {}
 
   async page (range: { limit: number, offset: number }): Promise<{ items: PostRow[], total: number }> {
-    const items =
-      await this.db.query.posts.findMany({ ...range, orderBy: posts.id, with: { author: true } })
+    const items = await this.db.query.posts.findMany({ ...range, orderBy: posts.id })
     return { items, total: await this.db.$count(posts) }
   }
 
@@ -26,9 +26,17 @@ export class Posts {
       extras: { position: sql<string>`to_json(${posts.createdAt})`.as('position') },
       where: after && sql`(${posts.createdAt}, ${posts.id}) < (${after.position}, ${after.id})`,
       orderBy: [desc(posts.createdAt), desc(posts.id)],
-      with: { author: true },
       limit
     })
+  }
+
+  /** Those with these ids, or all. */
+  authors (ids?: number[]): Promise<AuthorRow[]> {
+    return this.db.select().from(authors).where(ids && inArray(authors.id, ids)).orderBy(authors.id)
+  }
+
+  comments (postIds: number[]): Promise<CommentRow[]> {
+    return this.db.select().from(comments).where(inArray(comments.postId, postIds)).orderBy(comments.id)
   }
 
   async activity (
@@ -40,7 +48,7 @@ export class Posts {
   }
 
   async find (id: number): Promise<PostRow> {
-    const post = await this.db.query.posts.findFirst({ where: eq(posts.id, id), with: { author: true } })
+    const post = await this.db.query.posts.findFirst({ where: eq(posts.id, id) })
     if (post === undefined) throw new NoSuchPost({ id })
     return post
   }

@@ -16,6 +16,10 @@ console.log(`The blog is at ${address}, with Swagger UI at ${address}/docs/v1 an
   curl '${address}/posts?per_page=1' -H 'accept: application/vnd.blog-v1+json'
   # the newest posts, 42 and 41; pass next_cursor as cursor to go on
   curl '${address}/feed?per_page=2'
+  # the newest post with its two comments, each with its author
+  curl '${address}/feed?per_page=1&include=comments'
+  # only the name and the city of each author
+  curl '${address}/authors?fields=name,profile'
   # three kinds of activity: commented (email masked, no ip), renamed and published
   curl '${address}/activity?per_page=3'
   # post 1 gets the title Hello

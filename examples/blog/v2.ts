@@ -1,8 +1,9 @@
 import type { FastifyInstance } from 'fastify'
 import { endpoint } from 'fastify-jsend'
 import type { JSendTypeProvider } from 'fastify-jsend'
+import { listOf } from 'fastify-jsend/entity'
 import { cursorPageOf, pageOf } from 'fastify-jsend/pagination'
-import { Activity, PostSummary } from './entities.js'
+import { Activity, Author, FeedPost, PostSummary } from './entities.js'
 import { ActivityPosition, FeedPosition } from './requests.js'
 import { roleOf, viewerOf } from './viewer.js'
 
@@ -21,7 +22,7 @@ export async function v2 (fastify: FastifyInstance): Promise<void> {
 
   app.get('/feed', endpoint({
     schema: { summary: 'Follow posts, the newest first' },
-    present: cursorPageOf(PostSummary),
+    present: cursorPageOf(FeedPost),
     options: viewerOf
   }), async (_request, reply) =>
     reply.paginateByCursor({ by: FeedPosition, load: range => app.posts.newestFirst(range) }))
@@ -32,4 +33,10 @@ export async function v2 (fastify: FastifyInstance): Promise<void> {
     options: viewerOf
   }), async (_request, reply) =>
     reply.paginateByCursor({ by: ActivityPosition, load: range => app.posts.activity(range) }))
+
+  app.get('/authors', endpoint({
+    schema: { summary: 'List authors, with the fields that you choose' },
+    present: listOf(Author),
+    fields: true
+  }), async () => app.posts.authors())
 }

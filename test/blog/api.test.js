@@ -78,6 +78,22 @@ t.test('the feed gives each post once, the newest first', async t => {
     failed({ cursor: 'is not a cursor of this list' }))
 })
 
+t.test('the feed has comments only when they are included', async t => {
+  const counts = async query => (await call(t, 'GET', `/feed?per_page=2&${query}`))
+    .envelope.data.items.map(({ comments }) => comments?.length)
+  t.strictSame(await counts('include=comments'), [2, 0])
+  t.strictSame(await counts(''), [undefined, undefined])
+  t.has(await call(t, 'GET', '/feed?include=coments'),
+    { status: 400, envelope: { status: 'fail' } })
+})
+
+t.test('the cached list has the author of each post, also on a hit', async t => {
+  for (let turn = 0; turn < 2; turn++) {
+    const { items } = (await call(t, 'GET', '/posts?per_page=3')).envelope.data
+    t.strictSame(items.map(({ author }) => author.name), ['Editor', 'Guest', 'Editor'])
+  }
+})
+
 const activity = async (t, query, options) =>
   (await call(t, 'GET', `/activity?${query}`, options)).envelope.data
 const withoutTime = ({ at, ...entry }) => entry
@@ -279,4 +295,32 @@ t.test('a generated client narrows the activity by its kind, with no cast', asyn
   t.strictSame(await typeCheck([`${folder}/client.ts`]), { stdout: '', code: undefined })
   await t.resolves(start(t, process.execPath, ['--import', 'tsx', `${folder}/client.ts`])
     .printed(/^\*{3}@example\.com, UNTITLED, post 42$/m))
+})
+
+t.test('a generated client knows what it can include, and what may be left out', async t => {
+  const folder = t.testdir()
+  writeFileSync(`${folder}/api.ts`, astToString(await openapiTS(documents.v2)))
+  writeFileSync(`${folder}/client.ts`, `
+    import { unwrap } from 'fastify-jsend/client'
+    import createClient from 'openapi-fetch'
+    import type { paths } from './api.js'
+
+    const api = createClient<paths>({ baseUrl: '${address}' })
+    const { items } = await unwrap(api.GET('/feed', { params: { query: { include: ['comments'] } } }))
+    const post = items.find(({ id }) => id === 42)!
+    post.author.name satisfies string
+    // @ts-expect-error: it is there only when included
+    post.comments satisfies object
+    // @ts-expect-error
+    const misspelt = () => api.GET('/feed', { params: { query: { include: ['coments'] } } })
+
+    const authors = await unwrap(api.GET('/authors', { params: { query: { fields: ['id', 'name'] } } }))
+    const nothing: typeof authors = [{}]
+    // @ts-expect-error
+    const hidden = () => api.GET('/authors', { params: { query: { fields: ['email'] } } })
+    console.log(post.comments?.[0]?.author.name.toUpperCase(), JSON.stringify(authors[0]))
+  `)
+  t.strictSame(await typeCheck([`${folder}/client.ts`]), { stdout: '', code: undefined })
+  await t.resolves(start(t, process.execPath, ['--import', 'tsx', `${folder}/client.ts`])
+    .printed(/^GUEST {"id":1,"name":"Editor"}$/m))
 })

@@ -42,6 +42,14 @@ const CLAIMS = {
     const next = await run(line.replace('?', `?cursor=${data.paging.next_cursor}&`))
     t.strictSame(idsOf(next.data.items), [40, 39])
   },
+  'the newest post with its two comments, each with its author' (t, { data }) {
+    t.strictSame(data.items[0].comments.map(({ author, text }) => [author.name, text]),
+      [['Guest', 'Thanks!'], ['Editor', 'My pleasure.']])
+  },
+  'only the name and the city of each author' (t, { data }) {
+    t.strictSame(data,
+      [{ name: 'Editor', profile: { city: 'Lisbon' } }, { name: 'Guest', profile: { city: 'Osaka' } }])
+  },
   'three kinds of activity: commented (email masked, no ip), renamed and published' (t, { data }) {
     t.strictSame(data.items.map(({ kind }) => kind), ['commented', 'renamed', 'published'])
     t.equal(data.items[0].email, '***@example.com')
