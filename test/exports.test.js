@@ -13,7 +13,7 @@ const EXPORTS = {
   '/openapi': ['jsendTransform', 'jsendTransformObject'],
   '/entity': ['entity', 'listOf', 'oneOf'],
   '/pagination': ['default', 'paginationPlugin', 'PageQuery', 'pageOf', 'cursorPageOf'],
-  '/versioning': ['default', 'versioningPlugin'],
+  '/versioning': ['default', 'versioningPlugin', 'adaptBody'],
   '/locale': ['default', 'localePlugin'],
   '/cache': ['default', 'cachePlugin'],
   '/rpc': ['rpcFormat'],

@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifySchema, RouteOptions } from 'fastify'
+import type { StaticOf } from './schemas.js'
 
 // A method, so that plugins typed for any type provider or logger are accepted.
 interface Callables {
@@ -15,7 +16,9 @@ export interface VersionOptions {
   /** The version whose routes this one has, unless it redefines them. */
   extends?: string
   /** A Fastify plugin with the routes that are new or changed. It runs once. */
-  routes: Callables['routes']
+  routes?: Callables['routes']
+  /** New bodies for inherited routes, from `adaptBody`. */
+  adapt?: readonly BodyAdapter[]
   /** Inherited routes that end here, such as `'GET /legacy'`. */
   remove?: readonly string[]
   /** Sent as `Deprecation` (RFC 9745). A string is an ISO 8601 date. */
@@ -24,7 +27,15 @@ export interface VersionOptions {
   sunset?: Date | string
 }
 
-type RemovingVersion = Partial<VersionOptions> & Required<Pick<VersionOptions, 'name' | 'remove'>>
+/** What `adaptBody` gives. The key with `~` exists in the type only. */
+export interface BodyAdapter {
+  readonly route: string
+  readonly '~adapts': true
+}
+
+export type AdaptBodyFunction = <Schema extends object>(
+  route: `${Uppercase<string>} ${string}`, schema: Schema, convert: (body: StaticOf<Schema>) => unknown
+) => BodyAdapter
 
 export interface DocsOptions {
   /** Swagger UI is at `<routePrefix>/<version>`, and the document below it at `/json`. */
@@ -48,7 +59,7 @@ export interface VersioningOptions {
   header?: string
   /** Goes before every versioned route, and before the version in a path. */
   prefix?: string
-  versions: ReadonlyArray<VersionOptions | RemovingVersion>
+  versions: ReadonlyArray<VersionOptions>
   /** The version of a request that names none. Default: the last listed. */
   default?: string
   /** Refuses a request that names no version. */

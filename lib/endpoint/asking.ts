@@ -4,6 +4,8 @@ import { hideFromSchema, invalidQuery } from '../options/query.js'
 import type { QueryFault } from '../options/query.js'
 import { hasOptIn, kAsked, leadsToOptIn, MOST_LEVELS } from '../present/asked.js'
 import type { Asked, Outline, OutputName } from '../present/asked.js'
+import { versionOf } from '../present/version.js'
+import type { ApiVersion } from '../present/version.js'
 
 const MOST_NAMES = 100
 const LONGEST_QUOTE = 80
@@ -15,10 +17,13 @@ type Hook = (request: FastifyRequest, reply: FastifyReply, done: (error?: Error)
  * An `onRequest` hook that reads `?include=`, and `?fields=` too if the endpoint allows it. Under any
  * other name it would replace a hook of the app's, as in `{ preValidation, ...endpoint() }`.
  */
-export function readingNames (outline: Outline, takesFields: boolean): Hook {
-  let takesInclude: boolean | undefined
+export function readingNames (
+  outlineIn: (version: ApiVersion | undefined) => Outline, takesFields: boolean
+): Hook {
   return function readNames (request, _reply, done) {
     const query = isObject(request.query) ? request.query : {}
+    if (query.include === undefined && query.fields === undefined) return done()
+    const outline = outlineIn(versionOf(request))
     const faults: QueryFault[] = []
 
     function read (parameter: Parameter): string[] {
@@ -32,7 +37,7 @@ export function readingNames (outline: Outline, takesFields: boolean): Hook {
     }
 
     // Without an `optIn` field, a parameter of that name is the app's own.
-    const isIncluding = query.include !== undefined && (takesInclude ??= hasOptIn(outline))
+    const isIncluding = query.include !== undefined && hasOptIn(outline)
     const include = isIncluding ? read('include') : []
     const fields = takesFields && query.fields !== undefined ? read('fields') : []
     if (faults.length > 0) return done(invalidQuery('querystring names unknown fields', faults))

@@ -11,10 +11,11 @@ import { kDescribe } from '../present/component.js'
 import type { Describable } from '../present/component.js'
 import { endpointOf, isBareResponse, REFUSES_BODIES } from '../present/endpoint.js'
 import type { Endpoint } from '../present/endpoint.js'
+import { versionOf } from '../present/version.js'
 import type { SchemaNode } from '../schema/node.js'
 
-/** For each route, by the entity or the failure's schema that they hold to. */
-const checks = new WeakMap<Endpoint, Map<object, Check>>()
+/** By the endpoint, by the version, and by the entity or the failure's schema that they hold to. */
+const checks = new WeakMap<Endpoint, WeakMap<object, Map<object, Check>>>()
 
 /** The option `checkOutput`: throws if an endpoint's answer is not one that its document shows. */
 export function checkOutput (reply: FastifyReply, { status, data }: Envelope): void {
@@ -55,11 +56,13 @@ function faultBy (
   source: Describable | SchemaNode, data: unknown, request: FastifyRequest
 ): string | undefined {
   const endpoint = endpointOf(request.routeOptions)!
-  const own = checks.get(endpoint) ?? new Map<object, Check>()
+  const version = versionOf(request)
+  const byVersion = checks.get(endpoint) ?? new WeakMap()
+  const own = byVersion.get(version ?? endpoint) ?? new Map<object, Check>()
   if (!own.has(source)) {
-    const view = { isPartial: endpoint.takesFields }
-    const check = checkFor(source, view, id => request.server.getSchema(id))
-    checks.set(endpoint, own.set(source, check))
+    const view = { isPartial: endpoint.takesFields, version }
+    own.set(source, checkFor(source, view, id => request.server.getSchema(id)))
+    checks.set(endpoint, byVersion.set(version ?? endpoint, own))
   }
   return own.get(source)!(data, request)
 }

@@ -45,7 +45,7 @@ export const endpoint = function (given: Given = {}): object {
   const declared: Endpoint =
     { options, statusCode, fails: fails.map(fail => fail[kFailDeclaration]), takesFields: fields }
   const names = hasKey(present, kOutline) ? (present as Outlined)[kOutline] : undefined
-  const readNames = names && (fields || names.mayOptIn) && readingNames(names.outline, fields)
+  const readNames = names && (fields || names.mayOptIn) && readingNames(names.outlineIn, fields)
   const hooks = (name: string): unknown[] => [route[name] ?? []].flat()
   return {
     ...route,

@@ -30,7 +30,8 @@ function documentOf (source: Describable | SchemaNode, view: View, getAppSchema:
   }
   const defined = new Map<string, unknown>()
   const getShared: GetShared = id => {
-    if (!defined.has(id)) defined.set(id, components.get(id)?.define(refer) ?? getAppSchema(id))
+    if (defined.has(id)) return defined.get(id)
+    defined.set(id, components.get(id)?.define(refer, view.version) ?? getAppSchema(id))
     return defined.get(id)
   }
 

@@ -1,5 +1,6 @@
 // The pieces of generated code that need no knowledge of the entity around them.
 import type { Source } from './declaration.js'
+import { presenceTest } from './versions.js'
 
 /** Passes a value into the generated code, and gives its name there. */
 export type Refer = (value: unknown) => string
@@ -39,9 +40,10 @@ export function isObject (variable: string): string {
 }
 
 /** Code for whether a source applies to a model. */
-export function holds ({ conditions }: Source, model: string, refer: Refer): string {
+export function holds ({ conditions, changes }: Source, model: string, refer: Refer): string {
   const tests = conditions.map(test => `${refer(test)}(${model}, options)`)
-  return [`${model} !== null`, ...tests].join(' && ')
+  const presence = changes.length > 0 ? [`${refer(presenceTest(changes))}(run)`] : []
+  return [`${model} !== null`, ...presence, ...tests].join(' && ')
 }
 
 /** Code for a source's value in a model, read or computed. */

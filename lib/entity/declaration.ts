@@ -8,6 +8,19 @@ import type { Options } from '../present/presenter.js'
 
 export type Test = (model: unknown, options: Options) => unknown
 
+export interface Condition extends Test {
+  /** Its answer for every model in a version; `undefined` if that depends on more than the version. */
+  inVersion?: (name: string) => boolean | undefined
+}
+
+export interface Change {
+  option: 'addedIn' | 'removedIn'
+  /** Of the version. */
+  name: string
+  /** The `expose` that has it, for errors. */
+  owner: string
+}
+
 /** How a field is fetched for many models at once. */
 export interface Load {
   by: string
@@ -18,7 +31,8 @@ export interface Load {
 /** How a value is got from a model. */
 export interface Source {
   key: string
-  conditions: Test[]
+  conditions: Condition[]
+  changes: Change[]
   value: ((model: unknown, options: Options) => unknown) | undefined
   formatWith: ((value: unknown, options: Options) => unknown) | undefined
   default: unknown
@@ -126,7 +140,8 @@ export function candidatesByName ({ fields }: Declaration): Array<[string, Field
 
 /** A merged field depends at least on its model being there. */
 export function isConditional (field: Field): boolean {
-  return field.conditions.length > 0 || field.optIn || field.mergedFrom.length > 0
+  const { conditions, changes, optIn, mergedFrom } = field
+  return conditions.length + changes.length + mergedFrom.length > 0 || optIn
 }
 
 /** The steps from a model to a field's value: the merges, and then the field itself. */

@@ -9,18 +9,20 @@ import { holdsEntity, isAbandonedPromise } from '../present/presenter.js'
 import { shapeOf } from '../present/shape/index.js'
 import { warnOfBypass } from '../present/bypass.js'
 import { isPresenter, lazyTarget, mayOptIn } from './declaration.js'
-import type { Field, Load, Source, Test } from './declaration.js'
+import type { Change, Condition, Field, Load, Source, Test } from './declaration.js'
 
-type Condition = string | Record<string, unknown> | Test
+type Given = string | Record<string, unknown> | Test
 
 export interface ExposeOptions extends Partial<Pick<Source, 'value' | 'formatWith' | 'default'>> {
-  if?: Condition
-  unless?: Condition
+  if?: Given
+  unless?: Given
   as?: string
   merge?: boolean
   nullable?: boolean
   exposeNull?: boolean
   optIn?: boolean
+  addedIn?: string
+  removedIn?: string
   load?: Load
 }
 
@@ -31,6 +33,8 @@ const aCondition: Rule = {
   refusesUndefined: true
 }
 
+const aVersion: Rule = { ...aString, expected: "a version's name", refusesUndefined: true }
+
 /** The options that several fields can share. */
 export const SHARED_RULES: Record<string, Rule> = {
   if: aCondition,
@@ -39,7 +43,9 @@ export const SHARED_RULES: Record<string, Rule> = {
   default: { expected: 'any value', test: () => true },
   exposeNull: aBoolean,
   nullable: aBoolean,
-  optIn: aBoolean
+  optIn: aBoolean,
+  addedIn: aVersion,
+  removedIn: aVersion
 }
 
 const aLoad: Rule = { expected: 'an object', test: isObject, refusesUndefined: true }
@@ -62,6 +68,7 @@ export function fieldsOf (
   const source: Source = {
     key,
     conditions: layers.flatMap(layer => conditionsOf(layer, owner)),
+    changes: layers.flatMap(layer => changesOf(layer, owner)),
     value: options.value,
     formatWith: options.formatWith,
     default: options.default,
@@ -132,14 +139,24 @@ function explaining<Result> (owner: string, work: () => Result): Result {
   }
 }
 
-function conditionsOf (options: ExposeOptions, owner: string): Test[] {
+function changesOf (options: ExposeOptions, owner: string): Change[] {
+  return (['addedIn', 'removedIn'] as const).filter(option => option in options)
+    .map(option => ({ option, name: options[option]!, owner }))
+}
+
+function conditionsOf (options: ExposeOptions, owner: string): Condition[] {
   const conditions = options.if === undefined ? [] : [toTest(options.if, owner)]
   if (options.unless === undefined) return conditions
   const forbids = toTest(options.unless, owner)
-  return [...conditions, (model, given) => !forbids(model, given)]
+  const allows: Condition = (model, given) => !forbids(model, given)
+  allows.inVersion = name => {
+    const isForbidden = forbids.inVersion?.(name)
+    return isForbidden === undefined ? undefined : !isForbidden
+  }
+  return [...conditions, allows]
 }
 
-function toTest (condition: Condition, owner: string): Test {
+function toTest (condition: Given, owner: string): Condition {
   if (typeof condition === 'string') {
     return (_model, options) => Object.hasOwn(options, condition) && options[condition]
   }
@@ -152,5 +169,8 @@ function toTest (condition: Condition, owner: string): Test {
     }
   }
   const pairs = Object.entries(condition)
-  return (_model, options) => pairs.every(([name, value]) => options[name] === value)
+  const matches: Condition = (_model, options) => pairs.every(([name, value]) => options[name] === value)
+  if (!Object.hasOwn(condition, 'version')) return matches
+  matches.inVersion = name => condition.version !== name ? false : pairs.length === 1 || undefined
+  return matches
 }

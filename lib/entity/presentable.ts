@@ -5,11 +5,14 @@ import { kDescribe } from '../present/component.js'
 import type { Refer, View } from '../present/component.js'
 import { kPresenter } from '../present/presenter.js'
 import type { Deferred, Options, Presenter } from '../present/presenter.js'
+import { kCheckVersions } from '../present/version.js'
+import type { ApiVersion } from '../present/version.js'
 import { kTarget } from './declaration.js'
 import type { Target } from './declaration.js'
 import { outlineOf } from './outline.js'
 import { presenterOf } from './presenter.js'
 import { schemaOf } from './schema.js'
+import { checkVersions } from './versions.js'
 
 /** What a route can present and OpenAPI can describe: an entity, a `oneOf` or a `listOf`. */
 export class Presentable {
@@ -20,7 +23,7 @@ export class Presentable {
 
   constructor (target: () => Target, mayOptIn: boolean) {
     this[kTarget] = target
-    this[kOutline] = { outline: () => outlineOf(target().declaration)(), mayOptIn }
+    this[kOutline] = { outlineIn: version => outlineOf(target().declaration, version), mayOptIn }
   }
 
   get [kPresenter] (): Presenter {
@@ -29,6 +32,10 @@ export class Presentable {
 
   [kDescribe] (refer: Refer | undefined, view?: View): TSchema {
     return schemaOf(this[kTarget](), refer, view)
+  }
+
+  [kCheckVersions] (version: ApiVersion, seen: Set<object>): void {
+    checkVersions(this[kTarget], version, seen)
   }
 
   get schema (): TSchema {

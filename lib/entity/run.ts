@@ -1,4 +1,5 @@
 import type { Deferred, Options } from '../present/presenter.js'
+import type { ApiVersion } from '../present/version.js'
 import type { Selection } from './selection.js'
 
 /** What one call hands down to every level. */
@@ -11,6 +12,8 @@ export interface Run {
   open: unknown[] | undefined
   /** Where relations are left to be loaded; `undefined` if the caller cannot wait. */
   deferred: Deferred | undefined
+  /** Looked up when a field with `addedIn` or `removedIn` first asks. */
+  version: ApiVersion | undefined
   /** The warnings that this call has already given, or found given. */
   warned: Set<unknown> | undefined
 }
@@ -32,5 +35,5 @@ export function runOf (options: Options, deferred: Deferred | undefined): Run {
   // A spread with a further key is many times slower.
   const withCollection = (collection: boolean): Options => Object.assign({}, options, { collection })
   const [one, many] = [withCollection(false), withCollection(true)]
-  return { one, many, open: undefined, deferred, warned: undefined }
+  return { one, many, open: undefined, deferred, version: undefined, warned: undefined }
 }

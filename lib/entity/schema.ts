@@ -8,6 +8,7 @@ import { candidatesByName, membersOf, sourcesOf } from './declaration.js'
 import type { Declaration, Field, Source, Target } from './declaration.js'
 import { discriminatorOf } from './discriminator.js'
 import { markIfMade } from './made.js'
+import { declarationIn } from './versions.js'
 
 interface Context {
   /** The entities being expanded, each with the `$id` it gets once something refers back to it. */
@@ -27,7 +28,7 @@ export function schemaOf ({ declaration, isList }: Target, refer?: Refer, view: 
 }
 
 export function documentationOf (declaration: Declaration): Record<string, FieldDocumentation> {
-  return Object.fromEntries(candidatesByName(declaration).map(([name, fields]) => {
+  return Object.fromEntries(candidatesByName(declarationIn(declaration)).map(([name, fields]) => {
     const schemas = fields.map(({ type }): Partial<TSchema> =>
       typeof type === 'function' ? { type: type().isList ? 'array' : 'object' } : type)
     const type = [...new Set(schemas.flatMap(typeNames))].join(' | ')
@@ -54,7 +55,8 @@ function itemSchema (declaration: Declaration, context: Context): TSchema {
   if (declaration.choice !== undefined) return choiceSchema(declaration, context)
 
   const schema = objectSchema(declaration, context)
-  if (declaration.fields.flatMap(sourcesOf).some(isSometimes)) {
+  const sources = declaration.fields.flatMap(sourcesOf)
+  if (sources.some(source => isSometimes(source) || source.changes.length > 0)) {
     Object.defineProperty(schema.properties, kHasConditions, { value: true })
   }
   if (name === undefined) return schema
@@ -65,8 +67,8 @@ function itemSchema (declaration: Declaration, context: Context): TSchema {
 
 function componentOf (name: string, declaration: Declaration, given: View): Component {
   const view = isPartial(declaration, given) ? given : {}
-  const define = (refer: Refer): TSchema =>
-    objectSchema(declaration, { ancestors: new Map(), refer, view })
+  const define: Component['define'] = (refer, version) =>
+    objectSchema(declaration, { ancestors: new Map(), refer, view: { ...view, version } })
   return { name: view.isPartial ? `${name}Partial` : name, identity: declaration.fields, define }
 }
 
@@ -75,7 +77,8 @@ function isPartial (declaration: Declaration, { isPartial, whole }: View): boole
 }
 
 function objectSchema (declaration: Declaration, context: Context): TSchema {
-  const [properties, options] = expanding(declaration, context, () => candidatesByName(declaration)
+  const names = candidatesByName(declarationIn(declaration, context.view.version))
+  const [properties, options] = expanding(declaration, context, () => names
     .map(([name, fields]) => {
       const schema = propertySchema(fields, context)
       const isOptional = isPartial(declaration, context.view)
@@ -89,7 +92,8 @@ function choiceSchema (declaration: Declaration, context: Context): TSchema {
   const [schemas, options] =
     expanding(declaration, context, () => members.map(member => itemSchema(member, context)))
   // Only a document gets the keyword, since Fastify's Ajv refuses those that it does not know.
-  const tag = context.refer && !context.view.isPartial && discriminatorOf(members)
+  const tag = context.refer && !context.view.isPartial &&
+    discriminatorOf(members.map(member => declarationIn(member, context.view.version)))
   if (!tag) return Type.Unsafe({ [Kind]: 'Union', ...options, anyOf: schemas })
 
   const mapping = members.flatMap(({ name }, index) =>

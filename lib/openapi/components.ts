@@ -2,6 +2,7 @@ import { mapSchema } from '../schema/map-schema.js'
 import type { SchemaNode } from '../schema/node.js'
 import { InvalidEntity } from '../options/misuse.js'
 import type { Component } from '../present/component.js'
+import type { ApiVersion } from '../present/version.js'
 import { finishedReference, LOCAL, translate } from './dialect.js'
 import type { Dialect } from './dialect.js'
 import { EntityReferences } from './entity-references.js'
@@ -31,6 +32,8 @@ export class Components {
   /** The envelopes that many routes share, as text, each with its name. They stay inline for now. */
   readonly shared = new Map<string, string>()
   readonly entities = new EntityReferences(component => this.refer(component))
+  /** Set for the document of one version, whose entities then have that version's fields. */
+  version: ApiVersion | undefined
   readonly #inline: InlineSchemas
   readonly #schemas: Schemas
   readonly #identities = new Map<object, Set<string>>()
@@ -90,7 +93,8 @@ export class Components {
   #defineWaiting (): void {
     try {
       for (const { name, define } of this.#waiting) {
-        if (!this.#tryAdd(name, this.entities.within(define(this.refer)))) throw nameTaken(name)
+        const schema = this.entities.within(define(this.refer, this.version))
+        if (!this.#tryAdd(name, schema)) throw nameTaken(name)
       }
     } finally {
       this.#waiting.length = 0

@@ -36,7 +36,7 @@ export class EntityReferences {
 /** The entity whose `.schema` this is, unless a copy has since made some of its fields optional. */
 function componentOf (schema: SchemaNode): Component | undefined {
   const component = (schema.properties as { [kComponent]?: Component } | undefined)?.[kComponent]
-  const promised = component && requiredOf(component.define(() => ({})))
+  const promised = component && requiredOf(component.define(() => ({}), undefined))
   return promised?.every(key => requiredOf(schema).includes(key)) ? component : undefined
 }
 

@@ -1,13 +1,17 @@
 import { hasOptIn, kOutline, leadsToOptIn, MOST_LEVELS } from '../present/asked.js'
 import type { Outline, Outlined } from '../present/asked.js'
+import type { ApiVersion } from '../present/version.js'
 import type { SchemaNode } from '../schema/node.js'
 
 // Entities that refer to each other have a great many paths. Past this, a parameter takes any text.
 const MOST_LISTED = 200
 
 /** The query parameters `include` and `fields` of an endpoint; `undefined` if it has neither. */
-export function nameParameters (present: Outlined, takesFields: boolean): SchemaNode | undefined {
-  const { outline, mayOptIn } = present[kOutline]
+export function nameParameters (
+  present: Outlined, takesFields: boolean, version: ApiVersion | undefined
+): SchemaNode | undefined {
+  const { outlineIn, mayOptIn } = present[kOutline]
+  const outline = outlineIn(version)
   const properties: Record<string, SchemaNode> = {}
   if (mayOptIn && hasOptIn(outline)) {
     properties.include = listOf('Optional fields to send as well.', pathsOf(outline, true))

@@ -22,7 +22,8 @@ export function withRouteConfig (
 ): SchemaNode {
   const endpoint = endpointOf(route)
   const present = route?.config?.present
-  const presented = schemaOf(present, { isPartial: endpoint?.takesFields }, components)
+  const version = components?.version
+  const presented = schemaOf(present, { isPartial: endpoint?.takesFields, version }, components)
   const way = pagedBy({ schema, config: route?.config })
   const paged = way && DOCUMENTED[way]
   const statusCode = endpoint?.statusCode
@@ -40,7 +41,7 @@ export function withRouteConfig (
     response[key] = success
   }
   const names = endpoint && hasKey(present, kOutline)
-    ? nameParameters(present as Outlined, endpoint.takesFields)
+    ? nameParameters(present as Outlined, endpoint.takesFields, version)
     : undefined
   if (!paged && !names) return { ...schema, response }
 

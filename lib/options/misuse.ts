@@ -52,6 +52,11 @@ export const CannotInvalidate = createError<[why: string]>(
   'FST_JSEND_CANNOT_INVALIDATE', 'invalidateCache: %s'
 )
 
+export const CannotAdapt = createError<[route: string, version: string, why: string]>(
+  'FST_JSEND_CANNOT_ADAPT',
+  'adaptBody: for %s in %s, `convert` gave a body that the schema before it refuses: %s'
+)
+
 export const CannotVersion = createError<[why: string]>(
   'FST_JSEND_CANNOT_VERSION', 'versioningPlugin: %s'
 )

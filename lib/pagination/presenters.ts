@@ -4,6 +4,7 @@ import type { Listable } from '../../types/entity.js'
 import type { CursorPaging, PageOf, Paging } from '../../types/pagination.js'
 import { lazyTarget } from '../entity/declaration.js'
 import { entity, listOf } from '../entity/entity.js'
+import { checkVersions } from '../entity/versions.js'
 import { CannotPage } from '../options/misuse.js'
 import { kOutline } from '../present/asked.js'
 import type { Asked, Outlined } from '../present/asked.js'
@@ -11,6 +12,8 @@ import { kDescribe } from '../present/component.js'
 import type { Describable, Refer, View } from '../present/component.js'
 import { asPresenter, kPresenter } from '../present/presenter.js'
 import type { Options, Presenter } from '../present/presenter.js'
+import { kCheckVersions } from '../present/version.js'
+import type { ApiVersion } from '../present/version.js'
 import { kPagedBy } from './schema.js'
 import type { Way } from './schema.js'
 
@@ -68,6 +71,8 @@ function presenting (item: Listable, way: Way): object {
     [kPresenter]: presenter,
     [kPagedBy]: way,
     [kOutline]: (items as unknown as Outlined)[kOutline],
+    [kCheckVersions]: (version: ApiVersion, seen: Set<object>) =>
+      checkVersions(lazyTarget(items, way), version, seen),
     [kDescribe]: (refer: Refer | undefined, view?: View) =>
       (page as unknown as Describable)[kDescribe](refer, { ...view, whole }),
     get schema () { return page.schema }

@@ -1,5 +1,6 @@
 // All that the core knows of `?include=` and `?fields=`, so that it need not load the entities.
 import type { FastifyRequest } from 'fastify'
+import type { ApiVersion } from './version.js'
 
 export const MOST_LEVELS = 4
 
@@ -15,12 +16,12 @@ export interface OutputName {
 
 export type Outline = () => OutputName[]
 
-/** On an entity, a list or a page: `{ outline, mayOptIn }`. */
+/** On an entity, a list or a page. */
 export const kOutline = Symbol.for('fastify-jsend.outline')
 
 export interface Outlined {
   [kOutline]: {
-    outline: Outline
+    outlineIn (version: ApiVersion | undefined): Outline
     /** False if it surely has no `optIn` field. It is known before any `() => entity` can be called. */
     mayOptIn: boolean
   }

@@ -1,4 +1,5 @@
 import type { SchemaNode } from '../schema/node.js'
+import type { ApiVersion } from './version.js'
 
 // All that OpenAPI knows of named entities, so that it need not load them.
 
@@ -7,7 +8,7 @@ export interface Component {
   name: string
   /** The same for all uses of one declaration. */
   identity: object
-  define (refer: Refer): SchemaNode
+  define (refer: Refer, version: ApiVersion | undefined): SchemaNode
 }
 
 /** Gives the reference to a component. */
@@ -17,6 +18,8 @@ export const kDescribe = Symbol.for('fastify-jsend.describe')
 
 /** Which of an entity's shapes is wanted. */
 export interface View {
+  /** Without one, it is the newest. */
+  version?: ApiVersion | undefined
   /** For an endpoint with `fields: true`: no field is promised, at any depth. */
   isPartial?: boolean | undefined
   /** The declarations that `fields` does not narrow: those of a page and its paging. */

@@ -1,6 +1,7 @@
 import type { RouteOptions } from 'fastify'
 import { show } from '../options/check.js'
 import { InvalidOption } from '../options/misuse.js'
+import type { Comparable } from './paths.js'
 import { OWNER } from './versions.js'
 import type { Version, Versions } from './versions.js'
 
@@ -12,9 +13,10 @@ export class Claim {
   readonly #route: RouteOptions
   readonly #path: string
 
+  /** `path` is within the version, in its comparable form. */
   constructor (readonly version: string, readonly kind: Kind, route: RouteOptions, path: string) {
     this.#route = { ...route }
-    this.#path = comparable(path)
+    this.#path = path
   }
 
   get url (): string { return this.#route.url }
@@ -23,21 +25,35 @@ export class Claim {
   /** Whether the route has constraints besides its version. */
   get isConstrained (): boolean { return Object.keys(this.#route.constraints ?? {}).length > 0 }
   get handler (): unknown { return this.#route.handler }
+  get present (): unknown { return this.#route.config?.present }
 }
 
 /** The routes of all versions, and which of them each version has. */
 export class Claims {
   readonly all: Claim[] = []
   readonly #byPath = new Map<string, Claim[]>()
-  readonly #removed: Map<string, Set<string>>
+  /** By a version's name, the routes that it removes. */
+  readonly #removed = new Map<string, Set<string>>()
+  /** By a path, the versions that declare or remove a route there. No other can end one. */
+  readonly #touching = new Map<string, Set<string>>()
 
-  constructor (private readonly versions: Versions) {
-    this.#removed = new Map(versions.all.map(({ name, remove }) =>
-      [name, new Set(remove.map(route => parseRoute(route).join(' ')))]))
+  constructor (private readonly versions: Versions, readonly comparable: Comparable) {
+    for (const { name, remove } of versions.all) {
+      const routes = remove.map(route => this.parseRoute(route))
+      this.#removed.set(name, new Set(routes.map(route => route.join(' '))))
+      for (const [, path] of routes) this.#touch(path, name)
+    }
+  }
+
+  /** Reads a route as the options name it: `GET /legacy`. */
+  parseRoute (route: string): [method: string, path: string] {
+    const [method, path] = route.split(' ')
+    return [method!, this.comparable(path!)]
   }
 
   add (claim: Claim): Claim {
     this.all.push(claim)
+    this.#touch(claim.path, claim.version)
     this.#byPath.set(claim.path, [...this.at(claim.path), claim])
     return claim
   }
@@ -50,13 +66,18 @@ export class Claims {
    * Of the rivals for one method and path, those that may answer for a version, the nearest first.
    * A route with constraints of its own leaves other requests to the next.
    */
-  answering (rivals: Claim[], { lineage }: Version, method: string, kinds: Kind[]): Claim[] {
+  answering (rivals: Claim[], { distances }: Version, method: string, kinds: Kind[]): Claim[] {
+    const owners = [...new Set(rivals.map(claim => claim.version))].filter(name => distances.has(name))
+      .sort((a, b) => distances.get(a)! - distances.get(b)!)
+    const isEnded = (claim: Claim): boolean => [...this.#touching.get(claim.path)!].some(heir =>
+      (distances.get(heir) ?? Infinity) < distances.get(claim.version)! &&
+      this.#ends(heir, claim, method))
+
     const found: Claim[] = []
     for (const kind of kinds) {
-      for (const [distance, name] of lineage.entries()) {
+      for (const name of owners) {
         const own = rivals.filter(claim => claim.kind === kind && claim.version === name)
-        const heirs = lineage.slice(0, distance)
-        const live = own.filter(claim => !heirs.some(heir => this.#ends(heir, claim, method)))
+        const live = own.filter(claim => !isEnded(claim))
         found.push(...live)
         if (live.some(claim => !claim.isConstrained)) return found
         if (own.some(claim => !claim.isConstrained)) break
@@ -74,15 +95,19 @@ export class Claims {
   /** Throws if a version removes what its parent does not have. */
   checkRemovals (): void {
     for (const { name, lineage, remove } of this.versions.all) {
-      const parent = this.versions.all.find(version => version.name === lineage[1])
+      const parent = this.versions.byName.get(lineage[1]!)
       for (const route of remove) {
-        const [method, path] = parseRoute(route)
+        const [method, path] = this.parseRoute(route)
         if (parent !== undefined && this.routesAt(path, parent, method).length > 0) continue
         const owner = `${OWNER}, version ${show(name)}`
         const expected = 'routes that it inherits, without any prefix'
         throw new InvalidOption(owner, 'remove', expected, show(route))
       }
     }
+  }
+
+  #touch (path: string, version: string): void {
+    this.#touching.set(path, (this.#touching.get(path) ?? new Set<string>()).add(version))
   }
 
   /** Whether this version ends a route of an ancestor. */
@@ -101,14 +126,4 @@ export class Claims {
     return this.#removed.get(heir)!.has(`GET ${claim.path}`) ||
       others.some(other => isItsGet(other) && this.#ends(heir, other, 'GET'))
   }
-}
-
-function parseRoute (route: string): [method: string, path: string] {
-  const [method, path] = route.split(' ')
-  return [method!, comparable(path!)]
-}
-
-/** To the router, `/:id` and `/:slug` are one path, and a prefix's `/` is also the bare prefix. */
-function comparable (path: string): string {
-  return path.replace(/:\w+/g, ':').replace(/\/$/, '')
 }

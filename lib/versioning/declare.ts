@@ -1,5 +1,6 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import { CannotVersion } from '../options/misuse.js'
+import { adaptRoute } from './bodies.js'
 import { Claim } from './claims.js'
 import type { Kind } from './claims.js'
 import type { Routing } from './routing.js'
@@ -26,12 +27,14 @@ export function claimRoutes (scope: FastifyInstance, version: Version, routing: 
     } else if (inPath && /^[^/]/.test(path)) {
       throw new CannotVersion(`the path '${path}' of version '${version.name}' must start with '/'`)
     }
-    if (inPath && path.split(/[^:\w]/).includes(`:${inPath.parameter}`)) {
+    if (inPath && path.replaceAll('::', '').split(/[^:\w]/).includes(`:${inPath.parameter}`)) {
       throw new CannotVersion(`the path '${path}' has the parameter that stands for the version`)
     }
 
     finder.noteConstraints({ ...route.constraints })
-    const claim = new Claim(version.name, kind, route, kind === 'wildcard' ? '*' : path)
+    const own = kind === 'wildcard' ? '*' : claims.comparable(path)
+    const claim = new Claim(version.name, kind, route, own)
+    adaptRoute(route, claim, routing)
     route.constraints = { ...route.constraints, [constraint]: claims.add(claim) }
   })
 }

@@ -1,6 +1,8 @@
 import type { FastifySchema, RouteOptions } from 'fastify'
 import type { DocsOptions } from '../../types/versioning.js'
 import type { SchemaNode } from '../schema/node.js'
+import { Components } from '../openapi/components.js'
+import type { Document } from '../openapi/components.js'
 import { jsendTransform } from '../openapi/transform.js'
 import { scopeOf } from '../options/route-scope.js'
 import type { Claim } from './claims.js'
@@ -30,7 +32,11 @@ export function versionTransform (
     if (methods.length === 0) return { schema: { hide: true }, url: input.url }
 
     const ownUrl = inPath ? input.url.replace(`:${inPath.parameter}`, version.name) : input.url
-    const own = { ...input, url: ownUrl, route: { ...input.route, url: ownUrl } }
+    const [adapter] = methods.flatMap(method => routing.adapters.chainFor(claim!, method, version))
+    const shown = adapter ? { ...input.schema, body: adapter.schema } : input.schema
+    const route = { ...input.route, url: ownUrl, ...adapter && { schema: shown } }
+    const own = { ...input, schema: shown, url: ownUrl, route }
+    Components.of(input.openapiObject as Document).version = routing.apiVersions.get(version.name)
     const { schema, url } = jsendTransform({ ...own, ...transform?.(own) })
     const result: SchemaNode =
       { ...shared.resolve(schema, scopeOf(input.route)!), [SHOWN_METHODS]: methods }

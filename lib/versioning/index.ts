@@ -2,20 +2,28 @@ import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
 import type { VersioningOptions } from '../../types/versioning.js'
 import { appOf } from '../options/apps.js'
+import { kVersions } from '../present/version.js'
+import { Adapters } from './adapters.js'
+import { addConvertingHook } from './bodies.js'
 import { Claims } from './claims.js'
 import { refuseConflicts } from './conflicts.js'
 import { addVersionConstraint, freeConstraintName } from './constraint.js'
 import { claimRoutes } from './declare.js'
 import { addDocs } from './docs.js'
+import { apiVersionsOf, checkEntities } from './entities.js'
 import { Finder } from './finder.js'
 import { addVaryHook, addVersionHooks } from './hooks.js'
 import { NotFoundHandlers } from './not-found.js'
 import { checkVersioningOptions } from './options.js'
+import { comparing } from './paths.js'
 import type { Routing } from './routing.js'
 import { STRATEGIES } from './strategies/index.js'
 import { resolveVersions } from './versions.js'
 
-export type { DocsOptions, VersioningOptions, VersionOptions } from '../../types/versioning.js'
+export { adaptBody } from './adapt-body.js'
+export type {
+  BodyAdapter, DocsOptions, VersioningOptions, VersionOptions
+} from '../../types/versioning.js'
 
 async function plugin (fastify: FastifyInstance, options: VersioningOptions): Promise<void> {
   checkVersioningOptions(options)
@@ -27,11 +35,15 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
   addVaryHook(appOf(fastify).root ?? fastify, routing)
   fastify.addHook('onReady', async () => {
     routing.claims.checkRemovals()
+    routing.adapters.check()
+    checkEntities(routing)
     refuseConflicts(fastify, routing)
   })
 
   async function api (scope: FastifyInstance): Promise<void> {
+    scope.decorate(kVersions, routing.apiVersions)
     addVersionHooks(scope, routing)
+    addConvertingHook(scope, routing)
     const notFound = new NotFoundHandlers(versions)
     // Parents first: for the router and in the documents, a later route replaces an earlier one.
     for (const version of versions.all.toSorted((a, b) => a.lineage.length - b.lineage.length)) {
@@ -54,12 +66,15 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
 
 function routingFor (fastify: FastifyInstance, options: VersioningOptions): Routing {
   const versions = resolveVersions(options)
+  const claims = new Claims(versions, comparing(fastify))
   const constraint = freeConstraintName(fastify)
   return {
     versions,
     strategy: STRATEGIES[options.using ?? 'path'](versions, options, fastify),
     constraint,
-    claims: new Claims(versions),
+    claims,
+    adapters: new Adapters(versions, claims),
+    apiVersions: apiVersionsOf(fastify, versions),
     finder: new Finder(fastify, constraint),
     kVersioned: Symbol('fastify-jsend.versioned')
   }

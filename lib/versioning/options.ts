@@ -3,6 +3,7 @@ import {
   aBoolean, aFunction, aPath, aString, checkOptions, checkPluginOptions, isObject, oneOf, show
 } from '../options/check.js'
 import type { Rule, Rules } from '../options/check.js'
+import { isAdapter } from './adapt-body.js'
 import { STRATEGIES } from './strategies/index.js'
 import { OWNER } from './versions.js'
 
@@ -29,6 +30,10 @@ const VERSION_RULES: Rules<VersionOptions> = {
     expected: "a list of routes, such as ['GET /legacy']",
     test: value => Array.isArray(value) &&
       value.every(route => typeof route === 'string' && /^[A-Z-]+ [/*]\S*$/.test(route))
+  },
+  adapt: {
+    expected: 'a list of what adaptBody gives',
+    test: value => Array.isArray(value) && value.every(isAdapter)
   },
   deprecated: aDate,
   sunset: aDate
@@ -62,8 +67,9 @@ export function checkVersioningOptions (options: VersioningOptions): void {
   }
   checkPluginOptions(OWNER, options, rules)
   for (const version of options.versions) {
-    const { name, remove } = Object(version)
-    const routes = { ...VERSION_RULES.routes, required: remove === undefined }
+    const { name, remove } = { ...version }
+    // `routes` may be left out, but an undefined one is most likely an import that went wrong.
+    const routes = { ...VERSION_RULES.routes, refusesUndefined: remove === undefined }
     checkOptions(`${OWNER}, version ${show(name)}`, version, { ...VERSION_RULES, routes })
   }
   if (options.docs !== undefined) checkOptions(`${OWNER}, docs`, options.docs, DOCS_RULES)

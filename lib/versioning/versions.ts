@@ -1,6 +1,7 @@
 import type { VersioningOptions, VersionOptions } from '../../types/versioning.js'
 import { oneOf, show } from '../options/check.js'
 import { InvalidOption } from '../options/misuse.js'
+import type { Adapter } from './adapt-body.js'
 
 /** Names the plugin in the errors for its options. */
 export const OWNER = 'versioningPlugin'
@@ -10,6 +11,9 @@ export interface Version {
   routes: VersionOptions['routes'] | undefined
   /** Its own name, then its parent's, and so on. */
   lineage: string[]
+  /** The place of each name in `lineage`. */
+  distances: ReadonlyMap<string, number>
+  adapt: readonly Adapter[]
   /** The inherited routes that end here, as `GET /legacy`. */
   remove: readonly string[]
   /** Deprecation and Sunset, where it has them. */
@@ -18,6 +22,7 @@ export interface Version {
 
 export interface Versions {
   all: Version[]
+  byName: ReadonlyMap<string, Version>
   /** For a request that names none; `undefined` under `strict`. */
   fallback: Version | undefined
 }
@@ -32,35 +37,42 @@ export function resolveVersions (options: VersioningOptions): Versions {
     throw new InvalidOption(OWNER, 'versions', 'without duplicate names', `${show(duplicate)} twice`)
   }
 
-  const all = listed.map(version => ({
-    name: version.name,
-    routes: version.routes,
-    lineage: lineageOf(version, listed),
-    remove: version.remove ?? [],
-    headers: lifecycleHeaders(version)
-  }))
-  const fallback = all.find(({ name }) => name === (options.default ?? names.at(-1)))
+  const listedByName = new Map(listed.map(version => [version.name, version]))
+  const all = listed.map((version): Version => {
+    const lineage = lineageOf(version, listedByName)
+    return {
+      name: version.name,
+      routes: version.routes,
+      lineage,
+      distances: new Map(lineage.map((name, distance) => [name, distance])),
+      adapt: (version.adapt ?? []) as unknown as Adapter[],
+      remove: version.remove ?? [],
+      headers: lifecycleHeaders(version)
+    }
+  })
+  const byName = new Map(all.map(version => [version.name, version]))
+  const fallback = byName.get(options.default ?? names.at(-1)!)
   if (fallback === undefined) {
     throw new InvalidOption(OWNER, 'default', oneOf(...names).expected, show(options.default))
   }
-  return { all, fallback: options.strict ? undefined : fallback }
+  return { all, byName, fallback: options.strict ? undefined : fallback }
 }
 
-function lineageOf (version: VersionOptions, listed: readonly VersionOptions[]): string[] {
-  const lineage = [version.name]
+function lineageOf (version: VersionOptions, listed: ReadonlyMap<string, VersionOptions>): string[] {
+  const lineage = new Set([version.name])
   for (let child = version; child.extends !== undefined;) {
-    const owner = `${OWNER}, version ${show(child.name)}`
-    const parent = listed.find(({ name }) => name === child.extends)
+    const owner = `${OWNER}, version '${child.name}'`
+    const parent = listed.get(child.extends)
     if (parent === undefined) {
       throw new InvalidOption(owner, 'extends', 'a listed version', `the unknown ${show(child.extends)}`)
     }
-    if (lineage.includes(parent.name)) {
+    if (lineage.has(parent.name)) {
       throw new InvalidOption(owner, 'extends', 'without a cycle', [...lineage, parent.name].join(' > '))
     }
-    lineage.push(parent.name)
+    lineage.add(parent.name)
     child = parent
   }
-  return lineage
+  return [...lineage]
 }
 
 function lifecycleHeaders ({ name, deprecated, sunset }: VersionOptions): Version['headers'] {

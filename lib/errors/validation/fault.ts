@@ -76,3 +76,6 @@ function pathOf ({ instancePath, path }: Reported): unknown[] {
   // Yup writes a path as `lines[1].qty`, or `["a.b"]`.
   return [text.replace(/\[(\d+)\]|\["([^"[]*)"\]/g, '.$1$2').replace(/^\./, '')]
 }
+
+/** On a validation error: the schema that was broken, where that is not the route's own. */
+export const kValidatedBy = Symbol.for('fastify-jsend.validatedBy')

@@ -4,7 +4,7 @@ import { mediaTypeOf } from '../../http/semantics.js'
 import type { Thrown } from '../thrown.js'
 import { shorten } from './bounds.js'
 import { readFaults } from './read.js'
-import { faultOf, valueAt } from './fault.js'
+import { faultOf, valueAt, kValidatedBy } from './fault.js'
 import type { Fault, Subject } from './fault.js'
 
 const MAX_FIELDS = 100
@@ -19,7 +19,7 @@ const MAX_PATH_CHARACTERS = 4_000_000
 export function messagesByField (
   error: Thrown, request: FastifyRequest, reword: JSendOptions['validationMessage']
 ): Record<string, string> {
-  const subject = subjectOf(request, String(error.validationContext ?? 'body'))
+  const subject = subjectOf(request, error)
   const entries: Array<[field: string, message: string]> = []
   let bytes = 0
   for (const [field, fault] of faultsByField(error, subject)) {
@@ -60,8 +60,9 @@ function firstOfEachField (faults: Iterable<Fault>, part: string): Map<string, F
   return byField
 }
 
-function subjectOf (request: FastifyRequest, part: string): Subject {
-  const declared = valueAt(request.routeOptions.schema, [part])
+function subjectOf (request: FastifyRequest, error: Thrown): Subject {
+  const part = String(error.validationContext ?? 'body')
+  const declared = valueAt(error, [kValidatedBy]) ?? valueAt(request.routeOptions.schema, [part])
   const mediaType = mediaTypeOf(request.headers['content-type'])
   // Fastify lets a body have a schema for each media type, under `content`.
   const byType = part === 'body' ? valueAt(declared, ['content', mediaType, 'schema']) : undefined

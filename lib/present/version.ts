@@ -1,0 +1,23 @@
+// All that entities know of versions, so that neither need load the other.
+import type { FastifyRequest } from 'fastify'
+
+/** A version of an API, as an entity sees it. */
+export interface ApiVersion {
+  name: string
+  /** Whether it is the named version, or extends it. `undefined` if no version has that name. */
+  follows (name: string): boolean | undefined
+}
+
+/** On the scope of the versions: each `ApiVersion` by its name. */
+export const kVersions = Symbol.for('fastify-jsend.versions')
+
+/** On an entity, a list or a page: `(version, seen) => void`, which throws for an unknown name. */
+export const kCheckVersions = Symbol.for('fastify-jsend.checkVersions')
+
+/** The version that a request asks for, or another of its API's. `undefined` outside the versions. */
+export function versionOf (
+  request: FastifyRequest | undefined, name: unknown = (request as { apiVersion?: string })?.apiVersion
+): ApiVersion | undefined {
+  const scope = request?.server as { [kVersions]?: ReadonlyMap<unknown, ApiVersion> } | undefined
+  return scope?.[kVersions]?.get(name)
+}

@@ -1,0 +1,38 @@
+import type { AdaptBodyFunction } from '../../types/versioning.js'
+import { invalidArgument } from '../envelope/values.js'
+import { hasKey } from '../options/check.js'
+
+export interface Adapter {
+  /** As `POST /issues`. */
+  route: string
+  schema: object
+  convert (body: unknown): unknown
+}
+
+const kAdapter = Symbol.for('fastify-jsend.adapter')
+
+/**
+ * Gives an inherited route a new body, and keeps its hooks, its handler and its answer. `convert`
+ * turns a body that fits the new schema into one that the version before would have taken.
+ *
+ * @example
+ * const adapt = [adaptBody('POST /issues', DraftV2, ({ summary }) => ({ title: summary }))]
+ * const v2 = { name: 'v2', extends: 'v1', adapt }
+ */
+export const adaptBody = function (route: unknown, schema: unknown, convert: unknown): object {
+  if (typeof route !== 'string' || !/^(?!GET |HEAD |TRACE )[A-Z-]+ [/*]\S*$/.test(route)) {
+    throw invalidArgument('The route of adaptBody', "one with a body, such as 'POST /issues'", route)
+  }
+  // An ArkType schema is a function.
+  if (schema === null || (typeof schema !== 'object' && !hasKey(schema, '~standard'))) {
+    throw invalidArgument('The schema of adaptBody', 'a schema', schema)
+  }
+  if (typeof convert !== 'function') {
+    throw invalidArgument('The last argument of adaptBody', 'a function', convert)
+  }
+  return Object.freeze({ [kAdapter]: true, route, schema, convert })
+} as AdaptBodyFunction
+
+export function isAdapter (value: unknown): value is Adapter {
+  return hasKey(value, kAdapter)
+}

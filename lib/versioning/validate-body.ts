@@ -1,0 +1,39 @@
+import type { FastifyRequest } from 'fastify'
+import { mediaTypeOf } from '../http/semantics.js'
+import { hasKey } from '../options/check.js'
+
+interface Validator {
+  (data: unknown, place?: object): unknown
+  errors?: unknown
+  /** Only Ajv's functions have it. */
+  schemaEnv?: unknown
+}
+
+/** The body as its validator has left it, or that validator's list of faults or its error. */
+export type Verdict = { body: unknown, faults?: undefined } | { faults: object }
+
+/** The validator of the route's own body, if it has one for the request's media type. */
+export function ownValidatorOf (request: FastifyRequest): Validator | undefined {
+  const own: unknown = request.getValidationFunction('body')
+  if (own === undefined || typeof own === 'function') return own as Validator | undefined
+  return (own as Record<string, Validator>)[mediaTypeOf(request.headers['content-type'])]
+}
+
+/** Reads each kind of result that a validator may give, as `validateParam` in Fastify does. */
+export async function validateBody (validator: Validator, body: unknown = null): Promise<Verdict> {
+  const parentData = { body }
+  // Ajv can coerce a whole value only if it is told where that stands.
+  const result = validator.schemaEnv
+    ? validator(body, { parentData, parentDataProperty: 'body' })
+    : validator(body)
+  if (hasKey(result, 'then') && typeof result.then === 'function') {
+    // An async validator resolves with the data itself, whose keys `error` and `value` mean nothing.
+    return Promise.resolve(result).then(
+      (data: unknown) => data === false ? { faults: validator.errors! } : parentData,
+      (faults: object) => ({ faults })
+    )
+  }
+  if (result === false) return { faults: validator.errors! }
+  if (hasKey(result, 'error') && result.error) return { faults: result.error }
+  return hasKey(result, 'value') ? { body: result.value } : parentData
+}
