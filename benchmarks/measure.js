@@ -61,13 +61,19 @@ class Response extends ServerResponse {
  * A function that makes one request and gives the body: Node's own request and response objects
  * with no socket. `inject` costs many times what a route does, and would hide any difference.
  */
-export function requester (app, { url = '/', headers = {} } = {}) {
+export function requester (app, { url = '/', headers = {}, body } = {}) {
   return () => new Promise(resolve => {
     const request = new IncomingMessage(SOCKET)
-    request.method = 'GET'
+    request.method = body === undefined ? 'GET' : 'POST'
     request.url = url
     request.httpVersionMajor = request.httpVersionMinor = 1
     request.headers = headers
+    if (body !== undefined) {
+      request.headers = { ...headers, 'content-type': 'application/json', 'content-length': body.length }
+      request.push(body)
+      request.push(null)
+      request.complete = true
+    }
     const response = new Response(request)
     response.resolve = resolve
     app.routing(request, response)

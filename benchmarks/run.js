@@ -7,11 +7,12 @@ import cursors from './cases/cursors.js'
 import processes from './cases/processes.js'
 import relations from './cases/relations.js'
 import requests from './cases/requests.js'
+import versions from './cases/versions.js'
 import { median } from './measure.js'
 import { runScript } from './processes.js'
 
 const PROCESSES = 5
-const CASES = { ...requests, ...relations, ...cursors, ...processes }
+const CASES = { ...requests, ...relations, ...versions, ...cursors, ...processes }
 const args = process.argv.slice(2)
 
 /** In fresh processes, so that no case trains the compiler for the next, and its luck evens out. */
