@@ -14,7 +14,8 @@ const Renamed = Untitled.expose('title', Text, { removedIn: 'v2' })
 
 /** Asks v2, which inherits all that `routes` declares. */
 const inV2 = (routes, request, adapt) => async () => {
-  const versions = [{ name: 'v1', routes: async api => routes(api) }, { name: 'v2', extends: 'v1', adapt }]
+  const versions =
+    [{ name: 'v1', routes: async api => routes(api) }, { name: 'v2', extends: 'v1', adapt }]
   const app = await jsendApp(app => app.register(versioningPlugin, { versions }))
   return requester(app, { url: '/v2', ...request })
 }
@@ -40,7 +41,8 @@ export default {
     title: 'An inherited POST with an adapted body and a renamed field / the same with no change',
     atMost: 1.1,
     run: () => compareTimes(posting('headline', AlwaysHeadline), posting('title', Renamed, [
-      adaptBody('POST /', draftWith('headline'), ({ headline, summary }) => ({ title: headline, summary }))
+      adaptBody('POST /', draftWith('headline'),
+        ({ headline, summary }) => ({ title: headline, summary }))
     ]))
   }
 }

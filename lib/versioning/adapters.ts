@@ -30,9 +30,10 @@ export class Adapters {
   }
 
   /** The adapters between a version and the one that declared the route, the newest first. */
-  chainFor (claim: Claim, method: string, { lineage }: Version): Adapter[] {
+  chainFor (claim: Claim, method: string, { lineage, distances }: Version): Adapter[] {
     const byVersion = this.#byRoute.get(`${method} ${claim.path}`)
-    return lineage.slice(0, lineage.indexOf(claim.version)).flatMap(name => byVersion?.get(name) ?? [])
+    return lineage.slice(0, distances.get(claim.version) ?? 0)
+      .flatMap(name => byVersion?.get(name) ?? [])
   }
 
   /** Throws if a version adapts what it does not inherit. */

@@ -20,13 +20,13 @@ export function ownValidatorOf (request: FastifyRequest): Validator | undefined 
 }
 
 /** Reads each kind of result that a validator may give, as `validateParam` in Fastify does. */
-export async function validateBody (validator: Validator, body: unknown = null): Promise<Verdict> {
+export function validateBody (validator: Validator, body: unknown = null): Verdict | Promise<Verdict> {
   const parentData = { body }
   // Ajv can coerce a whole value only if it is told where that stands.
   const result = validator.schemaEnv
     ? validator(body, { parentData, parentDataProperty: 'body' })
     : validator(body)
-  if (hasKey(result, 'then') && typeof result.then === 'function') {
+  if (isThenable(result)) {
     // An async validator resolves with the data itself, whose keys `error` and `value` mean nothing.
     return Promise.resolve(result).then(
       (data: unknown) => data === false ? { faults: validator.errors! } : parentData,
@@ -36,4 +36,15 @@ export async function validateBody (validator: Validator, body: unknown = null):
   if (result === false) return { faults: validator.errors! }
   if (hasKey(result, 'error') && result.error) return { faults: result.error }
   return hasKey(result, 'value') ? { body: result.value } : parentData
+}
+
+/** Goes on at once, or when a promise resolves. Most validators and adapters need no waiting. */
+export function andThen<Value, Result> (
+  value: Value | PromiseLike<Value>, next: (value: Value) => Result | Promise<Result>
+): Result | Promise<Result> {
+  return isThenable(value) ? Promise.resolve(value as PromiseLike<Value>).then(next) : next(value)
+}
+
+function isThenable (value: unknown): value is PromiseLike<unknown> {
+  return hasKey(value, 'then') && typeof value.then === 'function'
 }

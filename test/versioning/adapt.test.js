@@ -72,6 +72,11 @@ t.test("the route's hooks stay, see the old body, and go before a refusal", asyn
   t.strictSame(seen, [{ title: 'A' }, { bad: 1 }])
 })
 
+t.test('a request that a hook has given an unknown version is not adapted', async t => {
+  const onRequest = async request => { request.apiVersion = 'other' }
+  answers(t, await post(await appOf(t, { route: { onRequest } }, V2), 'v2', { title: 'A' }), 200, TITLE)
+})
+
 t.test('a body that a hook makes is converted too', async t => {
   const preValidation = async request => { request.body = { summary: 'A' } }
   answers(t, await post(await appOf(t, { route: { preValidation } }, V2), 'v2'), 200, TITLE)
