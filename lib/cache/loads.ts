@@ -1,5 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import type { Entry } from './entry.js'
+import { asThrown } from '../errors/thrown.js'
 import { isOver, whenOver } from '../reply/state.js'
 
 // After this, one of the waiting requests tries a load of its own.
@@ -48,7 +49,7 @@ export class Loads {
 }
 
 function isAbort (error: unknown): boolean {
-  const { name, code } = Object(error)
+  const { name, code }: { name?: unknown, code?: unknown } = asThrown(error)
   return name === 'AbortError' || code === 'FST_ERR_HANDLER_TIMEOUT'
 }
 

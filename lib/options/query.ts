@@ -2,9 +2,12 @@ import type { FastifyRequest } from 'fastify'
 import type { ValidationIssue } from '../../types/options.js'
 import { SchemaWalker } from '../schema/walker.js'
 import type { SchemaNode } from '../schema/node.js'
+import { isObject } from './check.js'
 
 /** The keys that a closed schema lists; `undefined` if it takes any. */
 type Listed = Set<string> | undefined
+
+interface JoiSchema { describe (): { keys?: object } }
 
 const kJoi = Symbol.for('@hapi/joi/schema')
 const listedByRoute = new WeakMap<object, Listed>()
@@ -24,8 +27,8 @@ export function invalidQuery (message: string, validation: QueryFault[]): Error 
  * readable, but a validator that goes through the keys does not meet it.
  */
 export function hideFromSchema (request: FastifyRequest, name: string): void {
-  const query = Object(request.query)
-  if (!Object.hasOwn(query, name)) return
+  const { query } = request
+  if (!isObject(query) || !Object.hasOwn(query, name)) return
   const { config, schema } = request.routeOptions
   if (!listedByRoute.has(config)) listedByRoute.set(config, listedBy(schema?.querystring, request))
   if (listedByRoute.get(config)?.has(name) !== false) return
@@ -34,9 +37,9 @@ export function hideFromSchema (request: FastifyRequest, name: string): void {
 
 function listedBy (given: unknown, { server }: FastifyRequest): Listed {
   if (given === undefined) return undefined
-  const schema: SchemaNode = Object(given)
+  const schema = given as SchemaNode
   // Other libraries read the keys that they list by name, but Joi has to be asked.
-  if (kJoi in schema) return new Set(Object.keys({ ...Object(given).describe().keys }))
+  if (kJoi in schema) return new Set(Object.keys({ ...(given as JoiSchema).describe().keys }))
   if ('~standard' in schema && !('$schema' in schema)) return new Set()
 
   const parts = new SchemaWalker(id => server.getSchema(id))

@@ -92,12 +92,12 @@ function faultOf (value: number, minimum: number, maximum: number): Fault | unde
 
 /** A `preValidation` hook, so that a paged route's schema does not refuse what paging allows. */
 export function prepareQuery (request: FastifyRequest, _reply: FastifyReply, done: () => void): void {
-  const query: Record<string, unknown> = Object(request.query)
+  const query = request.query as Record<string, unknown> | null
   for (const name of PAGING) {
-    const value = query[name]
+    const value = query?.[name]
     if (typeof value !== 'string' || !pagedBy(request.routeOptions)) continue
     // A form sends `?page=` for the default.
-    if (value.trim() === '' && name !== 'cursor') delete query[name]
+    if (value.trim() === '' && name !== 'cursor') delete query![name]
     else hideFromSchema(request, name)
   }
   done()

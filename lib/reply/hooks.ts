@@ -1,12 +1,13 @@
 import type { FastifyInstance, FastifyReply } from 'fastify'
 import { forgetStatus } from '../endpoint/status.js'
 import { addHint } from '../errors/hints.js'
-import type { Deferred } from '../present/presenter.js'
+import type { Deferred, Loading } from '../present/presenter.js'
 import { beginFailure } from './failure/answer.js'
 import { asError } from './failure/watch-send.js'
 import { afterLoading } from './loading.js'
 import { wrapBody } from './on-send.js'
 import { prepareData, presentPayload } from './success/pre-serialization.js'
+import type { Presented } from './success/pre-serialization.js'
 import { stateOf } from './state.js'
 import { afterRefusal } from './hold.js'
 import { overrule } from './failure/response-validation.js'
@@ -45,16 +46,19 @@ function presentAndPrepare (reply: FastifyReply, payload: unknown, done: Done): 
   let data: unknown
   try {
     const presented = presentPayload(reply, payload, deferred)
-    if (deferred.loading !== undefined) {
-      const proceed = (): void => done(null, prepareData(reply, presented))
-      afterLoading(reply, deferred.loading, proceed, error => fail(reply, error, done))
-      return
-    }
+    if (deferred.loading) return prepareOnceLoaded(reply, deferred.loading, presented, done)
     data = prepareData(reply, presented)
   } catch (error) {
     return fail(reply, error, done)
   }
   done(null, data)
+}
+
+function prepareOnceLoaded (
+  reply: FastifyReply, loading: Loading, presented: Presented, done: Done
+): void {
+  const proceed = (): void => done(null, prepareData(reply, presented))
+  afterLoading(reply, loading, proceed, error => fail(reply, error, done))
 }
 
 function fail (reply: FastifyReply, error: unknown, done: Done): void {

@@ -61,7 +61,7 @@ function shownMethods (claim: Claim, version: Version, { claims }: Routing): str
 }
 
 export function dropOtherMethods (document: object): void {
-  const paths: Record<string, Record<string, SchemaNode>> = Object(document).paths
+  const { paths } = document as { paths: Record<string, Record<string, SchemaNode>> }
   for (const operations of Object.values(paths)) {
     for (const [method, { [SHOWN_METHODS]: shown, ...operation }] of Object.entries(operations)) {
       if (Array.isArray(shown) && !shown.includes(method.toUpperCase())) delete operations[method]
