@@ -53,8 +53,7 @@ export const CannotInvalidate = createError<[why: string]>(
 )
 
 export const CannotAdapt = createError<[route: string, version: string, why: string]>(
-  'FST_JSEND_CANNOT_ADAPT',
-  'adaptBody: for %s in %s, `convert` gave a body that the schema before it refuses: %s'
+  'FST_JSEND_CANNOT_ADAPT', 'adaptBody: for %s in %s, %s'
 )
 
 export const CannotVersion = createError<[why: string]>(

@@ -1,6 +1,7 @@
 import type { AdaptBodyFunction } from '../../types/versioning.js'
 import { invalidArgument } from '../envelope/values.js'
 import { hasKey } from '../options/check.js'
+import { hasReferences } from '../schema/references.js'
 
 export interface Adapter {
   /** As `POST /issues`. */
@@ -27,11 +28,21 @@ export const adaptBody = function (route: unknown, schema: unknown, convert: unk
   if (schema === null || (typeof schema !== 'object' && !hasKey(schema, '~standard'))) {
     throw invalidArgument('The schema of adaptBody', 'a schema', schema)
   }
+  if (hasKey(schema, 'content') && !hasKey(schema, 'type')) {
+    throw invalidArgument('The schema of adaptBody', 'one schema for all media types', schema)
+  }
   if (typeof convert !== 'function') {
     throw invalidArgument('The last argument of adaptBody', 'a function', convert)
   }
-  return Object.freeze({ [kAdapter]: true, route, schema, convert })
+  return Object.freeze({ [kAdapter]: true, route, schema: withoutId(schema), convert })
 } as AdaptBodyFunction
+
+/** Given an `$id` that it knows, Fastify's Ajv uses the older schema of that name. */
+function withoutId (schema: object): object {
+  if (!hasKey(schema, '$id') || hasReferences(schema)) return schema
+  const { $id, ...own } = schema
+  return own
+}
 
 export function isAdapter (value: unknown): value is Adapter {
   return hasKey(value, kAdapter)

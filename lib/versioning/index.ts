@@ -4,7 +4,7 @@ import type { VersioningOptions } from '../../types/versioning.js'
 import { appOf } from '../options/apps.js'
 import { kVersions } from '../present/version.js'
 import { Adapters } from './adapters.js'
-import { addConvertingHook } from './bodies.js'
+import { addConvertingHooks } from './bodies.js'
 import { Claims } from './claims.js'
 import { refuseConflicts } from './conflicts.js'
 import { addVersionConstraint, freeConstraintName } from './constraint.js'
@@ -43,7 +43,7 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
   async function api (scope: FastifyInstance): Promise<void> {
     scope.decorate(kVersions, routing.apiVersions)
     addVersionHooks(scope, routing)
-    addConvertingHook(scope, routing)
+    addConvertingHooks(scope, routing)
     const notFound = new NotFoundHandlers(versions)
     // Parents first: for the router and in the documents, a later route replaces an earlier one.
     for (const version of versions.all.toSorted((a, b) => a.lineage.length - b.lineage.length)) {

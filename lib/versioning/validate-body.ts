@@ -27,11 +27,12 @@ export function validateBody (validator: Validator, body: unknown = null): Verdi
     ? validator(body, { parentData, parentDataProperty: 'body' })
     : validator(body)
   if (isThenable(result)) {
-    // An async validator resolves with the data itself, whose keys `error` and `value` mean nothing.
-    return Promise.resolve(result).then(
-      (data: unknown) => data === false ? { faults: validator.errors! } : parentData,
-      (faults: object) => ({ faults })
-    )
+    return Promise.resolve(result).then((data): Verdict => {
+      if (data === false) return { faults: validator.errors! }
+      // Ajv resolves with the body itself, whose key `error` means nothing. Fastify 5.0 heeds another's.
+      const isRefusal = data !== body && hasKey(data, 'error') && data.error instanceof Object
+      return isRefusal ? { faults: data.error as object } : parentData
+    }, (faults: object) => ({ faults }))
   }
   if (result === false) return { faults: validator.errors! }
   if (hasKey(result, 'error') && result.error) return { faults: result.error }

@@ -77,9 +77,25 @@ t.test('a request that a hook has given an unknown version is not adapted', asyn
   answers(t, await post(await appOf(t, { route: { onRequest } }, V2), 'v2', { title: 'A' }), 200, TITLE)
 })
 
-t.test('a body that a hook makes is converted too', async t => {
+t.test("a body that a version's hook makes would get past its guards, and is refused", async t => {
   const preValidation = async request => { request.body = { summary: 'A' } }
-  answers(t, await post(await appOf(t, { route: { preValidation } }, V2), 'v2'), 200, TITLE)
+  const app = await appOf(t, { route: { preValidation } }, V2)
+  answers(t, await post(app, 'v2'), 500, MASKED)
+  t.match(app.errorLogs(), [{ msg: /before versioningPlugin$/ }])
+})
+
+t.test('a hook may complete the converted body, and is answered as before if it spoils it', async t => {
+  const preValidation = async ({ body }) => { body.title = body.title?.repeat(10) ?? 'A' }
+  const adapt = [renaming('summary', 'title', {})]
+  const app = await appOf(t, { route: { preValidation } }, { adapt })
+  answers(t, await post(app, 'v2', {}), 200, TITLE)
+  t.equal((await post(app, 'v2', { summary: 'A' })).statusCode, 400)
+})
+
+t.test('a new schema may have the $id of the old', async t => {
+  const route = { schema: { body: { ...bodyOf('title'), $id: 'Draft' } } }
+  const adapt = [renaming('summary', 'title', { ...bodyOf('summary'), $id: 'Draft' })]
+  answers(t, await post(await appOf(t, { route }, { adapt }), 'v2', { summary: 'A' }), 200, TITLE)
 })
 
 t.test('a result that the older schema refuses is a logged 500', async t => {
@@ -127,6 +143,7 @@ t.test('a validator may give an Error, or be async', async t => {
   for (const [validate, message] of [
     [body => body.summary ? true : { error: new Error('No') }, 'No'],
     [async body => body.summary ? body : Promise.reject(new Error('No')), 'No'],
+    [async body => body.summary ? { value: body } : { error: new Error('No') }, 'No'],
     [Object.assign(async body => 'summary' in body, { errors: [{ message: 'Off' }] }), 'Off']
   ]) {
     const route = { schema: undefined, validatorCompiler: () => validate }
@@ -143,7 +160,11 @@ t.test('an older body may have a schema for each media type', async t => {
 
 t.test('under attachValidation, the handler gets the error of the new schema', async t => {
   const own = ({ validationError }) => validationError?.validation[0].params ?? 'valid'
-  const app = await appOf(t, { route: { attachValidation: true, own } }, V2)
+  const seen = []
+  const setUp = api => api.addHook('preHandler', async request => { seen.push(own(request)) })
+  const app = await appOf(t, { setUp, route: { attachValidation: true, own } }, V2)
+  await post(app, 'v2', {})
+  t.strictSame(seen, [{ missingProperty: 'summary' }], "and so do the version's hooks")
   answers(t, await post(app, 'v2', { title: 'A' }), 200, ok({ missingProperty: 'summary' }))
   answers(t, await post(app, 'v2', { summary: 'A' }), 200, ok('valid'))
 })
@@ -162,5 +183,6 @@ t.test('an adapter that names no inherited route stops start-up', async t => {
 t.test('adaptBody checks its arguments', async t => {
   t.throws(() => adaptBody('GET /issues', {}, echo), /route of adaptBody must be one with a body/)
   t.throws(() => adaptBody('POST /issues', undefined, echo), /schema of adaptBody/)
+  t.throws(() => adaptBody('POST /issues', { content: {} }, echo), /one schema for all media types/)
   t.throws(() => adaptBody('POST /issues', {}), /last argument of adaptBody/)
 })

@@ -23,6 +23,12 @@ t.test('a colon in a regular expression starts none either', async t => {
   t.strictSame(await answersOf(t, [a], { routes: declaring(b) }, ['/a/x', '/b/x']), [a, b])
 })
 
+t.test('an expression ends at its own parenthesis', async t => {
+  const pathOf = name => `/r/:a(^\\(?\\d+)-:${name}(^\\d+)`
+  t.strictSame(await answersOf(t, [pathOf('b')], {}, ['/r/1-2']), [pathOf('b')])
+  t.strictSame(await answersOf(t, [pathOf('b')], { remove: [`GET ${pathOf('to')}`] }, ['/r/1-2']), [404])
+})
+
 t.test("a parameter's name may have any character that the router allows", async t => {
   t.strictSame(await answersOf(t, ['/a/:$id'], { remove: ['GET /a/:key'] }, ['/a/1']), [404])
 })
