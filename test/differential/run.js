@@ -34,8 +34,10 @@ function isExcusedStatus (scenario, statusCode, plain) {
   // Plain Fastify puts errors, and the twin's stand-in for an envelope, through the schema.
   const mayBreakSchema = schema !== undefined && (isList || serializer === 'zod')
   const isPastRescuer = way === 'throw fail' && recovery?.place === 'rescuer'
-  // A late handler and an async error handler race for the reply, with the plugin or without.
-  const isRace = timeout === 'fires' && recovery?.isAsync
+  // A late handler races for the reply with an error's async hooks and handlers, plugin or not.
+  const isSlow = recovery?.isAsync ||
+    hooks.some(({ name, style }) => name === 'onError' && style === 'async')
+  const isRace = timeout === 'fires' && isSlow
   return (isMasked && statusCode >= 500) || (mayBreakSchema && plain === 500) || isPastRescuer || isRace
 }
 
