@@ -1,5 +1,6 @@
 import { isObject, show } from '../options/check.js'
 import { spreadIfList } from '../present/data-fault.js'
+import { isAbandonedPromise } from '../present/presenter.js'
 import type { Options } from '../present/presenter.js'
 import type { Budget } from './budget.js'
 import { faultOf } from './gap.js'
@@ -40,6 +41,9 @@ export class Batch {
     // A lookup such as `ids.map(id => byId.get(id))` gives `undefined` for a key with no row.
     if (row == null) return
     const { match } = this.relation.load
+    if (isAbandonedPromise(row) || Array.isArray(row)) {
+      throw this.#fault('`rows` must give the rows, and not a promise or a list for each key')
+    }
     const key = isObject(row) ? row[match] : undefined
     if (key === undefined) throw this.#fault(`a row has no ${show(match)}, which is its \`match\``)
     const slot = key === null ? undefined : this.#slots.get(this.#textOf(key, 'match'))

@@ -14,8 +14,10 @@ type Warn = (run: Run) => void
 const loggedByRoute = new WeakMap<object, Set<string>>()
 
 export function warningOfNull (declaration: Declaration, field: Field): Warn {
+  const { load } = field
+  const cause = load ? `No row's '${load.match}' equals the model's '${load.by}'. Mend that` : 'Load it'
   const message = `${nameOf(declaration, field)} is null or missing, and is sent as null, which its ` +
-    'schema does not allow. Load it, or give it nullable: true, a default, or exposeNull: false to ' +
+    `schema does not allow. ${cause}, or give it nullable: true, a default, or exposeNull: false to ` +
     'make it optional'
   return oncePerRun(request => {
     // `checkOutput` refuses the answer, and says so itself.

@@ -22,7 +22,8 @@ const kAdapter = Symbol.for('fastify-jsend.adapter')
  */
 export const adaptBody = function (route: unknown, schema: unknown, convert: unknown): object {
   if (typeof route !== 'string' || !/^(?!GET |HEAD |TRACE )[A-Z-]+ [/*]\S*$/.test(route)) {
-    throw invalidArgument('The route of adaptBody', "one with a body, such as 'POST /issues'", route)
+    const expected = "one with a body, with its method in capitals, such as 'POST /issues'"
+    throw invalidArgument('The route of adaptBody', expected, route)
   }
   // An ArkType schema is a function.
   if (schema === null || (typeof schema !== 'object' && !hasKey(schema, '~standard'))) {

@@ -1,11 +1,13 @@
 // Converts a request's body to the one that its inherited route was written for.
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
 import { kValidatedBy } from '../errors/validation/fault.js'
+import { isObject } from '../options/check.js'
 import { CannotAdapt } from '../options/misuse.js'
 import type { Adapter } from './adapt-body.js'
 import type { Claim } from './claims.js'
 import type { Routing } from './routing.js'
 import { andThen, ownValidatorOf, validateBody } from './validate-body.js'
+import type { Verdict } from './validate-body.js'
 
 type Done = (error?: Error) => void
 type Work = void | Promise<void>
@@ -68,14 +70,29 @@ function convert (request: Request, chain: Adapter[], body: unknown, index = 0):
     request.body = body
     return andThen(ownFaults(request), faults => { request[kOutcome] = faults ? 'incomplete' : 'fits' })
   }
-  const validator = request.compileValidationSchema(adapter.schema, 'body')
-  return andThen(validateBody(validator, body), verdict => {
+  return andThen(validateBy(adapter, body, request), verdict => {
     if (verdict.faults === undefined) {
-      return andThen(adapter.convert(verdict.body), older => convert(request, chain, older, index + 1))
+      return andThen(adapter.convert(verdict.body),
+        older => convert(request, chain, withoutUndefined(older), index + 1))
     }
     if (index > 0) throw misfit(request, verdict.faults)
     request[kOutcome] = validationError(verdict.faults, adapter.schema)
   })
+}
+
+function validateBy ({ schema }: Adapter, body: unknown, request: Request): Verdict | Promise<Verdict> {
+  try {
+    return validateBody(request.compileValidationSchema(schema, 'body'), body)
+  } catch (cause) {
+    const why = `the route's validator compiler cannot use the new schema: ${(cause as Error).message}`
+    throw Object.assign(cannotAdapt(request, why), { cause })
+  }
+}
+
+/** Renaming a field that a PATCH has left out gives `title: undefined`, which would wipe the title. */
+function withoutUndefined (body: unknown): unknown {
+  if (!isObject(body) || !Object.values(body).includes(undefined)) return body
+  return Object.fromEntries(Object.entries(body).filter(([, value]) => value !== undefined))
 }
 
 function check (request: Request, chain: Adapter[], attaches: boolean): Work {

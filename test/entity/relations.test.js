@@ -178,6 +178,8 @@ t.test('bad keys and rows are errors that name the field', async t => {
   for (const [rows, model, why] of [
     [() => ({ rows: [] }), { id: 1 }, /'A.x': `rows` must give an array, not object/],
     [() => [{ id: 1 }], { id: 1 }, /'A.x': a row has no 'key'/],
+    [keys => keys.map(async () => ({})), { id: 1 }, /not a promise or a list for each key/],
+    [() => [[]], { id: 1 }, /not a promise or a list for each key/],
     [() => [1], { id: 1 }, /'A.x': a row has no 'key'/],
     [() => [{ key: {} }], { id: 1 }, /'A.x': 'key' is a list or a plain object/],
     [() => [], { id: [1] }, /'A.x': 'id' is a list/],

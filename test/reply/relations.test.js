@@ -94,6 +94,12 @@ t.test('if a client leaves while it loads for the cache, one of those that wait 
   t.equal(calls, 2)
 })
 
+t.test('the warning for a row that is not found names both keys', async t => {
+  const app = await buildApp(t)
+  await app.get('/', endpoint({ present: postWith(() => []) }), () => ROW).inject('/')
+  t.match(app.warnings(), [{ msg: "No row's 'id' equals the model's 'authorId'" }])
+})
+
 t.test('a second answer loads nothing', async t => {
   const twice = (_, reply) => reply.send(1).present(ROW, { with: postWith(() => t.fail('Loaded')) })
   answers(t, await respond(t, twice), 200, ok(1))

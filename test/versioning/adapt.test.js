@@ -92,6 +92,18 @@ t.test('a hook may complete the converted body, and is answered as before if it 
   t.equal((await post(app, 'v2', { summary: 'A' })).statusCode, 400)
 })
 
+t.test('a field that the client has left out stays out', async t => {
+  const route = { schema: undefined, own: ({ body }) => Object.keys(body) }
+  const app = await appOf(t, { route }, { adapt: [renaming('summary', 'title', {})] })
+  answers(t, await post(app, 'v2', {}), 200, ok([]))
+})
+
+t.test('a schema that does not compile is a 500 that names the adapter', async t => {
+  const app = await appOf(t, {}, { adapt: [renaming('summary', 'title', { requird: [] })] })
+  answers(t, await post(app, 'v2', {}), 500, MASKED)
+  t.match(app.errorLogs(), [{ msg: /^adaptBody: for POST .* in v2, .* "requird"/ }])
+})
+
 t.test('a new schema may have the $id of the old', async t => {
   const route = { schema: { body: { ...bodyOf('title'), $id: 'Draft' } } }
   const adapt = [renaming('summary', 'title', { ...bodyOf('summary'), $id: 'Draft' })]
