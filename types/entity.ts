@@ -17,6 +17,8 @@ export interface Field {
   nullable: boolean
   /** What the spec must fit, should the entity be given a name. */
   value?: unknown
+  /** It has a `removedIn`: it is in no output type, but can be checked and unexposed. */
+  removed?: boolean
 }
 
 /** A schema, an entity, a `oneOf`, a `listOf`, or a function that returns one of the last three. */
@@ -33,7 +35,9 @@ export interface Root {
 }
 
 type Simplify<Type> = { [Key in keyof Type]: Type[Key] } & {}
-type NamesOf<Fields extends Field, Presence> = Extract<Fields, { presence: Presence }>['name']
+type Removed = { removed: true }
+type NewestNames<Fields extends Field> = Exclude<Fields, Removed>['name']
+type NamesOf<Fields extends Field, Presence> = NewestNames<Extract<Fields, { presence: Presence }>>
 type RequiredNames<Fields extends Field> =
   Exclude<NamesOf<Fields, 'always'>, NamesOf<Fields, 'omitsNull'>>
 
@@ -44,13 +48,13 @@ export type ValueOf<Of> =
         : Of extends () => infer Target ? ValueOf<Target>
           : StaticOf<Of>
 
-type FieldValue<Fields extends Field, Name> = Fields extends { name: Name }
+type FieldValue<Fields extends Field, Name> = Fields extends { name: Name, removed?: false }
   ? ValueOf<Fields['spec']> | (true extends Fields['nullable'] ? null : never)
   : never
 
 type Output<Fields extends Field> = Simplify<
   { [Name in RequiredNames<Fields>]: FieldValue<Fields, Name> } &
-  { [Name in Exclude<Fields['name'], RequiredNames<Fields>>]?: FieldValue<Fields, Name> }
+  { [Name in Exclude<NewestNames<Fields>, RequiredNames<Fields>>]?: FieldValue<Fields, Name> }
 >
 
 type Keyed<Key, Value> = Key extends string ? { [Name in Key]: Value } : Value
@@ -84,6 +88,10 @@ export interface SharedOptions<Model, Options, Value, Result, Nullable, ExposeNu
   nullable?: Nullable
   /** Sends the field only when `?include=` or the option `include` names it. */
   optIn?: OptIn
+  /** The field is there only in this version and those that extend it. */
+  addedIn?: string
+  /** The field is gone from this version and those that extend it, and from the output type. */
+  removedIn?: string
 }
 
 /** Where a value comes from, if not from the model's key. */
@@ -102,17 +110,17 @@ export interface OwnOptions<As, Merge, Of> {
 
 export type OptionName =
   | 'if' | 'unless' | 'formatWith' | 'default' | 'exposeNull' | 'nullable' | 'optIn'
-  | 'as' | 'merge' | 'value'
+  | 'addedIn' | 'removedIn' | 'as' | 'merge' | 'value'
 // Resolving `() => entity` here would make a recursive entity `any`.
 export type ResultOf<Of> = Of extends Listable | { '~isList': true }
   ? unknown
   : NoInfer<StaticOf<Of>>
 
 /** What the options given so far mean for a field. */
-export type Flag = 'conditional' | 'nullable' | 'omitsNull' | 'optIn'
+export type Flag = 'conditional' | 'nullable' | 'omitsNull' | 'optIn' | 'removed'
 export type FlagsOf<Given, Nullable, ExposeNull, OptIn, Inherited extends Flag> =
-  | Extract<Inherited, 'conditional'>
-  | (Given extends 'if' | 'unless' ? 'conditional' : never)
+  | Extract<Inherited, 'conditional' | 'removed'>
+  | (Given extends 'if' | 'unless' ? 'conditional' : Given extends 'removedIn' ? 'removed' : never)
   | ('nullable' extends Given ? (true extends Nullable ? 'nullable' : never) : Inherited & 'nullable')
   | ('exposeNull' extends Given
     ? (false extends ExposeNull ? 'omitsNull' : never)
@@ -127,6 +135,7 @@ type NewField<Name, Key, Of, Flags, Value> = Name extends string ? {
   presence: 'omitsNull' extends Flags ? 'omitsNull'
     : [Flags] extends ['nullable'] ? 'always' : 'conditional'
   nullable: 'omitsNull' extends Flags ? false : 'nullable' extends Flags ? true : false
+  removed: 'removed' extends Flags ? true : false
 } : never
 
 type Merged<Inner, Key, Flags> = Inner extends Field ? {
@@ -137,12 +146,16 @@ type Merged<Inner, Key, Flags> = Inner extends Field ? {
   presence: [Flags] extends [never] ? Inner['presence']
     : Inner['presence'] extends 'always' ? 'conditional' : Inner['presence']
   nullable: Inner['nullable']
+  removed: 'removed' extends Flags ? true : Inner extends Removed ? true : false
 } : never
 
-/** A field that has no condition and is not `optIn` replaces the earlier ones of its name. */
+/**
+ * A field that has no condition, no `optIn` and no `removedIn` replaces the earlier ones of its name.
+ * Removed ones stay, since older versions send them and `named` must check them.
+ */
 export type Add<Fields extends Field, Added extends Field, Flags> =
   [Flags] extends ['nullable' | 'omitsNull']
-    ? Exclude<Fields, { name: Added['name'] }> | Added
+    ? Exclude<Fields, { name: Added['name'], removed?: false }> | Added
     : Fields | Added
 
 export type Expose<
@@ -298,7 +311,7 @@ export interface Presenting<
 
   /** The TypeBox schema of one presented model. */
   readonly schema: SchemaOf<OneOutput<Output<Fields>, Rooted>>
-  readonly documentation: Record<Fields['name'], FieldDocumentation>
+  readonly documentation: Record<NewestNames<Fields>, FieldDocumentation>
 }
 
 export interface FieldDocumentation {

@@ -16,7 +16,7 @@ export interface VersionOptions {
   /** The version whose routes this one has, unless it redefines them. */
   extends?: string
   /** A Fastify plugin with the routes that are new or changed. It runs once. */
-  routes?: Callables['routes']
+  routes: Callables['routes']
   /** New bodies for inherited routes, from `adaptBody`. */
   adapt?: readonly BodyAdapter[]
   /** Inherited routes that end here, such as `'GET /legacy'`. */
@@ -26,6 +26,9 @@ export interface VersionOptions {
   /** Sent as `Sunset` (RFC 8594). */
   sunset?: Date | string
 }
+
+// `routes` is optional only here, so that code which reads it from a `VersionOptions` needs no check.
+type ListedVersion = Partial<VersionOptions> & Pick<VersionOptions, 'name'>
 
 /** What `adaptBody` gives. The key with `~` exists in the type only. */
 export interface BodyAdapter {
@@ -59,7 +62,7 @@ export interface VersioningOptions {
   header?: string
   /** Goes before every versioned route, and before the version in a path. */
   prefix?: string
-  versions: ReadonlyArray<VersionOptions>
+  versions: ReadonlyArray<VersionOptions | ListedVersion>
   /** The version of a request that names none. Default: the last listed. */
   default?: string
   /** Refuses a request that names no version. */

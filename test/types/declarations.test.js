@@ -9,6 +9,8 @@ import { Type } from '@sinclair/typebox'
 import { defineFail, endpoint } from 'fastify-jsend'
 import { entity, listOf, oneOf } from 'fastify-jsend/entity'
 import { cursorPageOf, pageOf } from 'fastify-jsend/pagination'
+import { adaptBody } from 'fastify-jsend/versioning'
+import type { VersioningOptions } from 'fastify-jsend/versioning'
 
 export interface Row { name: string, note: string | null, at: Date, friends: Row[] }
 const Text = Type.String()
@@ -35,6 +37,16 @@ export const Loading = User.expose('twin', Late, { load, optIn: true })
 export const Bare = Plain.expose('twins', listOf(Late), { load }).expose({ at: Text }, { optIn: true })
 export const loaded = (row: Row) => [Loading.representAsync(row), Either.representAsync([row])] as const
 export const narrowed = endpoint({ present: pageOf(Bare), fields: true })
+export const Renamed = User
+  .expose('name', Text, { removedIn: 'v2' })
+  .expose('name', Text, { as: 'title', addedIn: 'v2' })
+  .withOptions({ removedIn: 'v3' }, inner =>
+    inner.expose('old', Late, { value: row => row, merge: true }))
+export const Dropped = Plain.expose({ at: Text }, { removedIn: 'v2' })
+export const newest = (row: Row) =>
+  [Renamed.represent(row), Dropped.schema, Dropped.documentation] as const
+export const adapt = [adaptBody('POST /', Type.Object({ title: Text }), body => body.title)]
+export const firstOf = (options: VersioningOptions) => options.versions[0]
 export const Taken = defineFail('TAKEN', { data: Type.Object({ name: Text }) })
 export const taken = new Taken({ name: 'a' })
 export const one = endpoint({ schema: { body: Text }, present: User, fails: [Taken] })

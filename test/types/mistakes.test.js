@@ -10,6 +10,7 @@ import { defineFail, endpoint } from 'fastify-jsend'
 import type { JSendTypeProvider } from 'fastify-jsend'
 import { entity, listOf, oneOf } from 'fastify-jsend/entity'
 import type { NamedEntity } from 'fastify-jsend/entity'
+import { adaptBody } from 'fastify-jsend/versioning'
 
 interface UserRow { name: string }
 interface OrderRow {
@@ -128,6 +129,22 @@ const ONE_OF_MISTAKES = [
   ["holding<{ is: 'dot' }>().expose('a', Figure, { merge: true })", /a oneOf cannot be merged/]
 ]
 
+const VERSION_MISTAKES = [
+  ["Order.expose('count', Text, { removedIn: 'v2' })", /'count' does not fit/],
+  ["Order.expose('count', Text, { addedIn: 'v2' })", /'count' does not fit/],
+  ["Order.expose({ note: Text }, { removedIn: 'v2' })", /'note' may be null/],
+  ["Order.withOptions({ removedIn: 'v2' }, inner => inner.expose('note', Text))", /'note' may be null/],
+  ["Bare.expose('count', Text, { removedIn: 'v2' }).named('Late')", /'count' does not fit/],
+  [
+    "Bare.expose({ count: Text }, { removedIn: 'v2' }).expose('count', Type.Number()).named('Late')",
+    /'count' does not fit/
+  ],
+  ["Order.expose('price', Text, { addedIn: 2 })", /number.*string/],
+  ["Order.expose('price', Text, { removedin: 'v2' })", /removedin/],
+  ["adaptBody('POST /', Address, body => body.zip)", /'zip' does not exist/],
+  ["adaptBody('/orders', Address, body => body)", /"\/orders"/]
+]
+
 // A spec and its options, each tried on an entity with a name and on one without.
 const LOAD_MISTAKES = [
   ["User, { load: { ...byPrice, by: 'prize' } }", /by: 'prize' is not a key of the model/],
@@ -165,7 +182,9 @@ const ROUTE_MISTAKES = [
   ["app.get('/', endpoint({ presnt: User }), async () => user)", /'presnt'/]
 ]
 
-const short = [...ENTITY_MISTAKES, ...NESTED_MISTAKES, ...ONE_OF_MISTAKES, ...LOAD_MISTAKES]
+const short = [
+  ...ENTITY_MISTAKES, ...NESTED_MISTAKES, ...ONE_OF_MISTAKES, ...VERSION_MISTAKES, ...LOAD_MISTAKES
+]
 const mistakes = [...short, ...ROUTE_MISTAKES]
 const file = join(t.testdir({ 'a.ts': PRELUDE + mistakes.map(([code]) => code).join('\n') }), 'a.ts')
 const firstLine = PRELUDE.split('\n').length
