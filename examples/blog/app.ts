@@ -13,6 +13,7 @@ import { Posts } from './posts.js'
 import { refuseOtherEncodings } from './utf8.js'
 import { v1 } from './v1.js'
 import { v2 } from './v2.js'
+import { v3 } from './v3.js'
 
 declare module 'fastify' {
   interface FastifyInstance { posts: Posts }
@@ -41,7 +42,13 @@ export async function buildApp (options: FastifyServerOptions = {}): Promise<Fas
   await app.register(versioningPlugin, {
     using: 'header',
     vendor: 'blog',
-    versions: [{ name: 'v1', routes: v1 }, { name: 'v2', extends: 'v1', routes: v2 }],
+    versions: [
+      { name: 'v1', routes: v1 },
+      { name: 'v2', extends: 'v1', routes: v2 },
+      { name: 'v3', extends: 'v2', adapt: v3 }
+    ],
+    // Otherwise the last, and a client that names no version would lose its `subtitle`.
+    default: 'v2',
     docs: {
       routePrefix: '/docs',
       openapi: {

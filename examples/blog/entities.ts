@@ -21,7 +21,8 @@ export const Post = entity<PostRow, Viewer>('Post')
   .expose('author', Author, {
     load: { by: 'authorId', match: 'id', rows: (ids, { posts }) => posts.authors(ids) }
   })
-  .expose('subtitle', Type.String(), { nullable: true })
+  .expose('subtitle', Type.String(), { nullable: true, removedIn: 'v3' })
+  .expose('subtitle', Type.String(), { nullable: true, addedIn: 'v3', as: 'tagline' })
   .expose('updatedAt', Type.String({ format: 'date-time' }), { as: 'updated_at' })
   .expose('views', Type.String({ description: 'A 64-bit count, for admins only.' }), { if: 'isAdmin' })
 

@@ -2,9 +2,10 @@ import { buildApp } from './app.js'
 
 const app = await buildApp({ logger: { level: 'warn' } })
 const address = await app.listen({ host: '127.0.0.1', port: Number(process.env.PORT || 3000) })
+const inV3 = "-H 'accept: application/vnd.blog-v3+json'"
 const json = "-H 'content-type: application/json' -d"
 
-console.log(`The blog is at ${address}, with Swagger UI at ${address}/docs/v1 and ${address}/docs/v2
+console.log(`The blog is at ${address}, with Swagger UI at ${address}/docs/v1, /docs/v2 and /docs/v3
 
   # post 1, with its author and without its views
   curl ${address}/posts/1
@@ -26,6 +27,8 @@ console.log(`The blog is at ${address}, with Swagger UI at ${address}/docs/v1 an
   curl -X PATCH ${address}/posts/1 ${json} '{"title":"Hello"}'
   # the newest activity is now that renaming
   curl '${address}/activity?per_page=1'
+  # in v3 the subtitle is called tagline, in the request and in the answer
+  curl -X PATCH ${address}/posts/1 ${inV3} ${json} '{"tagline":"Hi"}'
   # a 400 fail: title is required
   curl ${address}/posts ${json} '{"slug":"hello","body":""}'
   # a 409 fail: SLUG_TAKEN

@@ -12,7 +12,7 @@ import { startBlog } from './blog.js'
 const { address, server } = await startBlog(t)
 const ajv = addFormats(new Ajv({ strict: false }))
 const documentOf = version => fetch(`${address}/docs/${version}/json`).then(response => response.json())
-const documents = { v1: await documentOf('v1'), v2: await documentOf('v2') }
+const documents = { v1: await documentOf('v1'), v2: await documentOf('v2'), v3: await documentOf('v3') }
 
 /** Makes a request, and checks the answer against the schema that the document gives for it. */
 async function call (t, method, url, { body, version = 'v2', headers } = {}) {
@@ -183,6 +183,40 @@ t.test('create, update and delete', async t => {
   for (const method of ['GET', 'DELETE']) {
     await expectAnswer(t, call(t, method, `/posts/${id}`), 404, failed({ code: 'NO_SUCH_POST', id }))
   }
+})
+
+const inV3 = (t, method, url, body) => call(t, method, url, { body, version: 'v3' })
+const namesIn = ({ subtitle, tagline }) => [subtitle, tagline]
+
+t.test('what v3 writes as a tagline is the subtitle of the older versions', async t => {
+  const { data } =
+    (await inV3(t, 'POST', '/posts', { slug: 'tag', title: 'a', body: '', tagline: 'One' })).envelope
+  t.strictSame(namesIn(data), [undefined, 'One'])
+  await inV3(t, 'PATCH', `/posts/${data.id}`, { tagline: 'Two' })
+  for (const version of ['v1', 'v2']) {
+    const { envelope } = await call(t, 'GET', `/posts/${data.id}`, { version })
+    t.strictSame(namesIn(envelope.data), ['Two', undefined])
+  }
+  await inV3(t, 'DELETE', `/posts/${data.id}`)
+})
+
+t.test('a change in v3 keeps the tagline that it does not name, and drops other keys', async t => {
+  await inV3(t, 'PATCH', '/posts/3', { tagline: 'Kept' })
+  const { envelope } = await inV3(t, 'PATCH', '/posts/3', { body: 'Text', subtitle: 'Old', id: 999 })
+  t.has(envelope.data, { id: 3, body: 'Text', tagline: 'Kept' })
+})
+
+t.test('the lists of v3 have the tagline, also once v2 has cached its own', async t => {
+  for (const url of ['/posts', '/feed']) {
+    const [old] = (await call(t, 'GET', url)).envelope.data.items
+    const [post] = (await inV3(t, 'GET', url)).envelope.data.items
+    t.strictSame(namesIn(post), [undefined, old.subtitle])
+  }
+})
+
+t.test('v3 refuses a tagline by that name', async t => {
+  await expectAnswer(t, inV3(t, 'PATCH', '/posts/1', { tagline: {} }), 400,
+    failed({ tagline: 'must be string' }))
 })
 
 t.test('refusals', async t => {

@@ -61,6 +61,10 @@ const CLAIMS = {
   'the newest activity is now that renaming' (t, { data }) {
     t.has(data.items, [{ kind: 'renamed', post_id: 1, from: 'Post 1', to: 'Hello' }])
   },
+  'in v3 the subtitle is called tagline, in the request and in the answer' (t, { data }) {
+    t.has(data, { id: 1, tagline: 'Hi' })
+    t.notOk('subtitle' in data)
+  },
   'a 400 fail: title is required' (t, { status, envelope }) {
     t.strictSame([status, envelope], [400, failed({ title: 'is required' })])
   },
