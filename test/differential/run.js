@@ -48,6 +48,8 @@ function isLentStatus ({ hooks }, statusCode) {
 }
 
 function compare (scenario, plain, own) {
+  // Plain Fastify has tripped in its own error path and skipped the app's hooks, so it is no judge.
+  if (String(plain.answer.body).includes('cb is not a function')) return
   if (plain.uncaught.length === 0) assert.deepEqual(own.uncaught, [], 'Something was not caught')
   if (!plain.hasRun) assert.ok(!own.hasRun, 'The handler ran after a refusal')
   if (plain.answer !== 'none') assert.notEqual(own.answer, 'none', 'The request hangs')
