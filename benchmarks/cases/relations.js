@@ -64,10 +64,5 @@ export default {
       async () => requester(await byEntity(1000)), async () => requester(await byEntity(10_000)),
       { isEqual: false }
     )
-  },
-
-  'relations-many': {
-    title: '10,000 rows with two loaded relations / a join by Map',
-    run: () => compareRequests(() => byHand(10_000), () => byEntity(10_000))
   }
 }

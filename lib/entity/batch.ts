@@ -3,25 +3,24 @@ import { spreadIfList } from '../present/data-fault.js'
 import { isAbandonedPromise } from '../present/presenter.js'
 import type { Options } from '../present/presenter.js'
 import type { Budget } from './budget.js'
-import { faultOf } from './gap.js'
-import type { Relation, Slot } from './gap.js'
+import { faultOf, Slot } from './gap.js'
+import type { Relation } from './gap.js'
 
 const MOST_KEYS_A_CALL = 1000
 
 /** The keys that one `load` is asked for at one level, and then their rows. */
 export class Batch {
-  /** By the key as text. */
-  readonly #slots = new Map<string, Slot>()
+  readonly #slots = new Map<string | number, Slot>()
   /** Each key as the first model had it. */
   readonly #keys: unknown[] = []
 
   constructor (private readonly relation: Relation, private readonly options: Options) {}
 
   slotFor (key: unknown): Slot {
-    const text = this.#textOf(key, 'by')
-    let slot = this.#slots.get(text)
+    const id = this.#idOf(key, 'by')
+    let slot = this.#slots.get(id)
     if (slot === undefined) {
-      this.#slots.set(text, slot = { index: this.#keys.push(key) - 1, rows: undefined })
+      this.#slots.set(id, slot = new Slot(this.#keys.push(key) - 1))
     }
     return slot
   }
@@ -46,11 +45,19 @@ export class Batch {
     }
     const key = isObject(row) ? row[match] : undefined
     if (key === undefined) throw this.#fault(`a row has no ${show(match)}, which is its \`match\``)
-    const slot = key === null ? undefined : this.#slots.get(this.#textOf(key, 'match'))
+    const slot = key === null ? undefined : this.#slots.get(this.#idOf(key, 'match'))
     // A function may give more rows than it was asked for, and another call may give them again.
     if (slot === undefined || slot.index < start || slot.index >= start + MOST_KEYS_A_CALL) return
     if (slot.rows === undefined) slot.rows = [row]
     else slot.rows.push(row)
+  }
+
+  /** Equal for keys that are the same text. A numeral is kept as its number, for speed. */
+  #idOf (key: unknown, option: 'by' | 'match'): string | number {
+    if (typeof key === 'number') return key
+    const text = this.#textOf(key, option)
+    const number = Number(text)
+    return String(number) === text ? number : text
   }
 
   #textOf (key: unknown, option: 'by' | 'match'): string {

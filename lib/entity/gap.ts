@@ -20,11 +20,15 @@ export interface Relation {
   fill: Fill
 }
 
-/** The rows of one key, once they are loaded. All the models that have the key share it. */
-export interface Slot {
-  /** The place of the key among those of its level. */
-  index: number
+/**
+ * The rows of one key, once they are loaded. All the models that have the key share it. It is a class
+ * because V8 may move the objects of a literal to its old space, where they keep a request's rows.
+ */
+export class Slot {
   rows: unknown[] | undefined
+
+  /** `index` is the place of the key among those of its level. */
+  constructor (readonly index: number) {}
 }
 
 export function faultOf ({ owner, name }: Relation, why: string): Error {

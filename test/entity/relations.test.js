@@ -82,7 +82,8 @@ t.test('nothing is loaded with no keys, or for a field that is not sent', async 
 t.test('keys are compared as text, and given as the models have them', async t => {
   class ObjectId { constructor (hex) { this.toString = () => hex } }
   for (const [id, key, other] of [
-    [1n, 1, 11], ['1', 1n, 2n], [new Date(1), new Date(1), new Date(2)],
+    [1n, 1, 11], ['1', 1n, '01'], [2n ** 53n, '9007199254740992', 2n ** 53n + 1n],
+    [new Date(1), new Date(1), new Date(2)],
     [Buffer.from([254]), new Uint8Array([254]), Buffer.from([255])],
     [new ObjectId('a'), 'a', new ObjectId('b')]
   ]) {
