@@ -1,5 +1,4 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { isObject } from '../options/check.js'
 import { hideFromSchema, invalidQuery } from '../options/query.js'
 import type { QueryFault } from '../options/query.js'
 import { hasOptIn, kAsked, leadsToOptIn, MOST_LEVELS } from '../present/asked.js'
@@ -21,8 +20,8 @@ export function readingNames (
   outlineIn: (version: ApiVersion | undefined) => Outline, takesFields: boolean
 ): Hook {
   return function readNames (request, _reply, done) {
-    const query = isObject(request.query) ? request.query : {}
-    if (query.include === undefined && query.fields === undefined) return done()
+    const query = request.query as Record<string, unknown>
+    if (query?.include === undefined && query?.fields === undefined) return done()
     const outline = outlineIn(versionOf(request))
     const faults: QueryFault[] = []
 

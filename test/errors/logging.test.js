@@ -72,3 +72,22 @@ t.test('a thrown value that an own handler passes on is logged too', async t => 
   app.get('/', { errorHandler: rethrow }, throwing('text'))
   t.strictSame((await linesOf(app, ['/'])).map(([level, , err]) => [level, err]), [[50, 'text']])
 })
+
+t.test('a Fastify with no controller logs as it would by itself', async t => {
+  const { default: Oldest } = await import('fastify-oldest')
+  function oldest (disableRequestLogging) {
+    const lines = []
+    const stream = { write: line => lines.push(JSON.parse(line)) }
+    const app = Oldest({ logger: { stream }, disableRequestLogging })
+    t.teardown(() => app.close())
+    return app.decorate('errorLogs', () => lines.filter(line => 'err' in line))
+  }
+  const expected = await linesOf(declare(oldest(false)))
+  t.strictSame(await linesOf(declare(oldest(false).register(jsendPlugin))), expected)
+  t.strictSame(await linesOf(declare(oldest(true).register(jsendPlugin))), expected.slice(0, 1))
+
+  // Releases between that one and the controller's also take a function.
+  const later = oldest(false)
+  later.initialConfig = { ...later.initialConfig, disableRequestLogging: ({ url }) => url === '/500' }
+  t.strictSame(await linesOf(declare(later.register(jsendPlugin))), expected.slice(1))
+})

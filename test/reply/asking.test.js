@@ -136,6 +136,12 @@ t.test("in a page they name a row's fields, and scope the cache under a key", as
   t.strictSame([loads, pages[3].paging.total], [3, 1])
 })
 
+t.test('a page reads `include` with no options of its own', async t => {
+  const app = (await buildApp(t)).register(paginationPlugin)
+  app.get('/', endpoint({ present: pageOf(Issue) }), (_request, reply) => reply.paginate([ROW]))
+  t.strictSame((await app.inject('/?include=labels')).json().data.items, [{ ...PLAIN, labels: ['x'] }])
+})
+
 async function documentOf (t, routes) {
   const app = await buildApp(t)
   await app.register(swagger,
@@ -159,6 +165,14 @@ t.test('OpenAPI lists the names of each parameter', async t => {
     { include: ['author.bio', 'labels', 'owner.bio'], q: undefined })
   t.strictSame(parametersOf('/none'), {})
   t.ok(paths['/both'].get.responses[400])
+})
+
+t.test('a view is shown by the schema that it was given, and has neither parameter', async t => {
+  const present = Object.assign(row => row.title, { schema: Text })
+  const { paths, parametersOf } = await documentOf(t, { '/': { present } })
+  const { schema } = paths['/'].get.responses[200].content['application/json']
+  t.strictSame(schema.properties.data, { type: 'string' })
+  t.strictSame(parametersOf('/'), {})
 })
 
 t.test('entities with very many paths take any name there', async t => {

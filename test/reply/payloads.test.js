@@ -178,3 +178,7 @@ t.test('every hook passes the payload on, so later hooks always have their turn'
     t.strictSame(seen, [JSON.stringify(body)])
   }
 })
+
+t.test('a list from a hidden route is no OpenAPI document', async t => {
+  answers(t, await respond(t, () => [1], { route: { schema: { hide: true } } }), 200, ok([1]))
+})

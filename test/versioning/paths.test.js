@@ -52,3 +52,14 @@ t.test('the last of 300 versions inherits from the first, less what any has remo
   t.strictSame(await Promise.all(urls.map(async url => (await app.inject(url)).statusCode)),
     [200, 200, 404, 404])
 })
+
+t.test("removing `/` does not take a version's not-found handler with it", async t => {
+  const app = await buildApp(t)
+  const answering = text => async api => api.get('/', () => text)
+    .setNotFoundHandler((_request, reply) => reply.code(404).send(text))
+  const versions = [
+    { name: 'v1', routes: answering('first') }, { name: 'v2', routes: answering('second') },
+    { name: 'v3', extends: 'v2', remove: ['GET /'] }
+  ]
+  t.equal((await app.register(versioningPlugin, { versions }).inject('/v3')).json().message, 'second')
+})

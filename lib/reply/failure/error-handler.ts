@@ -1,4 +1,4 @@
-import type { FastifyInstance } from 'fastify'
+import type { FastifyInstance, FastifyReply } from 'fastify'
 import type { Settings } from '../../options/settings.js'
 import { hasAppErrorHandler } from '../internals.js'
 import { isOpen, stateOf } from '../state.js'
@@ -22,7 +22,7 @@ export function installErrorHandler (fastify: FastifyInstance, settings: Setting
     if (earlier !== undefined && 'passOn' in earlier.turn && isOpen(reply, earlier)) {
       // The handler whose turn it is has called `fastify.errorHandler`, which is this function.
       earlier.turn.passOn(error)
-      return reply.sent ? undefined : reply
+      return untilSent(reply)
     }
 
     const failure = beginFailure(reply, error, { of: 'plugin' })
@@ -36,8 +36,7 @@ export function installErrorHandler (fastify: FastifyInstance, settings: Setting
       // Given to `send`, an Error goes to the handler that would have had it without the plugin.
       reply.send(error)
     }
-    // An async handler of the app's that returns this one's result must wait for the answer.
-    return reply.sent ? undefined : reply
+    return untilSent(reply)
   }
 
   try {
@@ -47,4 +46,9 @@ export function installErrorHandler (fastify: FastifyInstance, settings: Setting
     // and `onSend` masks what it passes on. But a handler given as an option would be lost.
     if (settings.errorHandler !== undefined) throw refusal
   }
+}
+
+/** An async handler of the app's that returns the plugin's result must wait for the answer. */
+function untilSent (reply: FastifyReply): FastifyReply | undefined {
+  return reply.sent ? undefined : reply
 }
