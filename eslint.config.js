@@ -1,11 +1,11 @@
 import neostandard from 'neostandard'
 
 export default [
-  ...neostandard({ ts: true, noJsx: true, ignores: ['dist', '.tap'] }),
+  ...neostandard({ ts: true, noJsx: true, filesTs: ['**/*.cts'], ignores: ['dist', '.tap'] }),
   { rules: { '@stylistic/max-len': ['error', { code: 105, ignoreUrls: true }] } },
-  { files: ['**/*.ts'], rules: { '@typescript-eslint/no-explicit-any': 'error' } },
+  { files: ['**/*.{ts,cts}'], rules: { '@typescript-eslint/no-explicit-any': 'error' } },
   {
-    files: ['lib/**/*.ts'],
+    files: ['lib/**/*.{ts,cts}'],
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }]
     }

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs'
 
 const built = readdirSync('dist/esm/lib', { recursive: true })
-  .filter(file => file.endsWith('.js'))
+  .filter(file => /\.c?js$/.test(file))
   .map(file => `dist/esm/lib/${file}`)
 
 export default () => built

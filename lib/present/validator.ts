@@ -1,13 +1,12 @@
-import ajv from 'ajv'
 import type { Ajv } from 'ajv'
-import ajvFormats from 'ajv-formats'
 import { toRegExp } from '../schema/patterns.js'
+import { loadAjv } from './load-ajv.cjs'
 
 /** An Ajv that changes no value. The app's own may coerce, or know another kind of schema. */
 export function newValidator (): Ajv {
   const regExp = Object.assign((pattern: string) => toRegExp(pattern), { code: 'toRegExp' })
-  // eslint-disable-next-line new-cap
-  return ajvFormats.default(new ajv.default({
+  const { Ajv, addFormats } = loadAjv()
+  return addFormats(new Ajv({
     strict: false,
     logger: false,
     meta: false,
