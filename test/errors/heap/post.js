@@ -10,7 +10,8 @@ const validator = await VALIDATORS[name]()
 
 for (const shape of shapes) {
   const [body, value] = SHAPES[shape](validator)
-  const app = Fastify(validator.server)
+  // Fastify 5.0 writes into the options that it is given.
+  const app = Fastify({ ...validator.server })
   if (mode === 'plugin') await app.register(jsendPlugin)
   await app.post('/', { schema: { body }, validatorCompiler: validator.compiler }, () => 1).ready()
 
