@@ -8,6 +8,7 @@ import { isNever, isNode } from './node.js'
 import type { SchemaNode } from './node.js'
 import { regExpsOf } from './patterns.js'
 import { keyPattern, unicodePattern } from './unicode-pattern.js'
+import { itemsOf } from './walker.js'
 
 const JSON_TYPES: unknown[] = ['null', 'boolean', 'integer', 'number', 'string', 'array', 'object']
 
@@ -82,7 +83,7 @@ function isUndefined ({ type, anyOf = [] }: SchemaNode): boolean {
 
 function withTuple (schema: SchemaNode): SchemaNode {
   const { prefixItems, items, additionalItems, unevaluatedItems, ...own } = schema
-  const [tuple, declaredRest] = Array.isArray(items) ? [items, additionalItems] : [prefixItems, items]
+  const { tuple, rest: declaredRest } = itemsOf(schema)
   // Beside other schemas it holds only for the items that none of them reads.
   const rest = declaredRest ?? (combines(schema) || 'contains' in schema ? undefined : unevaluatedItems)
   if (!Array.isArray(tuple) || tuple.length === 0) {

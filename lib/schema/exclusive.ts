@@ -1,4 +1,4 @@
-import { certainGroup, maySend, possibleGroup, propertiesAt } from './group.js'
+import { certainGroup, maySend, possibleGroup, propertiesAt, UNSEEN } from './group.js'
 import type { TargetOf } from './group.js'
 import { asNode, literalsOf, requiredOf } from './keywords.js'
 import type { SchemaNode } from './node.js'
@@ -18,7 +18,7 @@ export function areExclusive (branches: unknown[], around: SchemaNode[], targetO
 
     const senders = [...beside, ...possibleGroup(sent, targetOf)]
     const tellsApart = (key: string): boolean => !maySend(senders, key) ||
-      excludes(propertiesAt(own, key), propertiesAt(others, key), UNKNOWN_SENDERS, depth + 1)
+      excludes(propertiesAt(own, key), propertiesAt(others, key), [UNSEEN], depth + 1)
     return others.flatMap(requiredOf).some(tellsApart) ||
       unionsIn(own).some(union => union.every(one => excludes([one], other, senders, depth + 1))) ||
       unionsIn(others).some(union => union.every(one => excludes(sent, [one], beside, depth + 1)))
@@ -26,8 +26,6 @@ export function areExclusive (branches: unknown[], around: SchemaNode[], targetO
   return branches.every((sent, index) => branches.every((other, otherIndex) =>
     index === otherIndex || excludes([asNode(sent)], [asNode(other)], around, 0)))
 }
-
-const UNKNOWN_SENDERS: SchemaNode[] = [{ additionalProperties: true }]
 
 function unionsIn (group: SchemaNode[]): SchemaNode[][] {
   return group.flatMap(({ anyOf, oneOf }) => [anyOf, oneOf].filter(union => union !== undefined))

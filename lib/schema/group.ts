@@ -7,8 +7,8 @@ import { toRegExp } from './patterns.js'
 /** Gives what a `$ref` of a bundle stands for. */
 export type TargetOf = ($ref: string) => SchemaNode | undefined
 
-// Nothing is known of a schema that is out of sight, so it may send any key.
-const UNSEEN: SchemaNode = { additionalProperties: true }
+/** Nothing is known of a schema that is out of sight, so it may send any key. */
+export const UNSEEN: SchemaNode = { additionalProperties: true }
 
 /** These schemas, and all that apply with them whatever the value. */
 export function certainGroup (schemas: unknown[], targetOf: TargetOf): SchemaNode[] {

@@ -1,4 +1,5 @@
 // The one reader of `$ref`. Whatever needs to know where a reference leads asks here.
+import { asNode } from './keywords.js'
 import { HOLDS_NAMED_SCHEMAS, nodesOf, partsOf } from './map-schema.js'
 import { isNode } from './node.js'
 import type { SchemaNode } from './node.js'
@@ -103,7 +104,7 @@ function atPointer (start: Located, pointer: string): Located | undefined {
     if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key)) return undefined
     const isHolder = value === located.schema && HOLDS_NAMED_SCHEMAS.includes(key)
     value = (value as SchemaNode)[key]
-    if (typeof value === 'boolean') value = value ? {} : { not: {} }
+    if (typeof value === 'boolean') value = asNode(value)
     if (isNode(value) && !isHolder) located = { schema: value, parent: located }
   }
   return value === located.schema ? located : undefined

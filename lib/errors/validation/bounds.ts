@@ -4,6 +4,9 @@
 /** The UTF-16 code units of one key or message. */
 export const MAX_TEXT_LENGTH = 8192
 
+/** Ten times the fields of an answer, since one field may have several faults. */
+export const MAX_BRANCH_FAULTS = 1000
+
 const MAX_SMALL_VALUES = 1000
 
 /** Joi copies a key into the message of each fault below it, so keys count by their length. */

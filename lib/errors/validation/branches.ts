@@ -1,8 +1,6 @@
+import { MAX_BRANCH_FAULTS } from './bounds.js'
 import { faultOf, IS_NOT_LISTED } from './fault.js'
 import type { Fault, Reported } from './fault.js'
-
-/** Ten times the fields of an answer, since one field may have several faults. */
-const MAX_BRANCH_FAULTS = 1000
 
 /** Why a branch refused a value: for its type, or for not being the one value that it allows. */
 export type MismatchOf = (fault: Fault) => 'type' | 'literal' | undefined

@@ -2,13 +2,10 @@ import type { SchemaNode } from '../../../schema/node.js'
 import { escapePointer } from '../../../schema/pointer.js'
 import { hasReferences } from '../../../schema/references.js'
 import { childrenOf, itemsOf, SchemaWalker } from '../../../schema/walker.js'
-import { isLarge } from '../bounds.js'
+import { isLarge, MAX_BRANCH_FAULTS } from '../bounds.js'
 import { valueAt } from '../fault.js'
 import type { Subject } from '../fault.js'
 import type { AjvFault } from './keywords.js'
-
-/** Ten times the fields of an answer, since one field may have several faults. */
-const ENOUGH_FAULTS = 1000
 
 // It is only given schemas without references, so it needs no shared ones.
 const walker = new SchemaWalker(String)
@@ -24,7 +21,7 @@ export function faultsBy (branch: SchemaNode, value: unknown, subject: Subject):
     // first, one by one, and the whole is validated only if they have few.
     const found: AjvFault[] = []
     if (isLarge(value)) collectFromParts(branch, value as object, '', subject, found)
-    return found.length >= ENOUGH_FAULTS ? found : validate(branch, value, subject)
+    return found.length >= MAX_BRANCH_FAULTS ? found : validate(branch, value, subject)
   } catch {
     // The app's compiler may refuse a part of a schema, and the union's own message then stands.
     return []
@@ -46,7 +43,7 @@ function collectFromParts (
       const part = valueAt(value, [key])
       const pointerOfPart = `${pointer}/${typeof key === 'number' ? key : escapePointer(key)}`
       for (const child of ofEachItem ?? schemasOf(key)) {
-        if (found.length >= ENOUGH_FAULTS) return
+        if (found.length >= MAX_BRANCH_FAULTS) return
         if (isLarge(part)) collectFromParts(child, part as object, pointerOfPart, subject, found)
         else found.push(...validate(child, part, subject).map(it => under(pointerOfPart, it)))
       }
