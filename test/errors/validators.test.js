@@ -12,6 +12,7 @@ import * as v from 'valibot'
 import * as yup from 'yup'
 import { z } from 'zod'
 import { buildApp } from '../helpers.js'
+import { catching } from './heap/validators.js'
 
 const closed = { additionalProperties: false }
 const typebox = T => T.Object({
@@ -98,14 +99,6 @@ const joi = Joi.object({
   }))
 }).prefs({ presence: 'required' })
 
-const catching = check => ({ schema }) => value => {
-  try {
-    check(schema, value)
-    return { value }
-  } catch (error) {
-    return { error }
-  }
-}
 const standard = ({ schema }) => value => ({ error: schema['~standard'].validate(value).issues })
 const ajv = (allErrors, plugins = []) =>
   ({ ajv: { customOptions: { allErrors, removeAdditional: false }, plugins } })

@@ -1,6 +1,7 @@
 // Each supported validator behind one small vocabulary of schemas. A library loads only if used.
 
-const catching = check => ({ schema }) => value => {
+/** A validator compiler for a library whose check throws. */
+export const catching = check => ({ schema }) => value => {
   try {
     check(schema, value)
     return { value }
