@@ -60,8 +60,9 @@ function sendingAccept (accept: string): unknown {
 
 /** By a name that bundlers do not follow: the peer may be absent, and Swagger UI reads its own files. */
 async function loadPeer (name: string): Promise<Plugin> {
-  const peer = await import(/* webpackIgnore: true */ name).catch((cause: unknown) => {
+  try {
+    return (await import(/* webpackIgnore: true */ name)).default
+  } catch (cause) {
     throw Object.assign(new MissingPeer('versioningPlugin, docs', name, name), { cause })
-  })
-  return peer.default
+  }
 }

@@ -2,6 +2,8 @@ import assert from 'node:assert/strict'
 import { readFileSync, writeFileSync } from 'node:fs'
 import t from 'tap'
 import { register } from 'tsx/esm/api'
+// Loaded before tsx is registered, which would rewrite its `import()` and so misplace its coverage.
+import 'fastify-jsend/versioning'
 
 // In this process, so that a run on the oldest dependencies makes the documents with them.
 register()
