@@ -27,6 +27,8 @@ export interface JSendOptions {
   validationStatusCode?: number
   /** Rewords or translates a validation message. */
   validationMessage?: (issue: ValidationIssue, request: FastifyRequest) => string
+  /** Sends a list of `{ code, message, params }` for each invalid field. Default: `false`. */
+  validationDetails?: boolean
   /** URL prefixes, or a test, for requests whose answers are left alone. */
   ignore?: readonly string[] | ((request: FastifyRequest) => boolean)
   /** Sends a payload that is a valid envelope as the app wrote it. Default: `false`. */

@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { JSendOptions } from '../../types/options.js'
 import { aBoolean, aFunction, aPath, checkPluginOptions, oneOf } from './check.js'
 import type { Rules } from './check.js'
+import { kListsFaults } from '../envelope/faults.js'
 import { isFormat, jsendWriter, writerFor } from '../envelope/format.js'
 import type { Writer } from '../envelope/format.js'
 import { isErrorStatus } from '../http/semantics.js'
@@ -12,6 +13,9 @@ export interface Settings {
   exposeErrors: boolean
   validationStatusCode: number
   validationMessage: JSendOptions['validationMessage']
+  sendsDetails: boolean
+  /** Whether the format lists every fault of a request. */
+  listsFaults: boolean
   ignores: ((request: FastifyRequest) => boolean) | undefined
   keepsEnvelopes: boolean
   checksOutput: boolean
@@ -32,6 +36,7 @@ const RULES: Rules<JSendOptions> = {
     test: value => isErrorStatus(value) && value < 500
   },
   validationMessage: aFunction,
+  validationDetails: aBoolean,
   ignore: {
     expected: "a function, or a list of paths that start with '/'",
     test: value => aFunction.test(value) || (Array.isArray(value) && value.every(aPath.test))
@@ -54,6 +59,8 @@ export function resolveSettings (options: JSendOptions): Settings {
     exposeErrors: options.exposeErrors ?? false,
     validationStatusCode: options.validationStatusCode ?? 400,
     validationMessage: options.validationMessage,
+    sendsDetails: options.validationDetails ?? false,
+    listsFaults: format !== undefined && kListsFaults in format,
     ignores: typeof ignore === 'object' ? isUnder(ignore) : ignore,
     keepsEnvelopes: options.keepEnvelopes ?? false,
     checksOutput: options.checkOutput ?? false,
