@@ -7,9 +7,27 @@ export interface ValidationIssue {
   field: string
   /** The message that is sent unless `validationMessage` returns another. */
   message: string
+  /** JSON Schema's keyword for the fault, under every validator, or else `custom`. */
+  code: string
+  /**
+   * The fault as Ajv reports it, under every validator, for a translator such as `ajv-i18n`. There is
+   * none if the app wrote the message or the check, or if the limit is a value of the request.
+   */
+  ajvError?: { keyword: string, params: Record<string, unknown>, message: string } | undefined
+  /** The validator's own name for the fault, if it reports in Ajv's shape. */
   keyword: string
   instancePath: string
   schemaPath: string
+  /** The validator's own, which may hold what the client sent. */
+  params: Record<string, unknown>
+}
+
+/** One fault of a field, as `validationDetails` sends it. */
+export interface ValidationDetail {
+  /** JSON Schema's keyword, or `custom`. */
+  code: string
+  message: string
+  /** Ajv's params for that keyword, less any that hold what the client sent. */
   params: Record<string, unknown>
 }
 

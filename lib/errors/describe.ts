@@ -4,12 +4,12 @@ import { error, fail } from '../envelope/values.js'
 import { reasonPhrase } from '../http/semantics.js'
 import type { Settings } from '../options/settings.js'
 import { isJSendError, isJSendFail } from './classes.js'
+import { refusedBodyData } from './refused-body.js'
 import {
   asThrown, carriedStatus, isRefusedBody, isUpstreamError, isValidationError, ownStatus
 } from './thrown.js'
 import type { Thrown } from './thrown.js'
-import { shorten } from './validation/bounds.js'
-import { messagesByField } from './validation/index.js'
+import { validationData } from './validation/index.js'
 
 export interface Description {
   statusCode: number
@@ -25,19 +25,14 @@ export function describeError (
   const statusCode = statusFor(thrown, replyStatus)
   if (isJSendFail(thrown)) return { statusCode, envelope: { status: 'fail', data: thrown.data } }
   if (isJSendError(thrown)) return { statusCode, envelope: error(thrown.message, thrown) }
-  if (isRefusedBody(thrown)) {
-    // A parser's message may quote the body.
-    const { message } = thrown
-    const body = typeof message === 'string' ? shorten(message) : message
-    return { statusCode, envelope: fail({ body }) }
-  }
+  if (isRefusedBody(thrown)) return { statusCode, envelope: fail(refusedBodyData(thrown, settings)) }
   if (!isValidationError(thrown)) {
     return { statusCode, envelope: describeOther(settings, statusCode, value) }
   }
   return {
     // Any status but 400 is the choice of the app's validator or `schemaErrorFormatter`.
     statusCode: statusCode === 400 ? settings.validationStatusCode : statusCode,
-    envelope: fail(messagesByField(thrown, request, settings.validationMessage)),
+    envelope: fail(validationData(thrown, request, settings)),
     isValidation: true
   }
 }

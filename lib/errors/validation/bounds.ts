@@ -4,6 +4,17 @@
 /** The UTF-16 code units of one key or message. */
 export const MAX_TEXT_LENGTH = 8192
 
+export const MAX_FIELDS = 100
+
+/** Of the `fail`'s data as JSON. One field always fits, even if each character is escaped. */
+export const MAX_BYTES = 100_000
+
+/** The details of one field. */
+export const MAX_FIELD_FAULTS = 20
+
+/** Of one detail's `params` as JSON. */
+export const MAX_PARAMS_BYTES = 4096
+
 /** Ten times the fields of an answer, since one field may have several faults. */
 export const MAX_BRANCH_FAULTS = 1000
 
@@ -18,6 +29,20 @@ export function shorten (text: string): string {
   const end = MAX_TEXT_LENGTH - 1
   const isInsidePair = text.codePointAt(end - 1)! > 0xffff
   return `${text.slice(0, isInsidePair ? end - 1 : end)}…`
+}
+
+/** The steps of a path, cut where `shorten` cuts the key that they are joined to. */
+export function shortenPath (steps: string[]): string[] {
+  const key = shorten(steps.join('.'))
+  const kept: string[] = []
+  let start = 0
+  for (const { length } of steps) {
+    const isLast = start + length >= key.length - 1 && key.endsWith('…')
+    kept.push(key.slice(start, isLast ? undefined : start + length))
+    if (isLast) break
+    start += length + 1
+  }
+  return kept
 }
 
 /** Whether a value could have so many faults, or such long ones, that listing them is costly. */

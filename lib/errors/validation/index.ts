@@ -1,32 +1,37 @@
 import type { FastifyRequest } from 'fastify'
-import type { JSendOptions } from '../../../types/options.js'
+import type { ValidationIssue } from '../../../types/options.js'
+import type { SentFault } from '../../envelope/faults.js'
 import { mediaTypeOf } from '../../http/semantics.js'
+import type { Settings } from '../../options/settings.js'
 import type { Thrown } from '../thrown.js'
-import { shorten } from './bounds.js'
-import { readFaults } from './read.js'
-import { faultOf, valueAt, kValidatedBy } from './fault.js'
+import { MAX_BYTES, MAX_FIELD_FAULTS, shorten, shortenPath } from './bounds.js'
+import { dataOf, needsList } from './details.js'
+import { valueAt, kValidatedBy } from './fault.js'
 import type { Fault, Subject } from './fault.js'
+import { faultsByField } from './fields.js'
+import { explain } from './rules/index.js'
+import type { Explained } from './rules/rule.js'
 
-const MAX_FIELDS = 100
-
-/** Of the `fail`'s data as JSON. One field always fits, even if each character is escaped. */
-const MAX_BYTES = 100_000
-
-/** Faults under one very long key all get the same shortened key, so they never fill the answer. */
-const MAX_PATH_CHARACTERS = 4_000_000
-
-/** The first message of each field that failed validation. */
-export function messagesByField (
-  error: Thrown, request: FastifyRequest, reword: JSendOptions['validationMessage']
-): Record<string, string> {
+/** The data of the `fail` for a request that failed validation. */
+export function validationData (error: Thrown, request: FastifyRequest, settings: Settings): object {
   const subject = subjectOf(request, error)
+  return needsList(settings)
+    ? dataOf(everyFault(error, subject, settings), settings)
+    : messagesByField(error, subject, settings)
+}
+
+/** The first message of each field. */
+function messagesByField (
+  error: Thrown, subject: Subject, { validationMessage }: Settings
+): Record<string, string> {
   const entries: Array<[field: string, message: string]> = []
   let bytes = 0
-  for (const [field, fault] of faultsByField(error, subject)) {
+  for (const [field, faults] of faultsByField(error, subject, 1)) {
+    const fault = faults[0]!
     const own = shorten(fault.message)
-    const message = reword?.({
-      keyword: '', instancePath: '', schemaPath: '', params: {}, ...fault.reported, field, message: own
-    }, request) ?? own
+    const message = validationMessage?.(
+      issueOf(fault, field, own, explain(fault, subject)[0]!), subject.request
+    ) ?? own
     // In plain JavaScript, `validationMessage` may return an object, which is sent as it is.
     const sent = typeof message === 'string' ? shorten(message) : message
     bytes += Buffer.byteLength(JSON.stringify([field, sent]))
@@ -37,27 +42,31 @@ export function messagesByField (
   return Object.fromEntries(entries)
 }
 
-function faultsByField (error: Thrown, subject: Subject): Map<string, Fault> {
-  try {
-    const faults = firstOfEachField(readFaults(error, subject), subject.part)
-    if (faults.size > 0) return faults
-  } catch {
-    // The validator has refused the request, so it is at fault even if the reasons cannot be read.
+/** One at a time, since the answer may be full before the last. */
+function * everyFault (
+  error: Thrown, subject: Subject, { validationMessage }: Settings
+): Generator<SentFault> {
+  const { part, request } = subject
+  for (const [field, faults] of faultsByField(error, subject, MAX_FIELD_FAULTS)) {
+    for (const fault of faults) {
+      const path = shortenPath(fault.path.map(String))
+      for (const explained of explain(fault, subject)) {
+        const own = shorten(explained.message)
+        const reworded = validationMessage?.(issueOf(fault, field, own, explained), request)
+        const message = typeof reworded === 'string' ? shorten(reworded) : own
+        yield { part, path, code: explained.code, message, params: explained.params ?? {} }
+      }
+    }
   }
-  return new Map([[subject.part, faultOf({})]])
 }
 
-function firstOfEachField (faults: Iterable<Fault>, part: string): Map<string, Fault> {
-  const byField = new Map<string, Fault>()
-  let characters = 0
-  for (const fault of faults) {
-    const steps = fault.path.map(String)
-    const field = shorten(steps.join('.')) || part
-    if (!byField.has(field)) byField.set(field, fault)
-    characters += steps.reduce((sum, step) => sum + step.length + 1, 0)
-    if (byField.size === MAX_FIELDS || characters > MAX_PATH_CHARACTERS) break
-  }
-  return byField
+function issueOf (
+  { reported }: Fault, field: string, message: string, { code, params, isDefault }: Explained
+): ValidationIssue {
+  const isTranslatable = isDefault && code !== 'custom' && params !== undefined
+  const ajvError = isTranslatable ? { keyword: code, params, message } : undefined
+  const blank = { keyword: '', instancePath: '', schemaPath: '', params: {} }
+  return { ...blank, ...reported, field, message, code, ajvError }
 }
 
 function subjectOf (request: FastifyRequest, error: Thrown): Subject {
