@@ -7,17 +7,19 @@ import cursors from './cases/cursors.js'
 import processes from './cases/processes.js'
 import relations from './cases/relations.js'
 import requests from './cases/requests.js'
+import types from './cases/types.js'
 import versions from './cases/versions.js'
 import { median } from './measure.js'
 import { runScript } from './processes.js'
 
 const PROCESSES = 5
-const CASES = { ...requests, ...relations, ...versions, ...cursors, ...processes }
+const CASES = { ...requests, ...relations, ...versions, ...cursors, ...processes, ...types }
 const args = process.argv.slice(2)
 
 /** In fresh processes, so that no case trains the compiler for the next, and its luck evens out. */
 function measure (name, node) {
-  const runs = Array.from({ length: PROCESSES }, () => runScript('run.js', ['--here', name], node))
+  const length = CASES[name].isCounted ? 1 : PROCESSES
+  const runs = Array.from({ length }, () => runScript('run.js', ['--here', name], node))
   const [baseline, ratio, noise] = ['baseline', 'ratio', 'noise']
     .map(figure => median(runs.map(run => run[figure])))
   const verdict = ratio > CASES[name].atMost ? ' MISSED' : ''

@@ -7,7 +7,8 @@ const BUILDERS = ['error', 'fail', 'rawJson', 'stringify', 'success']
 const EXPORTS = {
   '': [
     ...BUILDERS, 'default', 'jsendPlugin', 'jsendServerOptions', 'JSendError', 'JSendFail',
-    'defineFail', 'endpoint', 'rethrowIfJSend', 'ErrorSchema', 'FailSchema', 'SuccessSchema'
+    'defineApi', 'defineFail', 'endpoint', 'implement', 'rethrowIfJSend',
+    'ErrorSchema', 'FailSchema', 'SuccessSchema'
   ],
   '/envelope': BUILDERS,
   '/openapi': ['jsendTransform', 'jsendTransformObject'],

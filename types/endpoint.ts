@@ -1,16 +1,17 @@
 import type {
-  FastifyBaseLogger, FastifyRequest, FastifySchema, FastifyTypeProvider, FastifyTypeProviderDefault,
-  RawReplyDefaultExpression, RawRequestDefaultExpression, RawServerBase, RawServerDefault,
-  RouteGenericInterface, RouteShorthandOptions
+  FastifyBaseLogger, FastifyContextConfig, FastifyRequest, FastifySchema, FastifyTypeProvider,
+  FastifyTypeProviderDefault, RawReplyDefaultExpression, RawRequestDefaultExpression, RawServerBase,
+  RawServerDefault, RouteGenericInterface, RouteShorthandOptions
 } from 'fastify'
 import type { JSendFail } from '../lib/errors/classes.js'
 import type { InputOf } from './fit.js'
 import type { Presenter, ReturnedOptions, RunOptions } from './presenter.js'
 import type { StaticOf } from './schemas.js'
+import type { JSendTypeProvider } from './type-provider.js'
 
-export interface FailOptions<Data> {
+export interface FailOptions<Data, Status = number> {
   /** Default: 400. */
-  statusCode?: number
+  statusCode?: Status
   /** The schema of an object. Only its properties leave, beside `code`. */
   data?: Data
   description?: string
@@ -23,13 +24,15 @@ type Given<Json> = Json extends string ? string extends Json ? Json | Date | big
   : Json extends object ? { [Key in keyof Json]: Given<Json[Key]> } : Json
 
 /** A class from `defineFail`. */
-export interface DeclaredFail<Code extends string = string, Data = undefined> {
+export interface DeclaredFail<Code extends string = string, Data = undefined, Status = number> {
   new (
     ...fields: Data extends object
       ? {} extends StaticOf<Data> ? [fields?: Given<StaticOf<Data>>] : [fields: Given<StaticOf<Data>>]
       : []
   ): JSendFail<{ code: Code } & FieldsOf<Data>> & { readonly code: Code }
   readonly code: Code
+  /** It exists in the type only. */
+  readonly '~statusCode'?: Status
 }
 
 /** Stands for a response schema in a route's type, to tell the provider what the handler returns. */
@@ -51,11 +54,6 @@ type OptionsOf<Present> = Present extends Presenter<unknown, infer Options> ? Op
   : Present extends (value: never, options: infer Options) => unknown ? Omit<Options, keyof RunOptions>
     : {}
 
-// Every status is listed, so that the handler may set any.
-type WithResponse<Schema extends FastifySchema, Present> = [Present] extends [undefined]
-  ? Schema
-  : Omit<Schema, 'response'> & { response: Record<number | '2xx', Returns<ValueOf<Present>>> }
-
 type Route<
   Server extends RawServerBase, Schema extends FastifySchema, Provider extends FastifyTypeProvider,
   Logger extends FastifyBaseLogger
@@ -64,31 +62,152 @@ type Route<
   unknown, Schema, Provider, Logger
 >
 
-interface EndpointOptions<
-  Schema extends FastifySchema, Present, Server extends RawServerBase,
-  Provider extends FastifyTypeProvider, Logger extends FastifyBaseLogger
-> extends Route<Server, Schema, Provider, Logger> {
-  /** An entity, a `listOf` or a view, applied to the handler's successful result. */
-  present?: Present
-  /** The entity's options for a request. */
-  options?: (request: NoInfer<FastifyRequest<
-    RouteGenericInterface, Server, RawRequestDefaultExpression<Server>, Schema, Provider
-  >>) => ReturnedOptions<OptionsOf<NoInfer<Present>>>
-  /** Lets `?fields=` narrow what the entity presents. OpenAPI then promises no field. */
-  fields?: boolean
-  /** The status of a success, unless the handler sets another. */
-  statusCode?: number
-  /** The failures that OpenAPI shows. */
-  fails?: ReadonlyArray<{ readonly code: string } & (abstract new (...fields: never[]) => JSendFail)>
+type AnyFail = { readonly code: string } & (abstract new (...fields: never[]) => JSendFail)
+
+/** What an endpoint's options say, or its defaults. An option that is not given may be `undefined`. */
+export interface Facts {
+  schema: FastifySchema
+  present: unknown
+  /** The union of its `fails`. */
+  fail: unknown
+  statusCode: number | undefined
+  fields: boolean | undefined
+  /** Its `config.pagination`. */
+  pagination: unknown
+  /** What the defaults' `options` gives. */
+  options: unknown
 }
 
-export type EndpointFunction = <
-  const Schema extends FastifySchema = {},
-  Present extends Presenter | AnyView | undefined = undefined,
-  Server extends RawServerBase = RawServerDefault,
-  Provider extends FastifyTypeProvider = FastifyTypeProviderDefault,
-  Logger extends FastifyBaseLogger = FastifyBaseLogger
->(
-  options?: EndpointOptions<Schema, Present, Server, Provider, Logger> &
-    ({} extends OptionsOf<Present> ? unknown : { options: unknown })
-) => Route<Server, WithResponse<Schema, Present>, Provider, Logger>
+type NoDefaults = {
+  schema: {}, present: undefined, fail: never, statusCode: undefined, fields: undefined,
+  pagination: undefined, options: {}
+}
+
+type Or<Own, Default> = undefined extends Own ? Default : Own
+
+type Over<Own, Defaults> = [keyof Defaults] extends [never] ? Own
+  : { [Key in keyof (Own & Defaults)]: Key extends keyof Own ? Own[Key] : (Own & Defaults)[Key] }
+
+type SchemaOver<Own, Defaults> = Defaults extends { response: infer Shared }
+  ? Own extends { response: infer Responses }
+    ? Over<{ response: Over<Responses, Shared> }, Over<Own, Defaults>>
+    : Over<Own, Defaults>
+  : Over<Own, Defaults>
+
+type WholeSchema<Own, Defaults extends Facts> =
+  SchemaOver<Own, Defaults['schema']> extends infer Whole extends FastifySchema ? Whole : never
+
+// The `infer`s give an object that is written out, so that a declaration file need not name this type.
+type Merged<Defaults extends Facts, Schema, Present, Fail, Status, Fields, Pagination, Options> = [
+  WholeSchema<Schema, Defaults>, Or<Present, Defaults['present']>,
+  Defaults['fail'] | (AnyFail extends Fail ? never : Fail), Over<Options, Defaults['options']>
+] extends [infer Whole extends FastifySchema, infer Presented, infer Fails, infer AllOptions] ? {
+    schema: Whole
+    present: Presented
+    fail: Fails
+    statusCode: Or<Status, Defaults['statusCode']> & (number | undefined)
+    fields: Or<Fields, Defaults['fields']> & (boolean | undefined)
+    pagination: Or<Pagination, Defaults['pagination']>
+    options: AllOptions
+  } : never
+
+// Every status is listed, so that the handler may set any. `PathsOf` reads `~endpoint`, which
+// alone would have no key in common with `FastifySchema`, and so would not count as one.
+type RouteSchema<Of extends Facts> = { readonly '~endpoint'?: Of, response?: unknown } & (
+  [Of['present']] extends [undefined]
+    ? Of['schema']
+    : Omit<Of['schema'], 'response'> &
+      { response: Record<number | '2xx', Returns<ValueOf<Of['present']>>> }
+)
+
+type Fitting<Needed, Shared> = keyof {
+  [Key in keyof Needed & keyof Shared as Shared[Key] extends Needed[Key] ? Key : never]: 0
+} & keyof Needed
+
+/** The entity's options, of which those that the defaults give rightly may be left out. */
+type StillNeeded<Needed, Shared> = [keyof Shared] extends [never] ? Needed
+  : Omit<Needed, keyof Shared> & Partial<Pick<Needed, Fitting<Needed, Shared>>> &
+    Required<Pick<Needed, Exclude<keyof Needed & keyof Shared, Fitting<Needed, Shared>>>>
+
+type NeededOptions<Present, Defaults extends Facts> =
+  StillNeeded<OptionsOf<Or<Present, Defaults['present']>>, Defaults['options']>
+
+/** It may be left out, unless the defaults present an entity whose options they do not give. */
+type Argument<Defaults extends Facts, Options> =
+  {} extends NeededOptions<undefined, Defaults> ? [options?: Options] : [options: Options]
+
+type Request<
+  Server extends RawServerBase, Schema extends FastifySchema, Provider extends FastifyTypeProvider
+> = NoInfer<FastifyRequest<
+  RouteGenericInterface, Server, RawRequestDefaultExpression<Server>, Schema, Provider
+>>
+
+interface OwnOptions<Schema, Present, Fail, Status, Fields, Pagination> {
+  schema?: Schema
+  config?: FastifyContextConfig & { pagination?: Pagination }
+  /** An entity, a `listOf` or a view, applied to the handler's successful result. */
+  present?: Present
+  /** Lets `?fields=` narrow what the entity presents. OpenAPI then promises no field. */
+  fields?: Fields
+  /** The status of a success, unless the handler sets another. */
+  statusCode?: Status
+  /** The failures that OpenAPI shows. */
+  fails?: readonly Fail[]
+}
+
+/** Fastify's own options. Their hooks see the defaults' schemas too. */
+type Passing<
+  Server extends RawServerBase, Schema extends FastifySchema, Provider extends FastifyTypeProvider,
+  Logger extends FastifyBaseLogger
+> = Omit<Route<Server, Schema, Provider, Logger>, 'schema' | 'config'>
+
+/** The type of `endpoint`, and of what `endpoint.with` gives. */
+export interface EndpointFunction<Defaults extends Facts = NoDefaults> {
+  <
+    const Schema extends FastifySchema = {},
+    Present extends Presenter | AnyView | undefined = undefined,
+    Server extends RawServerBase = RawServerDefault,
+    Provider extends FastifyTypeProvider = FastifyTypeProviderDefault,
+    Logger extends FastifyBaseLogger = FastifyBaseLogger,
+    Fail extends AnyFail = AnyFail,
+    Status extends number | undefined = number | undefined,
+    Fields extends boolean | undefined = boolean | undefined,
+    Pagination = unknown
+  >(
+    ...options: Argument<Defaults, OwnOptions<Schema, Present, Fail, Status, Fields, Pagination> &
+      Passing<Server, WholeSchema<Schema, Defaults>, Provider, Logger> & {
+        /** The entity's options for a request. */
+        options?: (request: Request<Server, WholeSchema<Schema, Defaults>, Provider>) =>
+        ReturnedOptions<NeededOptions<NoInfer<Present>, Defaults>>
+      } & ({} extends NeededOptions<Present, Defaults> ? unknown : { options: unknown })>
+  ): Route<
+    Server, RouteSchema<Merged<Defaults, Schema, Present, Fail, Status, Fields, Pagination, {}>>,
+    Provider, Logger
+  >
+
+  /**
+   * Gives an `endpoint` with defaults. Hooks and `fails` add up, the defaults' first. `schema`,
+   * `config` and the results of `options` merge by key, and any other option is replaced.
+   *
+   * @example
+   * const signedIn = endpoint.with({ onRequest: verifyToken, fails: [NotSignedIn] })
+   * app.get('/me', signedIn({ present: User }), async request => request.user)
+   */
+  with<
+    const Schema extends FastifySchema = {},
+    Present extends Presenter | AnyView | undefined = undefined,
+    Server extends RawServerBase = RawServerDefault,
+    Fail extends AnyFail = AnyFail,
+    Status extends number | undefined = number | undefined,
+    Fields extends boolean | undefined = boolean | undefined,
+    Pagination = unknown,
+    Options extends object = {}
+  >(
+    defaults: OwnOptions<Schema, Present, Fail, Status, Fields, Pagination> &
+      Passing<Server, WholeSchema<Schema, Defaults>, JSendTypeProvider, FastifyBaseLogger> & {
+        /** Options for the entity of each endpoint. */
+        options?: (request: Request<Server, WholeSchema<Schema, Defaults>, JSendTypeProvider>) =>
+        Options & { then?: never }
+      }
+  ): EndpointFunction<Merged<Defaults, Schema, Present, Fail, Status, Fields, Pagination, Options>>
+}

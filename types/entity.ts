@@ -19,6 +19,8 @@ export interface Field {
   value?: unknown
   /** It has a `removedIn`: it is in no output type, but can be checked and unexposed. */
   removed?: boolean
+  /** Whether `?include=` takes its name. */
+  optIn?: boolean
 }
 
 /** A schema, an entity, a `oneOf`, a `listOf`, or a function that returns one of the last three. */
@@ -136,6 +138,7 @@ type NewField<Name, Key, Of, Flags, Value> = Name extends string ? {
     : [Flags] extends ['nullable'] ? 'always' : 'conditional'
   nullable: 'omitsNull' extends Flags ? false : 'nullable' extends Flags ? true : false
   removed: 'removed' extends Flags ? true : false
+  optIn: 'optIn' extends Flags ? true : false
 } : never
 
 type Merged<Inner, Key, Flags> = Inner extends Field ? {
@@ -147,6 +150,7 @@ type Merged<Inner, Key, Flags> = Inner extends Field ? {
     : Inner['presence'] extends 'always' ? 'conditional' : Inner['presence']
   nullable: Inner['nullable']
   removed: 'removed' extends Flags ? true : Inner extends Removed ? true : false
+  optIn: 'optIn' extends Flags ? true : Inner['optIn']
 } : never
 
 /**

@@ -34,6 +34,8 @@ type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
 
 /** A list of an entity, presented with its paging. */
 export interface PageOf<Item, Position> extends Omit<EntityList<Item>, 'schema'> {
+  /** It exists in the type only. */
+  readonly '~paging': Position
   readonly schema: SchemaOf<{ items: Array<ValueOf<Item>>, paging: Position }>
 }
 

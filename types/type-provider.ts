@@ -8,7 +8,7 @@ import type { DescribesEnvelope, StaticOf } from './schemas.js'
 type AnyEnvelopeSchema = DescribesEnvelope<Envelope['status'], unknown>
 
 /** The members of a union of envelope schemas; any other schema as it is. */
-type Members<Schema> =
+export type Members<Schema> =
   Schema extends { anyOf: Array<infer Member extends AnyEnvelopeSchema> } ? Member : Schema
 
 type Refusal = Marked<FailEnvelope> | Marked<ErrorEnvelope>
@@ -29,7 +29,7 @@ export interface JSendTypeProvider extends FastifyTypeProvider {
   readonly serializer: Sendable<Members<this['schema']>>
 }
 
-type JsonSchemaOf<Response> =
+export type JsonSchemaOf<Response> =
   Response extends { content: { 'application/json': { schema: infer Schema } } } ? Schema : Response
 
 type DataOf<Provider extends FastifyTypeProvider, Schema, Kind> =

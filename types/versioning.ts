@@ -1,5 +1,4 @@
 import type { FastifyInstance, FastifySchema, RouteOptions } from 'fastify'
-import type { StaticOf } from './schemas.js'
 
 // A method, so that plugins typed for any type provider or logger are accepted.
 interface Callables {
@@ -35,10 +34,6 @@ export interface BodyAdapter {
   readonly route: string
   readonly '~adapts': true
 }
-
-export type AdaptBodyFunction = <Schema extends object>(
-  route: `${Uppercase<string>} ${string}`, schema: Schema, convert: (body: StaticOf<Schema>) => unknown
-) => BodyAdapter
 
 export interface DocsOptions {
   /** Swagger UI is at `<routePrefix>/<version>`, and the document below it at `/json`. */

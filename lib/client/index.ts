@@ -5,3 +5,4 @@ export { unwrap } from './unwrap.js'
 export type {
   Envelope, ErrorEnvelope, FailEnvelope, Marked, SuccessEnvelope
 } from '../../types/envelope.js'
+export type { PathsOf } from '../../types/paths/index.js'

@@ -31,9 +31,12 @@ const RULES: Rules<FailOptions<object>> = {
 }
 
 /** Declares a failure that clients can tell by its `code`. Throw an instance of the result. */
-export function defineFail<const Code extends string, Data extends object | undefined = undefined> (
-  code: Code, options: FailOptions<Data> = {}
-): DeclaredFail<Code, Data> {
+export function defineFail<
+  const Code extends string, Data extends object | undefined = undefined,
+  Status extends number | undefined = number | undefined
+> (
+  code: Code, options: FailOptions<Data, Status> = {}
+): DeclaredFail<Code, Data, undefined extends Status ? 400 : Status> {
   if (typeof code !== 'string' || code === '') throw invalidArgument("A failure's code", 'a name', code)
   checkOptions(`defineFail('${code}')`, options, RULES)
   const { statusCode = 400, description } = options

@@ -14,6 +14,10 @@ export const InvalidEntity = createError<[owner: string, why: string]>(
   'FST_JSEND_INVALID_ENTITY', '%s: %s', 500, TypeError
 )
 
+export const InvalidApi = createError<[owner: string, why: string]>(
+  'FST_JSEND_INVALID_API', '%s: %s', 500, TypeError
+)
+
 export const MissingEntity = createError<[owner: string, why: string]>(
   'FST_JSEND_MISSING_ENTITY', '%s: %s', 500, TypeError
 )

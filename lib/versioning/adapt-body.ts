@@ -1,4 +1,5 @@
-import type { AdaptBodyFunction } from '../../types/versioning.js'
+import type { StaticOf } from '../../types/schemas.js'
+import type { BodyAdapter } from '../../types/versioning.js'
 import { invalidArgument } from '../envelope/values.js'
 import { hasKey } from '../options/check.js'
 import { hasReferences } from '../schema/references.js'
@@ -20,7 +21,10 @@ const kAdapter = Symbol.for('fastify-jsend.adapter')
  * const adapt = [adaptBody('POST /issues', DraftV2, ({ summary }) => ({ title: summary }))]
  * const v2 = { name: 'v2', extends: 'v1', adapt }
  */
-export const adaptBody = function (route: unknown, schema: unknown, convert: unknown): object {
+export function adaptBody<Schema extends object> (
+  route: `${Uppercase<string>} ${string}`, schema: Schema, convert: (body: StaticOf<Schema>) => unknown
+): BodyAdapter
+export function adaptBody (route: unknown, schema: unknown, convert: unknown): object {
   if (typeof route !== 'string' || !/^(?!GET |HEAD |TRACE )[A-Z-]+ [/*]\S*$/.test(route)) {
     const expected = "one with a body, with its method in capitals, such as 'POST /issues'"
     throw invalidArgument('The route of adaptBody', expected, route)
@@ -36,7 +40,7 @@ export const adaptBody = function (route: unknown, schema: unknown, convert: unk
     throw invalidArgument('The last argument of adaptBody', 'a function', convert)
   }
   return Object.freeze({ [kAdapter]: true, route, schema: withoutId(schema), convert })
-} as AdaptBodyFunction
+}
 
 /** Given an `$id` that it knows, Fastify's Ajv uses the older schema of that name. */
 function withoutId (schema: object): object {

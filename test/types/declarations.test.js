@@ -6,7 +6,8 @@ import { typeCheck } from '../processes.js'
 
 const SOURCE = `
 import { Type } from '@sinclair/typebox'
-import { defineFail, endpoint } from 'fastify-jsend'
+import { defineApi, defineFail, endpoint, implement } from 'fastify-jsend'
+import type { PathsOf } from 'fastify-jsend/client'
 import { entity, listOf, oneOf } from 'fastify-jsend/entity'
 import { cursorPageOf, pageOf } from 'fastify-jsend/pagination'
 import { adaptBody } from 'fastify-jsend/versioning'
@@ -51,6 +52,17 @@ export const Taken = defineFail('TAKEN', { data: Type.Object({ name: Text }) })
 export const taken = new Taken({ name: 'a' })
 export const one = endpoint({ schema: { body: Text }, present: User, fails: [Taken] })
 export const many = endpoint({ present: pageOf(User) })
+export const signedIn = endpoint.with({ fails: [Taken], options: () => ({ isAdmin: true }) })
+export const admin = signedIn.with({ schema: { headers: Type.Object({ key: Text }) }, present: User })
+export const api = defineApi({
+  'GET /users': signedIn({ present: pageOf(Loading), fields: true }),
+  'PUT /users/:name': admin({ schema: { body: Text }, statusCode: 201 })
+})
+export type Paths = PathsOf<typeof api>
+export const call = (paths: Paths) =>
+  [paths, paths['/users'].get.parameters, paths['/users'].get.responses[200].content] as const
+export const plugin = implement(api, { 'GET /users': async () => [], 'PUT /users/:name': () => {} })
+export const functions = { endpoint, defineApi, implement, adaptBody }
 `
 
 const folder = t.testdir({ 'package.json': '{}', 'a.mts': SOURCE, 'b.cts': SOURCE })

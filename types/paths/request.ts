@@ -1,0 +1,62 @@
+import type { Facts } from '../endpoint.js'
+import type { AsJson } from '../fit.js'
+import type { StaticOf } from '../schemas.js'
+import type { FieldNames, OptInNames } from './presented.js'
+import type { NamesIn } from './url.js'
+
+/** A Standard Schema's input. Where that is unknown, as under `z.coerce`, its output is a fair guide. */
+type Coerced<Input, Output> = unknown extends Input ? AsJson<Output>
+  : Input extends readonly unknown[]
+    ? { [Index in keyof Input]: Coerced<Input[Index], Extract<Output, readonly unknown[]>[number]> }
+    : Input extends Date | bigint ? string
+      : Input extends object ? { [Key in keyof Input]: Coerced<Input[Key], At<Output, Key>> } : Input
+
+type At<Type, Key> = Type extends unknown ? Key extends keyof Type ? Type[Key] : never : never
+
+/** What a client sends for a schema, which is not yet transformed and has no defaults filled in. */
+type Sent<Schema> =
+  Schema extends { '~standard': { types?: { input: infer Input, output: infer Output } | undefined } }
+    ? Coerced<Input, Output>
+    : StaticOf<Schema>
+
+/** A schema that has no static type takes any keys. */
+type Part<Schema, Name> = Name extends keyof Schema
+  ? unknown extends Sent<Schema[Name]> ? Record<string, unknown> : Sent<Schema[Name]>
+  : never
+
+type PagingQuery<Paging> = { [Name in keyof Paging & ('page' | 'per_page' | 'perPage')]?: number } &
+  ('page' extends keyof Paging ? { offset?: number } : { cursor?: string })
+
+type PagingOf<Of extends Facts> = Of['present'] extends { '~paging': infer Paging } ? PagingQuery<Paging>
+  : undefined extends Of['pagination'] ? {} : PagingQuery<{ page: 0, per_page: 0 }>
+
+type NamesQuery<Of extends Facts> =
+  ([OptInNames<Of['present']>] extends [never] ? {} : { include?: Array<OptInNames<Of['present']>> }) &
+  (true extends Of['fields'] ? { fields?: Array<FieldNames<Of['present']>> } : {})
+
+export type Flat<Type> = { [Key in keyof Type]: Type[Key] } & {}
+
+/** The route's own declaration of a parameter wins. */
+type Joined<Own, Added> = [Own] extends [never] ? [keyof Added] extends [never] ? never : Flat<Added>
+  : Flat<Own & (string extends keyof Own ? Added : Omit<Added, keyof Own>)>
+
+export type Query<Of extends Facts> =
+  Joined<Part<Of['schema'], 'querystring' | 'query'>, PagingOf<Of> & NamesQuery<Of>>
+
+type PathValues<Names extends string, Declared> = [Names] extends [never] ? never : {
+  [Name in Names]: [At<Declared, Name>] extends [never] ? string : Exclude<At<Declared, Name>, undefined>
+}
+
+type Place<Name extends string, Values> = [Values] extends [never] ? { [Key in Name]?: never }
+  : {} extends Values ? { [Key in Name]?: Values } : { [Key in Name]: Values }
+
+export type Parameters<Path, Of extends Facts> =
+  Place<'query', Query<Of>> & Place<'header', Part<Of['schema'], 'headers'>> &
+  Place<'path', PathValues<NamesIn<Path>, Part<Of['schema'], 'params'>>> & { cookie?: never }
+
+type Content<Body> = Body extends { content: infer Media extends Record<string, { schema: unknown }> }
+  ? { [Type in keyof Media]: Sent<Media[Type]['schema']> }
+  : { 'application/json': Sent<Body> }
+
+export type RequestBody<Schema> =
+  Schema extends { body: infer Body } ? { requestBody: { content: Content<Body> } } : { requestBody?: never }
