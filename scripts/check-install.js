@@ -37,7 +37,8 @@ app.listen({ host: '127.0.0.1', port: 0 }).then(async address => {
 
 const LOADED_BY_ROOT = "require('fastify-jsend'); console.log(Object.keys(require.cache).join('\\n'))"
 const OPT_IN = new RegExp([
-  'fastify-jsend/dist/cjs/lib/(entity|pagination|versioning|locale|cache|openapi|client|envelope/rpc)',
+  'fastify-jsend/dist/cjs/lib/(entity|pagination|versioning|locale|cache|openapi|client)',
+  'fastify-jsend/dist/cjs/lib/envelope/(rpc|problem)',
   'node_modules/(@sinclair|lru-cache|negotiator|fresh|vary|ajv)/'
 ].join('|'))
 

@@ -14,10 +14,14 @@ export type DataOfResult<Result extends FetchResult> = Result extends { data: in
 
 type Coded<Code> = FailEnvelope<{ code: Code }>
 type Thrown<Code> = Error & { envelope: Coded<Code>, response: Response }
+type Problem<Code> = { status: number, title: string, code: Code }
+type Declaring<Value, Code> = Extract<Value, Coded<Code> | Problem<Code>>
 
 /** The members of `Value` that declare the code; if none does, what is then known of it. */
-export type FailWithCode<Value, Code> = [Extract<Value, Coded<Code>>] extends [never]
-  ? Value & (
-    unknown extends Value ? Coded<Code> | Thrown<Code> : Value extends Error ? Thrown<Code> : Coded<Code>
-  )
-  : Extract<Value, Coded<Code>>
+export type FailWithCode<Value, Code> = [Declaring<Value, Code>] extends [never]
+  ? Value & (unknown extends Value ? Coded<Code> | Thrown<Code> : Undeclared<Value, Code>)
+  : Declaring<Value, Code>
+
+type Undeclared<Value, Code> = Value extends Error
+  ? Thrown<Code>
+  : Value extends Problem<string> ? Problem<Code> : Coded<Code>

@@ -4,7 +4,7 @@ export interface FormatContext {
   /** Absent when the bytes received were not a request at all. */
   request: FastifyRequest | undefined
   statusCode: number
-  /** Whether the request failed validation, in which case the data is a message per field. */
+  /** Whether the request failed validation, in which case the data is the faults of each field. */
   validation: boolean
 }
 
@@ -16,6 +16,8 @@ export interface Format {
   success (data: unknown, context: FormatContext): unknown
   fail (data: unknown, context: FormatContext): unknown
   error (error: { message: string, code?: number, data?: unknown }, context: FormatContext): unknown
+  /** The JSON media type of each envelope, if it is not `application/json`. */
+  contentType?: { success?: string, fail?: string, error?: string }
   /** The JSON Schema of each envelope, given the schema of its data. OpenAPI shows these. */
   schemas: {
     success (data: object): object

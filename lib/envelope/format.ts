@@ -1,19 +1,28 @@
 import { randomUUID } from 'node:crypto'
 import type { Envelope } from '../../types/envelope.js'
 import type { Format, FormatContext } from '../../types/format.js'
+import { mediaTypeOf, withCharset } from '../http/semantics.js'
 import { isRawJson } from './raw-json.js'
 import { ErrorSchema, FailSchema, SuccessSchema } from './schemas.js'
 import { stringify } from './stringify.js'
 import { invalidArgument } from './values.js'
 
+type Status = Envelope['status']
+
+/** On a format: a `fail` and an `error` have one shape there, which leaves `clientErrors` no job. */
+export const kRefusesAlike = Symbol.for('fastify-jsend.refusesAlike')
+
 /** A format made ready for use. Everything that writes or describes an envelope goes through it. */
 export interface Writer {
   schemas: Format['schemas']
+  /** The Content-Type of each envelope that has its own; `undefined` if the format names none. */
+  types: Partial<Record<Status, string>> | undefined
   write (envelope: Envelope, context: FormatContext): string
 }
 
 export const jsendWriter: Writer = {
   schemas: { success: SuccessSchema, fail: FailSchema, error: ErrorSchema },
+  types: undefined,
   write: stringify
 }
 
@@ -33,6 +42,8 @@ export function writerFor (format: Format): Writer {
 
   return {
     schemas: format.schemas,
+    types: format.contentType && Object.fromEntries(Object.entries(format.contentType)
+      .flatMap(([status, type]) => type === undefined ? [] : [[status, withCharset(type)]])),
     write (envelope, context) {
       const { data } = envelope
       if (!isRawJson(data)) return shape(envelope, data, context)
@@ -44,6 +55,16 @@ export function writerFor (format: Format): Writer {
       return parts.join(data.text)
     }
   }
+}
+
+/** The media type that an envelope is sent under, as a key of a response's `content`. */
+export function mediaTypeFor ({ types }: Writer, status: Status): string {
+  return mediaTypeOf(types?.[status] ?? 'application/json')
+}
+
+/** The envelope of data that is sent under a status, unless the app asks for another. */
+export function statusImpliedBy (statusCode: number): Status {
+  return statusCode < 400 ? 'success' : statusCode < 500 ? 'fail' : 'error'
 }
 
 export function isFormat (value: unknown): value is Format {

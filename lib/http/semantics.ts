@@ -2,6 +2,9 @@ import { STATUS_CODES } from 'node:http'
 
 export const JSON_TYPE = 'application/json; charset=utf-8'
 
+const PARAMETER = /^[\w-]+=(?:[\w.+-]+|"[ !#-~]*")$/
+const OTHER_CHARSET = /^charset=(?!"?utf-8"?$)/i
+
 export function reasonPhrase (statusCode: number): string {
   // A status that is not registered means what x00 means (RFC 9110, section 15).
   return STATUS_CODES[statusCode] ?? STATUS_CODES[statusCode - statusCode % 100]!
@@ -27,6 +30,18 @@ export function isJsonType (contentType: unknown): boolean {
 /** Also a more exact type, such as `application/hal+json`. */
 export function isAnyJsonType (contentType: unknown): boolean {
   return contentType === JSON_TYPE || /[/+]json\s*(?:;|$)/i.test(String(contentType))
+}
+
+/** Whether JSON in UTF-8 can be sent under this Content-Type, parameters and all. */
+export function isValidJsonType (value: unknown): boolean {
+  if (typeof value !== 'string') return false
+  const [type, ...parameters] = value.split(/; */)
+  return /^[\w.-]+\/(?:[\w.+-]+\+)?json$/i.test(type!) &&
+    parameters.every(parameter => PARAMETER.test(parameter) && !OTHER_CHARSET.test(parameter))
+}
+
+export function withCharset (contentType: string): string {
+  return /; *charset=/i.test(contentType) ? contentType : `${contentType}; charset=utf-8`
 }
 
 export function mediaTypeOf (contentType: unknown): string {

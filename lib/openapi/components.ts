@@ -31,6 +31,8 @@ export class Components {
   readonly added = new Map<string, SchemaNode>()
   /** The envelopes that many routes share, as text, each with its name. They stay inline for now. */
   readonly shared = new Map<string, string>()
+  /** The media types under which they stand. */
+  readonly sharedTypes = new Set(['application/json'])
   readonly entities = new EntityReferences(component => this.refer(component))
   /** Set for the document of one version, whose entities then have that version's fields. */
   version: ApiVersion | undefined

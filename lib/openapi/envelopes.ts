@@ -1,4 +1,4 @@
-import type { Format } from '../../types/format.js'
+import { mediaTypeFor } from '../envelope/format.js'
 import { hasEnvelopeShape } from '../envelope/hand-written.js'
 import { describedEnvelopes } from '../envelope/schemas.js'
 import type { DescribedEnvelope } from '../envelope/schemas.js'
@@ -9,6 +9,7 @@ import type { Settings } from '../options/settings.js'
 import type { FailDeclaration } from '../present/endpoint.js'
 import { REFUSES_BODIES } from '../present/endpoint.js'
 import type { Components } from './components.js'
+import { faultsSchema, FIELD_MESSAGES } from './fault-schemas.js'
 
 export interface Context {
   settings: Settings
@@ -22,31 +23,40 @@ export interface Context {
   getSchema (id: string): unknown
 }
 
-const FIELD_MESSAGES = {
-  type: 'object',
-  description: 'A message for each invalid field.',
-  additionalProperties: { type: 'string' }
-}
+/** One body that a response may have. */
+export type Member = [mediaType: string, schema: object]
 
 /** The envelopes that are the same on every route. A format may give two of them one shape. */
-export function sharedEnvelopes (schemas: Format['schemas']): Array<[name: string, schema: object]> {
+export function sharedEnvelopes (settings: Settings): Array<[name: string, schema: object]> {
+  const { schemas } = settings.writer
   return [
     ['JSendError', schemas.error({})],
-    ['JSendValidationFail', schemas.fail(FIELD_MESSAGES)],
+    ['JSendValidationFail', schemas.fail(faultsSchema(settings))],
     ['JSendFail', schemas.fail({})]
   ]
 }
 
-/** The schema of every envelope that can be sent under one key of a route's `response`. */
-export function envelopesFor (key: string, body: SchemaNode | undefined, context: Context): object {
-  const { settings, validationKey, components, getSchema } = context
-  const { schemas } = settings.writer
+/** For each media type, the schema of all that can be sent under one key of a route's `response`. */
+export function envelopesFor (
+  key: string, body: SchemaNode | undefined, context: Context, byHand: Member[] = []
+): Map<string, object> {
+  const members = [...byHand, ...membersFor(key, body, context)]
+  const types = new Set(members.map(([mediaType]) => mediaType))
+  return new Map(Array.from(types, type => {
+    const schemas = members.filter(([mediaType]) => mediaType === type).map(([, schema]) => schema)
+    // Swagger 2.0 cannot say "any of", so it gets the first, which is the likeliest.
+    return [type, schemas.length > 1 && !context.isSwagger2 ? { anyOf: schemas } : schemas[0]!]
+  }))
+}
+
+function membersFor (key: string, body: SchemaNode | undefined, context: Context): Member[] {
+  const { settings, components, getSchema, isSwagger2 } = context
+  const { writer } = settings
   const described = describedEnvelopes(body, getSchema)
   if (settings.keepsEnvelopes && described.length === 0 && hasEnvelopeShape(body, getSchema)) {
-    if (key.startsWith('2') || context.isSwagger2) return body!
     // The plugin's own answers to errors reach the same status.
-    const own: SchemaNode = { ...envelopesFor(key, undefined, context) }
-    return { anyOf: [body, ...own.anyOf ?? [own]] }
+    const own = key.startsWith('2') ? [] : membersFor(key, undefined, context)
+    return [['application/json', body!], ...own]
   }
 
   const referring = (schema: SchemaNode | undefined): SchemaNode | undefined =>
@@ -54,29 +64,40 @@ export function envelopesFor (key: string, body: SchemaNode | undefined, context
   const plain = described.length === 0 ? referring(body) : undefined
   const dataOf = (status: DescribedEnvelope['status']): SchemaNode | undefined =>
     referring(described.find(envelope => envelope.status === status)?.data)
+  const around = (status: DescribedEnvelope['status'], data: object): Member =>
+    [mediaTypeFor(writer, status), writer.schemas[status](data)]
 
   const success = dataOf('success') ?? plain
-  if (key.startsWith('2')) return schemas.success(success ?? {})
-  const declared = failsAt(key, context).map(fail => declaredSchema(fail, context))
-  if (key.startsWith('5')) {
-    return anyOf([...declared, schemas.error(dataOf('error') ?? plain ?? {})], context)
-  }
-  if (key === 'default' && context.isSwagger2) return schemas.error({})
+  if (key.startsWith('2')) return [around('success', success ?? {})]
+  const declared = failsAt(key, context)
+    .map((fail): Member => [mediaTypeFor(writer, 'fail'), declaredSchema(fail, context)])
+  if (key.startsWith('5')) return [...declared, around('error', dataOf('error') ?? plain ?? {})]
+  if (key === 'default' && isSwagger2) return [around('error', {})]
 
   // An endpoint says how it fails, and an untyped `fail` would swallow those types in a client.
-  const isEndpoint = context.fails !== undefined
-  const failData = dataOf('fail') ?? plain ?? (isEndpoint ? undefined : {})
-  const hasMessages = key === validationKey ||
-    (isEndpoint && (REFUSES_BODIES.includes(key) || settings.clientErrors === 'fail'))
-  const typedFails = [...declared, ...failData ? [schemas.fail(failData)] : []]
-  const messages = hasMessages ? [schemas.fail(FIELD_MESSAGES)] : []
+  const failData = dataOf('fail') ?? plain ?? (context.fails === undefined ? {} : undefined)
+  const typedFails = [...declared, ...failData ? [around('fail', failData)] : []]
+  const ownFails = ownFailData(key, context).map(data => around('fail', data))
 
   // A schema binds only what the handler sends. Thrown errors reach the same status unfiltered.
-  return anyOf([
-    ...(key === 'default' && success ? [schemas.success(success)] : []),
-    ...(context.isSwagger2 ? [...typedFails, ...messages] : [...messages, ...typedFails]),
-    schemas.error(dataOf('error') ?? {})
-  ], context)
+  return [
+    ...(key === 'default' && success ? [around('success', success)] : []),
+    ...(isSwagger2 ? [...typedFails, ...ownFails] : [...ownFails, ...typedFails]),
+    around('error', dataOf('error') ?? {})
+  ]
+}
+
+/** The data of the fails that the plugin itself sends under a 4xx. */
+function ownFailData (key: string, { settings, validationKey, fails }: Context): object[] {
+  const isEndpoint = fails !== undefined
+  const hasFaults = key === validationKey || (isEndpoint && REFUSES_BODIES.includes(key))
+  // `clientErrors: 'fail'` sends `{ message }`, which faults with no details look like.
+  const hasMessage = isEndpoint && settings.clientErrors === 'fail'
+  const isAlike = !settings.sendsDetails && !settings.listsFaults
+  return [
+    ...hasFaults ? [faultsSchema(settings)] : [],
+    ...hasMessage && !(hasFaults && isAlike) ? [FIELD_MESSAGES] : []
+  ]
 }
 
 export function failsAt (key: string, { fails = [] }: Context): FailDeclaration[] {
@@ -101,11 +122,4 @@ function withCodeAtTopOnly (schema: SchemaNode): SchemaNode {
   const { code, ...properties } = top.properties!
   const data = { ...schema, properties, required: requiredOf(top).filter(key => key !== 'code') }
   return { ...top, $defs: { ...top.$defs as object, [String($id)]: data } }
-}
-
-// Swagger 2.0 cannot say "any of", so it gets the first, which is the likeliest.
-function anyOf (members: object[], { isSwagger2 }: Context): object {
-  if (members.length > 1 && !isSwagger2) return { anyOf: members }
-  // Beside a reference, the response's description would be lost.
-  return '$ref' in members[0]! ? { allOf: [members[0]] } : members[0]!
 }

@@ -1,9 +1,11 @@
 import type { Envelope } from '../../types/envelope.js'
 import { describedEnvelopes } from '../envelope/schemas.js'
+import { mapSchema } from '../schema/map-schema.js'
 import { isNode } from '../schema/node.js'
 import type { SchemaNode } from '../schema/node.js'
 import { faultOf } from '../envelope/shape.js'
 import { reasonPhrase } from '../http/semantics.js'
+import type { Dialect } from './dialect.js'
 import type { Context } from './envelopes.js'
 
 export interface Media {
@@ -27,9 +29,14 @@ export function mediaOf (schema: SchemaNode | undefined, declared: Media = {}): 
 /** A response's schema, with a media type's examples where @fastify/swagger looks for them. */
 export function withExamples (schema: object, { example, examples }: Media): SchemaNode {
   if (example === undefined && examples === undefined) return { ...schema }
-  // Beside a reference, they would be lost.
-  const own = '$ref' in schema ? { allOf: [schema] } : schema
-  return { ...own, ...examples ? { 'x-examples': examples } : { examples: [example] } }
+  return { ...schema, ...examples ? { 'x-examples': examples } : { examples: [example] } }
+}
+
+/** Leaves only the examples that a dialect allows in a schema. @fastify/swagger skips a `content`. */
+export function withValidExamples (schema: SchemaNode, dialect: Dialect | undefined): SchemaNode {
+  const own = mapSchema(schema, inner => withValidExamples(inner, dialect))
+  const { examples, ...rest } = own
+  return Array.isArray(examples) && dialect !== '3.1' ? { ...rest, example: examples[0] } : own
 }
 
 /** A media type whose examples of the data are put in envelopes, as its schema is. */

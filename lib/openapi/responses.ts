@@ -1,11 +1,11 @@
+import { mediaTypeFor } from '../envelope/format.js'
 import { dereference } from '../envelope/schemas.js'
-import { without } from '../schema/keywords.js'
 import type { SchemaNode } from '../schema/node.js'
 import { isJsonType, isWrappedStatus, reasonPhrase } from '../http/semantics.js'
-import { translate } from './dialect.js'
-import { envelopesFor, failsAt } from './envelopes.js'
+import { wrapBody } from './body.js'
+import { failsAt } from './envelopes.js'
 import type { Context } from './envelopes.js'
-import { mediaOf, withExamples, withWrappedExamples } from './examples.js'
+import { isRefusal, statusOf } from './status-keys.js'
 
 export type Responses = Record<string, SchemaNode>
 
@@ -27,7 +27,7 @@ export function describeResponses (schema: SchemaNode, context: Context): Respon
 
   return Object.fromEntries([...keys].map(key => {
     const response = declared[key] ?? declared[`${key[0]}xx`] ?? declared.default
-    if (!isWrapped(key, response, schema.produces)) return [key, response ?? {}]
+    if (!isWrapped(key, response, schema.produces, context)) return [key, response ?? {}]
     return [key, {
       ...wrapBody(key, response, schema.produces, context),
       description: descriptionOf(declared[key], context) ?? defaultDescription(key, context),
@@ -36,14 +36,13 @@ export function describeResponses (schema: SchemaNode, context: Context): Respon
   }))
 }
 
-function isRefusal (key: string): boolean {
-  return !/^[123]/.test(key)
-}
-
-function isWrapped (key: string, response: SchemaNode | undefined, produces: unknown): boolean {
+function isWrapped (
+  key: string, response: SchemaNode | undefined, produces: unknown, { settings }: Context
+): boolean {
   if (isRefusal(key)) return true
   const types = response?.content ? Object.keys(response.content) : produces
-  const isJson = !Array.isArray(types) || types.some(type => type === '*/*' || isJsonType(type))
+  const own = ['*/*', mediaTypeFor(settings.writer, 'success')]
+  const isJson = !Array.isArray(types) || types.some(type => own.includes(type) || isJsonType(type))
   return isWrappedStatus(statusOf(key)) && isJson && !isFile(response ?? {})
 }
 
@@ -51,24 +50,6 @@ function isWrapped (key: string, response: SchemaNode | undefined, produces: unk
 function isFile ({ format, contentMediaType, contentEncoding }: SchemaNode): boolean {
   return format === 'binary' || contentEncoding === 'binary' ||
     (contentMediaType !== undefined && contentEncoding === undefined)
-}
-
-function wrapBody (
-  key: string, response: SchemaNode | undefined, produces: unknown, context: Context
-): object {
-  const { content, headers, 'x-response-description': description, ...rest } = response ?? {}
-  const json = content?.['application/json'] ?? content?.['*/*']
-  const body = content ? json?.schema : response && rest
-  const schema = envelopesFor(key, body && without(body, 'examples', 'x-examples'), context)
-  const media = withWrappedExamples(mediaOf(body, json), statusOf(key) || 200, context)
-  // Swagger 2.0 has no media types, so there the examples stay on the envelope.
-  if (context.isSwagger2) return translate(withExamples(schema, media), '2.0')
-  if (content === undefined && produces === undefined) return withExamples(schema, media)
-
-  // Only JSON is wrapped, and an error is JSON whatever else the route produces.
-  const otherTypes = isRefusal(key) ? [] : [produces].flat()
-  const others = content ?? Object.fromEntries(otherTypes.map(type => [type, { schema: rest }]))
-  return { content: { ...others, 'application/json': { ...media, schema } } }
 }
 
 function descriptionOf (response: SchemaNode | undefined, { getSchema }: Context): unknown {
@@ -79,8 +60,4 @@ function descriptionOf (response: SchemaNode | undefined, { getSchema }: Context
 function defaultDescription (key: string, context: Context): string {
   const declared = failsAt(key, context).flatMap(fail => fail.description ?? []).join(' ')
   return declared || (RANGE_DESCRIPTIONS[key] ?? reasonPhrase(statusOf(key)))
-}
-
-function statusOf (key: string): number {
-  return Number(key.replace('xx', '00'))
 }

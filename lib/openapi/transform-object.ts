@@ -3,6 +3,7 @@ import { DEFAULT_SETTINGS } from '../options/settings.js'
 import { Components, nameTaken, schemasOf } from './components.js'
 import type { Document } from './components.js'
 import { sharedEnvelopes } from './envelopes.js'
+import { isRefusal } from './status-keys.js'
 
 /** What @fastify/swagger passes to a `transformObject`. */
 export type TransformObjectInput<Object> = { openapiObject: Object } | { swaggerObject: Object }
@@ -20,7 +21,7 @@ export function jsendTransformObject<Input extends TransformObjectInput<object>>
   for (const [name, schema] of components.added) if (schemas[name] !== schema) throw nameTaken(name)
 
   // For a `jsendTransform` that was not given the document.
-  for (const shared of sharedEnvelopes(DEFAULT_SETTINGS.writer.schemas)) components.share(...shared)
+  for (const shared of sharedEnvelopes(DEFAULT_SETTINGS)) components.share(...shared)
   const names = new Map<string, string>()
 
   function lift (schema: SchemaNode): SchemaNode {
@@ -37,7 +38,7 @@ export function jsendTransformObject<Input extends TransformObjectInput<object>>
     return { $ref: components.prefix + names.get(text) }
   }
 
-  for (const holder of refusalsOf(document)) {
+  for (const holder of refusalsOf(document, components.sharedTypes)) {
     const { anyOf, ...beside } = holder.schema!
     const members =
       new Map((anyOf ?? [beside]).map(lift).map(member => [JSON.stringify(member), member]))
@@ -49,11 +50,12 @@ export function jsendTransformObject<Input extends TransformObjectInput<object>>
 }
 
 /** Where the schemas of 4xx, 5xx and default responses stand. */
-function refusalsOf ({ paths }: Document): HasSchema[] {
+function refusalsOf ({ paths }: Document, mediaTypes: Set<string>): HasSchema[] {
   return Object.values(paths).flatMap(path => Object.values<{ responses?: object }>(path))
     .flatMap(operation => Object.entries(Object(operation.responses) as Record<string, Response>))
-    .filter(([status]) => !/^[123]/.test(status))
-    .map(([, response]): HasSchema => response.content?.['application/json'] ?? response)
+    .filter(([status]) => isRefusal(status))
+    .flatMap(([, response]): HasSchema[] =>
+      [response, ...Array.from(mediaTypes, type => response.content?.[type] ?? {})])
     .filter(holder => holder.schema !== undefined)
 }
 

@@ -1,7 +1,9 @@
 import type { FastifyRequest, FastifySchema, RouteOptions } from 'fastify'
+import { mediaTypeFor } from '../envelope/format.js'
 import { DEFAULT_SETTINGS, scopeSettings } from '../options/settings.js'
 import type { Settings } from '../options/settings.js'
 import { endpointOf } from '../present/endpoint.js'
+import type { SchemaNode } from '../schema/node.js'
 import { Components } from './components.js'
 import type { Document } from './components.js'
 import { sharedEnvelopes } from './envelopes.js'
@@ -20,6 +22,7 @@ export interface TransformInput {
   swaggerObject?: object
 }
 
+const STATUSES = ['success', 'fail', 'error'] as const
 const VALIDATED_PARTS = ['body', 'querystring', 'query', 'params', 'headers']
 
 /** A `transform` for @fastify/swagger that shows each route's answers as they are on the wire. */
@@ -35,7 +38,9 @@ export function jsendTransform (input: TransformInput): { schema: FastifySchema,
   if (isHidden(input.schema)) return { schema: input.schema, url }
 
   const components = document?.paths && Components.of(document)
-  for (const shared of sharedEnvelopes(settings.writer.schemas)) components?.share(...shared)
+  for (const shared of sharedEnvelopes(settings)) components?.share(...shared)
+  const types = STATUSES.map(status => mediaTypeFor(settings.writer, status))
+  for (const type of types) components?.sharedTypes.add(type)
 
   const schema = withRouteConfig(withoutPlaceholders({ ...input.schema }, route), route, components)
   const isValidated = VALIDATED_PARTS.some(part => part in schema)
@@ -47,7 +52,13 @@ export function jsendTransform (input: TransformInput): { schema: FastifySchema,
     components,
     getSchema: id => scope?.getSchema(id)
   })
-  return { schema: { ...schema, response }, url }
+  const described: SchemaNode = { ...schema, response }
+  if (input.swaggerObject !== undefined && settings.writer.types !== undefined) {
+    // Swagger 2.0 lists the media types of a whole operation, in place of the document's.
+    const { produces = [] } = { ...input.swaggerObject, ...schema } as { produces?: string[] }
+    described.produces = [...new Set([...produces, ...types])]
+  }
+  return { schema: described as FastifySchema, url }
 }
 
 function isHidden (schema: FastifySchema | undefined): schema is FastifySchema & { hide: true } {

@@ -1,11 +1,11 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { JSendOptions } from '../../types/options.js'
-import { aBoolean, aFunction, aPath, checkPluginOptions, oneOf } from './check.js'
+import { aBoolean, aFunction, aPath, checkOptions, checkPluginOptions, oneOf } from './check.js'
 import type { Rules } from './check.js'
 import { kListsFaults } from '../envelope/faults.js'
-import { isFormat, jsendWriter, writerFor } from '../envelope/format.js'
+import { isFormat, jsendWriter, kRefusesAlike, writerFor } from '../envelope/format.js'
 import type { Writer } from '../envelope/format.js'
-import { isErrorStatus } from '../http/semantics.js'
+import { isErrorStatus, isValidJsonType } from '../http/semantics.js'
 
 /** One registration's options, checked and with their defaults. */
 export interface Settings {
@@ -49,13 +49,23 @@ const RULES: Rules<JSendOptions> = {
   }
 }
 
+const aJsonType = {
+  expected: "a JSON media type in UTF-8, such as 'application/problem+json'",
+  test: isValidJsonType
+}
+const CONTENT_TYPE_RULES = { success: aJsonType, fail: aJsonType, error: aJsonType }
+
 export const DEFAULT_SETTINGS = resolveSettings({})
 
 export function resolveSettings (options: JSendOptions): Settings {
   checkPluginOptions('fastify-jsend', options, RULES)
   const { ignore, format } = options
+  if (format?.contentType !== undefined) {
+    checkOptions('format.contentType', format.contentType, CONTENT_TYPE_RULES)
+  }
+  const refusesAlike = format !== undefined && kRefusesAlike in format
   return {
-    clientErrors: options.clientErrors ?? 'error',
+    clientErrors: refusesAlike ? 'error' : options.clientErrors ?? 'error',
     exposeErrors: options.exposeErrors ?? false,
     validationStatusCode: options.validationStatusCode ?? 400,
     validationMessage: options.validationMessage,

@@ -3,6 +3,7 @@ import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 import { stringify } from '../envelope/stringify.js'
 import { httpError } from '../errors/describe.js'
+import { isAnyJsonType, isJsonType, JSON_TYPE } from '../http/semantics.js'
 import { settingsOf } from '../options/settings.js'
 import { checkOutput } from '../endpoint/check-output.js'
 import { stateOf } from './state.js'
@@ -23,11 +24,20 @@ export function render (reply: FastifyReply, envelope: Envelope, validation = fa
   const settings = settingsOf(reply)
   if (settings.checksOutput && !validation) checkOutput(reply, envelope)
   const body = settings.writer.write(envelope, context)
+  // Only now, since until here the reply's type has chosen the schema of the data.
+  const type = settings.writer.types?.[envelope.status]
+  if (type !== undefined && !keepsOwnType(reply, envelope)) reply.type(type)
   state.stage = 'final'
   state.written = { body, statusCode }
   state.onRender?.(envelope)
   announce(reply, envelope.status)
   return body
+}
+
+/** A more exact type that the app chose was meant for its data, and not for a refusal. */
+function keepsOwnType (reply: FastifyReply, { status }: Envelope): boolean {
+  const type = reply.getHeader('content-type')
+  return status === 'success' && isAnyJsonType(type) && !isJsonType(type)
 }
 
 export function announce (reply: FastifyReply, status: Envelope['status']): void {
@@ -37,11 +47,11 @@ export function announce (reply: FastifyReply, status: Envelope['status']): void
   responses.publish(failure === undefined ? event : { ...event, error: failure.error })
 }
 
-/** A 5xx that says nothing, in JSend if the app's format is what fails. */
+/** A 5xx that says nothing, in JSend if the app's format is what fails. It sets the reply's type. */
 export function renderMasked (reply: FastifyReply, statusCode: number): string {
   const envelope = httpError(settingsOf(reply), statusCode)
   try {
-    return render(reply.code(statusCode), envelope)
+    return render(reply.code(statusCode).type(JSON_TYPE), envelope)
   } catch {
     stateOf(reply).stage = 'final'
     return stringify(envelope)

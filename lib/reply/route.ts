@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import { mediaTypeFor } from '../envelope/format.js'
 import { handWrittenEnvelopes } from '../envelope/hand-written.js'
 import { describedEnvelopes } from '../envelope/schemas.js'
 import type { DescribedEnvelope } from '../envelope/schemas.js'
@@ -9,7 +10,7 @@ import { scopeSettings, settingsOf } from '../options/settings.js'
 import { asPresenter, holdsEntity } from '../present/presenter.js'
 import type { Presenter } from '../present/presenter.js'
 import { hasAppSerializer } from './internals.js'
-import { stateOf } from './state.js'
+import { dueStatus, stateOf } from './state.js'
 
 /** What is worked out once per route, on its first request. */
 export interface Route {
@@ -19,6 +20,8 @@ export interface Route {
   /** By their key in `schema.response`: `200`, `2xx` or `default`. */
   responses: Record<string, Response>
   describesEnvelopes: boolean
+  /** Whether a schema stands under a media type of the format's, where Fastify would not look. */
+  hasSchemaUnderFormatsType: boolean
   /** Whether an entity stands in a response schema, by mistake. */
   hasEntityAsSchema: boolean
   validatesResponses: boolean
@@ -54,12 +57,15 @@ export function responseFor ({ responses }: Route, statusCode: number): Response
   return responses[statusCode] ?? responses[`${Math.floor(statusCode / 100)}xx`] ?? responses.default
 }
 
-/** The schema that Fastify picks within a response, for the reply's content type. */
+/** The schema within a response for the reply's content type, or for the one that it is to get. */
 export function bodyFor ({ bodies }: Response, reply: FastifyReply): Body | undefined {
   if (bodies[0]?.mediaType === undefined) return bodies[0]
   const wanted = mediaTypeOf(reply.getHeader('content-type') ?? 'application/json')
-  return bodies.find(({ mediaType }) => mediaType === wanted) ??
-    bodies.find(({ mediaType }) => mediaType === '*/*')
+  const under = (type: string): Body | undefined => bodies.find(({ mediaType }) => mediaType === type)
+  const due = wanted === 'application/json'
+    ? mediaTypeFor(settingsOf(reply).writer, dueStatus(reply))
+    : wanted
+  return under(wanted) ?? under(due) ?? under('*/*')
 }
 
 /** Whether this request's answers and errors are none of the plugin's business. */
@@ -79,12 +85,15 @@ function readRoute (request: FastifyRequest): Route {
   const { url, config, schema } = routeOptions
   const responses = Object.entries((schema?.response ?? {}) as Record<string, SchemaNode>)
     .map(([key, response]) => ({ key: key.toLowerCase(), bodies: readBodies(response, server) }))
+  const formatsTypes = Object.values(scopeSettings(server)?.writer.types ?? {}).map(mediaTypeOf)
   return {
     isOptedOut: config.jsend === false,
     isHidden: hasKey(schema, 'hide') && schema.hide === true,
     presenter: 'present' in config ? asPresenter(config.present, `config.present of ${url}`) : undefined,
     responses: Object.fromEntries(responses.map(response => [response.key, response])),
     describesEnvelopes: responses.some(({ bodies }) => bodies.some(body => body.envelopes.length > 0)),
+    hasSchemaUnderFormatsType:
+      responses.some(({ bodies }) => bodies.some(body => formatsTypes.includes(body.mediaType!))),
     hasEntityAsSchema: holdsEntity(schema?.response),
     validatesResponses: server.hasPlugin('@fastify/response-validation'),
     hasAppSerializer: hasAppSerializer(request)

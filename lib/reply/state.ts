@@ -1,6 +1,7 @@
 import type { OutgoingHttpHeaders } from 'node:http'
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
+import { statusImpliedBy } from '../envelope/format.js'
 
 /** What the hooks, the decorators and the error handler know of one reply. */
 export interface ReplyState {
@@ -86,6 +87,11 @@ export function reopen (reply: FastifyReply, failure: Failure | undefined): Repl
 export function isAnswering (reply: FastifyReply): boolean {
   const { stage, asked } = stateOf(reply)
   return stage !== 'open' || asked !== undefined
+}
+
+/** The status of the envelope that the data under way is to get. */
+export function dueStatus (reply: FastifyReply): Envelope['status'] {
+  return stateOf(reply).asked?.status ?? statusImpliedBy(reply.statusCode)
 }
 
 export function takeSerializer (reply: FastifyReply, serializer: (data: unknown) => unknown): void {

@@ -44,7 +44,10 @@ export function answerError (reply: FastifyReply, error: unknown): void {
 export function replaceDefaultAnswer (reply: FastifyReply, failure: Failure): string {
   warnOfSkippedRescuer(reply, failure)
   const body = renderFailure(reply, failure)
-  reply.removeHeader('content-length').type(JSON_TYPE)
+  // Any type but the format's is Fastify's own, or came with the error's headers.
+  const formatsTypes: unknown[] = Object.values(settingsOf(reply).writer.types ?? {})
+  if (!formatsTypes.includes(reply.getHeader('content-type'))) reply.type(JSON_TYPE)
+  reply.removeHeader('content-length')
   return body
 }
 

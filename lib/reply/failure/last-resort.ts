@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify'
 import { isFraming } from '../../http/headers.js'
-import { JSON_TYPE, reasonPhrase } from '../../http/semantics.js'
+import { reasonPhrase } from '../../http/semantics.js'
 import { renderMasked } from '../render.js'
 import { hasTimedOut, stateOf } from '../state.js'
 import type { Failure } from '../state.js'
@@ -56,7 +56,8 @@ export function endMasked (reply: FastifyReply, failure: Failure, fault: unknown
       // Once `writeHead` has tried a 204 or a 304, Node's response would drop any body.
       Reflect.set(raw, '_hasBody', request.method !== 'HEAD')
     }
-    raw.writeHead(statusCode, { 'content-type': JSON_TYPE, 'content-length': Buffer.byteLength(body) })
+    const type = reply.getHeader('content-type')
+    raw.writeHead(statusCode, { 'content-type': type, 'content-length': Buffer.byteLength(body) })
     raw.end(body)
   } catch (error) {
     // Part of another answer has left, or nothing at all can be written.

@@ -30,12 +30,12 @@ function clientErrorHandler (this: FastifyInstance, error: ConnectionError, sock
   this.log.trace({ err: error }, 'client error')
 
   const statusCode = STATUS_BY_CODE[error.code] ?? 400
-  const body = connectionErrorBody(this, statusCode)
+  const { type, body } = connectionAnswer(this, statusCode)
   if (socket.writable) {
     socket.write([
       `HTTP/1.1 ${statusCode} ${reasonPhrase(statusCode)}`,
       'Connection: close',
-      `Content-Type: ${JSON_TYPE}`,
+      `Content-Type: ${type}`,
       `Content-Length: ${Buffer.byteLength(body)}`,
       '',
       body
@@ -44,15 +44,18 @@ function clientErrorHandler (this: FastifyInstance, error: ConnectionError, sock
   socket.destroy(error)
 }
 
-function connectionErrorBody (fastify: FastifyInstance, statusCode: number): string {
+function connectionAnswer (
+  fastify: FastifyInstance, statusCode: number
+): { type: string, body: string } {
   const settings = scopeSettings(fastify) ?? DEFAULT_SETTINGS
   const envelope = httpError(settings, statusCode)
   try {
     const context = { request: undefined, statusCode, validation: false }
-    return settings.writer.write(envelope, context)
+    const { writer } = settings
+    return { type: writer.types?.[envelope.status] ?? JSON_TYPE, body: writer.write(envelope, context) }
   } catch (err) {
     // Thrown from here, it would end the process.
     fastify.log.error({ err }, 'The format failed without a request')
-    return stringify(envelope)
+    return { type: JSON_TYPE, body: stringify(envelope) }
   }
 }

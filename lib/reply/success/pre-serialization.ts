@@ -69,7 +69,7 @@ export function prepareData (reply: FastifyReply, { route, payload, isKept }: Pr
   if (envelope.data !== data || isRawJson(data) || (asked !== undefined && isWhole(reply, envelope))) {
     return finish(reply, envelope, render(reply, envelope))
   }
-  if (!hasEnvelopeSchema && !isRescuersRefusal(reply)) return data
+  if (!hasEnvelopeSchema && !route.hasSchemaUnderFormatsType && !isRescuersRefusal(reply)) return data
 
   state.hasEnvelopeSchema = hasEnvelopeSchema
   if (type === undefined) reply.type(JSON_TYPE)

@@ -4,7 +4,7 @@ import { isMarked } from '../../envelope/values.js'
 import { hasKey } from '../../options/check.js'
 import { bodyFor, responseFor } from '../route.js'
 import type { Body, Route } from '../route.js'
-import { clearSerializer, isAnsweringError, stateOf } from '../state.js'
+import { clearSerializer, dueStatus, isAnsweringError, stateOf } from '../state.js'
 
 type Status = Envelope['status']
 
@@ -23,7 +23,7 @@ export function serializeData (reply: FastifyReply, route: Route, payload: unkno
 
   const body = bodyFor(response, reply)
   if (body === undefined || isRescuersRefusal(reply)) return JSON.stringify(data)
-  const status = stateOf(reply).asked?.status ?? statusImpliedBy(reply.statusCode)
+  const status = dueStatus(reply)
   return (body.serializers[status] ??= compile(reply, response.key, body, status))(data)
 }
 
@@ -31,10 +31,6 @@ export function serializeData (reply: FastifyReply, route: Route, payload: unkno
 export function isRescuersRefusal (reply: FastifyReply): boolean {
   const { failure } = stateOf(reply)
   return failure?.turn.of === 'rescuer' && reply.statusCode >= 400 && isAnsweringError(reply)
-}
-
-function statusImpliedBy (statusCode: number): Status {
-  return statusCode < 400 ? 'success' : statusCode < 500 ? 'fail' : 'error'
 }
 
 function compile (

@@ -1,0 +1,56 @@
+// For the formats that give each refusal a string code, and keep that code apart from its data.
+import { reasonPhrase } from '../http/semantics.js'
+import { requiredOf } from '../schema/keywords.js'
+import type { SchemaNode } from '../schema/node.js'
+import { kDeclaredCode } from './values.js'
+
+export interface Coded {
+  code: string
+  data: unknown
+}
+
+export interface CodedSchema {
+  code: object
+  data: object
+  /** Whether there always is data. */
+  hasData: boolean
+}
+
+export const FAILED_VALIDATION = {
+  code: 'RESOURCE_FAILED_VALIDATION', message: 'The request failed validation'
+}
+
+export function codedFail (data: unknown, statusCode: number): Coded {
+  return kDeclaredCode in Object(data)
+    ? takeCode(data as Coded)
+    : { code: codeFor(statusCode), data: data ?? undefined }
+}
+
+/** An error's own string code arrives in its data. */
+export function codedError (data: unknown, statusCode: number): Coded {
+  return typeof Object(data).code === 'string'
+    ? takeCode(data as Coded)
+    : { code: codeFor(statusCode), data }
+}
+
+/** What `codedFail` makes of data that has this schema. */
+export function codedFailSchema (schema: SchemaNode): CodedSchema {
+  if (!(kDeclaredCode in schema)) return withAnyCode(schema)
+  const { code, ...properties } = schema.properties!
+  const required = requiredOf(schema).filter(name => name !== 'code')
+  const { required: _withCode, ...rest } = schema
+  const hasData = required.length > 0
+  return { code: code!, data: { ...rest, properties, ...hasData && { required } }, hasData }
+}
+
+export function withAnyCode (data: object): CodedSchema {
+  return { code: { type: 'string' }, data, hasData: false }
+}
+
+export function codeFor (statusCode: number): string {
+  return reasonPhrase(statusCode).toUpperCase().replaceAll("'", '').replace(/\W/g, '_')
+}
+
+function takeCode ({ code, ...rest }: { code: string }): Coded {
+  return { code, data: Object.values(rest).some(value => value !== undefined) ? rest : undefined }
+}
