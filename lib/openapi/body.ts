@@ -37,9 +37,8 @@ export function wrapBody (
   // Only JSON is wrapped, and an error is JSON whatever else the route produces.
   const otherTypes = isRefusal(key) ? [] : [produces ?? []].flat()
   const others = content ?? Object.fromEntries(otherTypes.map(type => [type, { schema: rest }]))
-  const exampleType = schemas.has(dataType) ? dataType : [...schemas.keys()][0]
   const own = Array.from(schemas, ([type, schema]) => [type, {
-    ...type === exampleType && media,
+    ...type === dataType && media,
     schema: namesTypes ? schema : withValidExamples(schema as SchemaNode, context.components?.dialect)
   }])
   const kept = schemas.has(JSON_MEDIA) ? others : without(others, JSON_MEDIA)

@@ -55,8 +55,12 @@ export function jsendTransform (input: TransformInput): { schema: FastifySchema,
   const described: SchemaNode = { ...schema, response }
   if (input.swaggerObject !== undefined && settings.writer.types !== undefined) {
     // Swagger 2.0 lists the media types of a whole operation, in place of the document's.
-    const { produces = [] } = { ...input.swaggerObject, ...schema } as { produces?: string[] }
-    described.produces = [...new Set([...produces, ...types])]
+    const { produces = ['application/json'] } =
+      { ...input.swaggerObject, ...schema } as { produces?: string[] }
+    // An operation that produces no JSON has no success in an envelope.
+    const [success, ...refusals] = types as [string, ...string[]]
+    const own = produces.map(type => type === 'application/json' ? success : type)
+    described.produces = [...new Set([...own, ...refusals])]
   }
   return { schema: described as FastifySchema, url }
 }

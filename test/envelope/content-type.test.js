@@ -49,7 +49,7 @@ t.test("a cache's hit has the type too", async t => {
   const app = await buildApp(t, options)
   let loads = 0
   app.register(cachePlugin).get('/', (_, reply) => reply.cache({ key: 1 }, () => [++loads]))
-  for (const _ of [1, 2]) {
+  for (let asked = 0; asked < 2; asked++) {
     t.has(await app.inject('/'), { headers: { 'content-type': SENT_OK }, body: '{"result":[1]}' })
   }
 })

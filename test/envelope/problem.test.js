@@ -1,5 +1,6 @@
 import { gunzipSync } from 'node:zlib'
 import compress from '@fastify/compress'
+import responseValidation from '@fastify/response-validation'
 import { Type } from '@sinclair/typebox'
 import t from 'tap'
 import {
@@ -84,7 +85,8 @@ const REFUSALS = [
   ['a body of the wrong type', () => ROW, 400,
     invalid({ detail: 'must be object', code: 'type', pointer: '#' }),
     { schema: { body: ID_ONLY } }, { body: [] }],
-  ['an invalid query', () => ROW, 400, invalid({ detail: 'is required', code: 'required', parameter: 'id' }),
+  ['an invalid query', () => ROW, 400,
+    invalid({ detail: 'is required', code: 'required', parameter: 'id' }),
     endpoint({ schema: { querystring: ID_ONLY } })],
   ['a query at fault as a whole', () => ROW, 400,
     invalid({
@@ -101,7 +103,8 @@ const REFUSALS = [
 
 const SUCCESSES = [
   ['an object', () => ROW, { id: 1 }, responding({ 200: ID_ONLY })],
-  ['an object by content', () => ROW, { id: 1 }, responding({ 200: under('application/json', ID_ONLY) })],
+  ['an object by content', () => ROW, { id: 1 },
+    responding({ 200: under('application/json', ID_ONLY) })],
   ['an entity', () => ROW, { id: 1 }, endpoint({ present: Row })],
   ['a string', () => 'a "b"', 'a "b"'],
   ['an empty string', () => '', ''],
@@ -127,7 +130,8 @@ for (const [dialect, more] of [
       return response
     }
     for (const [at, [name, , statusCode, members, , request]] of REFUSALS.entries()) {
-      await t.test(name, async t => isProblem(t, await ask(t, `/no/${at}`, request), statusCode, members))
+      await t.test(name, async t =>
+        isProblem(t, await ask(t, `/no/${at}`, request), statusCode, members))
     }
     for (const [at, [name, , body]] of SUCCESSES.entries()) {
       await t.test(name, async t => answers(t, await ask(t, `/ok/${at}`), 200, body))
@@ -195,7 +199,8 @@ t.test('errors from before routing', async t => {
   await listen(app.get('/:id', () => ROW))
   isProblem(t, await sendRaw(app, rawGet('/%zz')), 400,
     { detail: "'/%zz' is not a valid url component", code: 'FST_ERR_BAD_URL' })
-  isProblem(t, await sendRaw(app, 'nonsense\r\n\r\n'), 400, { detail: 'Bad Request', code: 'BAD_REQUEST' })
+  isProblem(t, await sendRaw(app, 'nonsense\r\n\r\n'), 400,
+    { detail: 'Bad Request', code: 'BAD_REQUEST' })
   isProblem(t, await sendRaw(app, rawGet('/1', `X: ${'a'.repeat(20_000)}\r\n`)), 431,
     { detail: 'Request Header Fields Too Large', code: 'REQUEST_HEADER_FIELDS_TOO_LARGE' })
 })
@@ -220,7 +225,7 @@ t.test("a cache's hit is bare, and a load's failure is a problem", async t => {
   app.register(cachePlugin)
     .get('/', (_, reply) => reply.cache({ key: 1 }, () => `load ${++loads}`))
     .get('/no', (_, reply) => reply.cache({ key: 2 }, throwing(new Closed())))
-  for (const _ of [1, 2]) {
+  for (let asked = 0; asked < 2; asked++) {
     answers(t, await app.inject('/'), 200, 'load 1')
     isProblem(t, await app.inject('/no'), 503, { code: 'CLOSED' })
   }
@@ -230,9 +235,10 @@ t.test("the versions' own refusals", async t => {
   const app = await buildApp(t, options)
   const routes = async scope => { scope.get('/', () => ROW).setNotFoundHandler() }
   app.register(versioningPlugin, {
-    prefix: '/api', strategy: 'header', vendor: 'acme', versions: [{ name: 'v1', routes }]
+    prefix: '/api', using: 'header', vendor: 'acme', versions: [{ name: 'v1', routes }]
   })
-  const ask = (url, name) => app.inject({ url, headers: { accept: `application/vnd.acme-${name}+json` } })
+  const ask = (url, name) =>
+    app.inject({ url, headers: { accept: `application/vnd.acme-${name}+json` } })
   isProblem(t, await ask('/api', 'v9'), 406, {
     detail: 'The request must name one of these API versions: v1',
     code: 'NOT_ACCEPTABLE',
@@ -253,9 +259,17 @@ t.test('@fastify/compress compresses a problem', async t => {
   }
 })
 
+t.test('@fastify/response-validation lets a problem keep its type', async t => {
+  const app = await buildApp(t, options)
+  await app.register(responseValidation)
+  app.get('/', responding({ 409: ID_ONLY }), (_, reply) => reply.code(409).send(null))
+  isProblem(t, await app.inject('/'), 409, { detail: 'Conflict', code: 'CONFLICT' })
+})
+
 t.test("the app's own problem leaves as it is, and is in the document", async t => {
   const own = objectOf({ title: { type: 'string' } })
-  const document = await documentOf(t, '3.1', app => app.get('/', responding({ 409: under(PROBLEM, own) }),
+  const document = await documentOf(t, '3.1', app => app.get('/',
+    responding({ 409: under(PROBLEM, own) }),
     (_, reply) => reply.code(409).type(PROBLEM).send({ title: 'Mine', secret: 1 })), options)
   const response = await document.app.inject('/')
   t.equal(response.body, '{"title":"Mine"}')

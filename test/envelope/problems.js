@@ -5,7 +5,9 @@ import addFormats from 'ajv-formats'
 
 export const PROBLEM = 'application/problem+json'
 
-const STANDARD = { type: 'string', title: 'string', status: 'number', detail: 'string', instance: 'string' }
+const isText = value => typeof value === 'string'
+const STANDARD =
+  { type: isText, title: isText, status: Number.isInteger, detail: isText, instance: isText }
 const isFragment = addFormats(new Ajv()).compile({ type: 'string', format: 'json-pointer-uri-fragment' })
 
 /** Holds a response to the rules of RFC 9457, and compares the members that those leave open. */
@@ -20,7 +22,7 @@ export function isProblem (t, response, statusCode, expected) {
   t.strictSame([type, title, status], ['about:blank', STATUS_CODES[statusCode], statusCode])
   t.equal(Number(response.headers['content-length']), Buffer.byteLength(response.body))
   const breaksRule = ([name, value]) =>
-    name in STANDARD ? STANDARD[name] !== typeof value : !/^[a-z]\w{2,}$/i.test(name)
+    name in STANDARD ? !STANDARD[name](value) : !/^[a-z]\w{2,}$/i.test(name)
   t.strictSame(Object.entries(problem).filter(breaksRule), [], 'types and names of members')
   t.ok((problem.errors ?? []).every(error => 'parameter' in error || isFragment(error.pointer)))
 }

@@ -37,7 +37,7 @@ t.test('Swagger 2.0 lists the media type in produces', async t => {
   }, problems)
   const { produces, responses } = paths['/'].get
   t.strictSame(produces, ['application/json', PROBLEM])
-  t.strictSame(paths['/csv'].get.produces.filter(type => type !== 'application/json'), ['text/csv', PROBLEM])
+  t.strictSame(paths['/csv'].get.produces, ['text/csv', PROBLEM])
   t.strictSame(responses[200].schema.allOf, [{ $ref: '#/definitions/Row' }])
   t.strictSame(responses.default.schema, { $ref: '#/definitions/JSendError' })
   t.strictSame(definitions.JSendError.required, ['type', 'title', 'status', 'code'])
@@ -113,7 +113,10 @@ t.test('scopes with different settings share a document', async t => {
   const scopes = { '/plain': {}, '/details': { validationDetails: true }, '/problems': problems }
   const document = await documentOf(t, '3.0', app => {
     for (const [url, options] of Object.entries(scopes)) {
-      app.register(async scope => { addEndpoint(await scope.register(jsendPlugin, options), url) })
+      app.register(async scope => {
+        await scope.register(jsendPlugin, options)
+        addEndpoint(scope, url)
+      })
     }
   })
   for (const asked of Object.keys(scopes)) {
