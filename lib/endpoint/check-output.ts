@@ -47,9 +47,16 @@ function faultOfFail (reply: FastifyReply, { fails }: Endpoint, data: unknown): 
   // Without a failure of its own, a status falls under 4XX, which shows a message for each field.
   const showsMessages = statusCode < 500 && (here.length === 0 ||
     REFUSES_BODIES.includes(String(statusCode)) || settingsOf(reply).clientErrors === 'fail')
-  const isMessages = isObject(sent) && Object.values(sent).every(value => typeof value === 'string')
+  const { sendsDetails } = settingsOf(reply)
+  const isMessages = isObject(sent) &&
+    Object.values(sent).every(value => typeof value === 'string' || (sendsDetails && isDetails(value)))
   if (hasOwnSchema(reply) || (showsMessages && isMessages)) return undefined
   return `its \`fails\` has no such failure with the status ${statusCode}. Declare it with defineFail`
+}
+
+function isDetails (list: unknown): boolean {
+  return Array.isArray(list) && list.every(detail => isObject(detail) &&
+    typeof detail.code === 'string' && typeof detail.message === 'string' && isObject(detail.params))
 }
 
 function faultBy (

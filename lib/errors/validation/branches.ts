@@ -29,10 +29,15 @@ export function chooseBranch (branches: Fault[][], mismatchOf: MismatchOf): Choi
   const identify = newIdentifier()
   // Tags differ by branch, so for them it is enough that each branch refuses the same key.
   const idOf = (fault: Fault): string => identify(fault.path, isWrongTag(fault) || fault.message)
-  const [first = [], ...others] = tagged.length > 0 ? tagged : fitting
+  const left = tagged.length > 0 ? tagged : fitting
+  const [first = [], ...others] = left
   const idsOfOthers = others.map(faults => new Set(faults.map(idOf)))
   const shared = first.filter(fault => idsOfOthers.every(ids => ids.has(idOf(fault))))
-  const reword = (fault: Fault): Fault => ({ ...fault, message: IS_NOT_LISTED })
+  const reword = (fault: Fault): Fault => ({
+    ...fault,
+    message: IS_NOT_LISTED,
+    alternatives: left.map(faults => faults.find(it => it.path[0] === fault.path[0] && isWrongTag(it))!)
+  })
   return { faults: shared.map(fault => isWrongTag(fault) ? reword(fault) : fault) }
 }
 

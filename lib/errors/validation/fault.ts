@@ -11,6 +11,8 @@ export interface Fault {
   path: unknown[]
   message: string
   reported: Reported
+  /** On a tag that no branch of a union takes: what each branch has against it. */
+  alternatives?: Fault[] | undefined
 }
 
 /** What was validated, as far as the request can tell. */
@@ -20,6 +22,8 @@ export interface Subject {
   part: string
   schema: unknown
   value: unknown
+  /** Whether every fault is listed. Only then are fastify-zod-openapi's read as Zod's own are. */
+  isListed?: boolean
 }
 
 /** Reads the faults of one family of validators. */

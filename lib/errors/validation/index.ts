@@ -16,7 +16,7 @@ import type { Explained } from './rules/rule.js'
 export function validationData (error: Thrown, request: FastifyRequest, settings: Settings): object {
   const subject = subjectOf(request, error)
   return needsList(settings)
-    ? dataOf(everyFault(error, subject, settings), settings)
+    ? dataOf(everyFault(error, { ...subject, isListed: true }, settings), settings)
     : messagesByField(error, subject, settings)
 }
 
@@ -48,9 +48,13 @@ function * everyFault (
 ): Generator<SentFault> {
   const { part, request } = subject
   for (const [field, faults] of faultsByField(error, subject, MAX_FIELD_FAULTS)) {
+    let isMissing = false
     for (const fault of faults) {
+      // TypeBox 0.34 goes on to hold a missing field to its schema.
+      if (isMissing) break
       const path = shortenPath(fault.path.map(String))
       for (const explained of explain(fault, subject)) {
+        isMissing ||= explained.code === 'required'
         const own = shorten(explained.message)
         const reworded = validationMessage?.(issueOf(fault, field, own, explained), request)
         const message = typeof reworded === 'string' ? shorten(reworded) : own
@@ -64,7 +68,9 @@ function issueOf (
   { reported }: Fault, field: string, message: string, { code, params, isDefault }: Explained
 ): ValidationIssue {
   const isTranslatable = isDefault && code !== 'custom' && params !== undefined
-  const ajvError = isTranslatable ? { keyword: code, params, message } : undefined
+  // A translator may need params that no client is sent, such as where the duplicates are.
+  const own = reported.keyword === code ? reported.params as object : {}
+  const ajvError = isTranslatable ? { keyword: code, params: { ...own, ...params }, message } : undefined
   const blank = { keyword: '', instancePath: '', schemaPath: '', params: {} }
   return { ...blank, ...reported, field, message, code, ajvError }
 }

@@ -82,9 +82,10 @@ function confirm (said: Fault[], found: Fault[], depth: number, branchCount: num
 
   const idOf = newIdentifier()
   const byId = new Map(said.map(fault => [idOf(fault.path.slice(depth), fault.reported.type), fault]))
-  return found.flatMap(({ reported, path, message }) => {
+  return found.flatMap(({ reported, path, message, alternatives }) => {
     const fault = byId.get(idOf(path, reported.type))
-    return fault === undefined ? [] : message === IS_NOT_LISTED ? { ...fault, message } : fault
+    if (fault === undefined) return []
+    return message === IS_NOT_LISTED ? { ...fault, message, alternatives } : fault
   })
 }
 

@@ -5,7 +5,7 @@ import { joi } from './joi.js'
 import { jsonSchema } from './json-schema/index.js'
 import { valibot } from './valibot/index.js'
 import { yup } from './yup.js'
-import { zod } from './zod.js'
+import { isWrappedIssue, unwrapped, zod } from './zod.js'
 
 // Any other list, such as ArkType's, is read as the issues of a Standard Schema.
 const READERS: Reader[] = [zod, valibot, joi, yup, jsonSchema]
@@ -24,6 +24,7 @@ const LIST_PATHS = [
 /** The faults of a validation error, each read only when it is asked for. */
 export function readFaults (error: Thrown, subject: Subject): Iterable<Fault> {
   const list = listOf(error)
+  if (subject.isListed && isWrappedIssue(list[0]!)) return zod.read(list.map(unwrapped), subject)
   return READERS.find(reader => reader.recognizes(list[0]!))?.read(list, subject) ?? faultsOf(list)
 }
 

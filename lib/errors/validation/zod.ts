@@ -13,7 +13,7 @@ interface Issue {
 }
 
 /** Marks the issues of fastify-type-provider-zod. */
-const kFromProvider = Symbol.for('ZodFastifySchemaValidationError')
+export const kFromProvider = Symbol.for('ZodFastifySchemaValidationError')
 
 /** The slashes in one key that `keysIn` looks past. */
 const MAX_SLASHES = 32
@@ -30,6 +30,15 @@ export const zod: Reader = {
       yield * expand(isJoined ? { ...fault, path: keysIn(`${reported.instancePath}`, value) } : fault)
     }
   }
+}
+
+/** fastify-zod-openapi reports in Ajv's shape, and keeps Zod's own issue in `params`. */
+export function isWrappedIssue ({ params }: Reported): boolean {
+  return Array.isArray(valueAt(params, ['issue', 'path']))
+}
+
+export function unwrapped (reported: Reported): Reported {
+  return { ...valueAt(reported.params, ['issue']) as object, ...reported }
 }
 
 /**

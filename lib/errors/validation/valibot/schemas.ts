@@ -37,6 +37,19 @@ export function unionsAt (root: Schema, path: Step[]): Schema[] {
     .filter(schema => schema.type === 'union' && !schema.async)
 }
 
+/** The schemas and checks that may apply at the end of a path, in any branch of a union. */
+export function checksAt (root: Schema | undefined, path: unknown[]): Schema[] {
+  const open = (schema: Schema): Schema[] => {
+    const { type, pipe, wrapped, options } = schema
+    const hasBranches = ['union', 'variant', 'intersect'].includes(type)
+    return (pipe ?? (wrapped && [wrapped]) ?? (hasBranches ? options : undefined))?.flatMap(open) ??
+      [schema]
+  }
+  return path.reduce<Schema[]>((schemas, key) => schemas
+    .flatMap(schema => childOf(schema, { key: String(key), origin: 'value' }) ?? []).flatMap(open),
+  [root ?? []].flat().flatMap(open))
+}
+
 /** Whether this schema takes only lists. Valibot's object schemas take them too. */
 export function isForLists (schema: Schema): boolean {
   return partsOf(schema).some(({ expects }) => expects === 'Array')
@@ -57,7 +70,7 @@ function takesTag ({ entries }: Schema, key: string, input: unknown): boolean {
   return tag === undefined || tag['~standard'].validate(valueAt(input, [key])).issues === undefined
 }
 
-function childOf (schema: Schema, { key, origin }: Step): Schema | undefined {
+function childOf (schema: Schema, { key, origin }: Omit<Step, 'input'>): Schema | undefined {
   if (origin === 'key') return schema.key as Schema | undefined
   const { entries = {}, items, item, value, rest } = schema
   return Object.hasOwn(entries, key) ? entries[key] : items?.[Number(key)] ?? item ?? value ?? rest
