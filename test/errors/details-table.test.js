@@ -38,7 +38,8 @@ const TAGGED = [
   y.object({ k: ys.required().oneOf(['x', 'y']) })
 ]
 const VARIANTS = [
-  null, z.discriminatedUnion('k', tagged(z.object, z.literal)), v.variant('k', tagged(v.object, v.literal))
+  null, z.discriminatedUnion('k', tagged(z.object, z.literal)),
+  v.variant('k', tagged(v.object, v.literal))
 ]
 // Ajv lists every branch of a union, so there it judges a schema that says the same without one.
 const BY_TAG = { type: 'object', required: ['k'], properties: { k: { enum: ['x', 'y'] } } }
@@ -70,7 +71,8 @@ const RULES = {
     'string == 9', js.length(9), ys.length(9)]],
   'past a length': [[1, 2], [list({ minItems: 1, maxItems: 1 }), zl.length(1), vl(v.length(1)),
     'number[] == 1', jl.length(1), yl.length(1)]],
-  'short of a tuple': [[], [T => T.Tuple([T.Number()]), null, null, type(['number']), null, y.tuple([yn])]],
+  'short of a tuple': [[], [T => T.Tuple([T.Number()]), null, null, type(['number']), null,
+    y.tuple([yn])]],
   minItems: [[NUMBER],
     [list({ minItems: 2 }), zl.min(2), vl(v.minLength(2)), 'number[] >= 2', jl.min(2), yl.min(2)]],
   maxItems: [[NUMBER, 1],
@@ -92,10 +94,12 @@ const RULES = {
   multipleOf: [NUMBER,
     [number({ multipleOf: 2 }), zn.multipleOf(2), vn(v.multipleOf(2)), 'number % 2', jn.multiple(2)]],
   pattern: [SECRET,
-    [text({ pattern: '^a' }), zs.regex(/^a/), vs(v.regex(/^a/)), /^a/, js.pattern(/^a/), ys.matches(/^a/)]],
+    [text({ pattern: '^a' }), zs.regex(/^a/), vs(v.regex(/^a/)), /^a/, js.pattern(/^a/),
+      ys.matches(/^a/)]],
   email: [SECRET,
     [text({ format: 'email' }), z.email(), vs(v.email()), 'string.email', js.email(), ys.email()]],
-  uuid: [SECRET, [text({ format: 'uuid' }), z.uuid(), vs(v.uuid()), 'string.uuid', js.guid(), ys.uuid()]],
+  uuid: [SECRET, [text({ format: 'uuid' }), z.uuid(), vs(v.uuid()), 'string.uuid', js.guid(),
+    ys.uuid()]],
   uri: [SECRET, [text({ format: 'uri' }), z.url(), vs(v.url()), 'string.url', js.uri(), ys.url()]],
   'date-time': [SECRET, [text({ format: 'date-time' }), z.iso.datetime(), vs(v.isoTimestamp()),
     'string.date.iso', js.isoDate(), ys.datetime({ allowOffset: true })]],
@@ -103,8 +107,9 @@ const RULES = {
     [T => T.Literal('x'), z.literal('x'), v.literal('x'), "'x'", Joi.valid('x'), ys.oneOf(['x'])]],
   'a constant number': [NUMBER,
     [T => T.Literal(1), z.literal(1), vn(v.value(1)), '1', Joi.valid(1), yn.oneOf([1])]],
-  enum: [NUMBER, [null, z.literal([1, 2]), v.picklist([1, 2]), '1 | 2', Joi.valid(1, 2), yn.oneOf([1, 2])],
-    { enum: [1, 2] }],
+  enum: [NUMBER, [null, z.literal([1, 2]), v.picklist([1, 2]), '1 | 2', Joi.valid(1, 2),
+    yn.oneOf([1, 2])],
+  { enum: [1, 2] }],
   'a list of values': [NUMBER, [null, null, vn(v.values([1, 2]))], { enum: [1, 2] }],
   not: [SECRET, [T => T.Never(), z.never(), v.never(), null, Joi.forbidden(), ys.notOneOf([SECRET])]],
   'two faults': [SECRET, [text({ minLength: 9, pattern: '^a' }), zs.min(9).regex(/^a/),
@@ -180,7 +185,8 @@ for (const [name, [column, bodyOf, { compiler, server }]] of Object.entries(VALI
     for (const [index, [rule, [a, [build], judged = build(Type)]]] of rows.entries()) {
       const response = await app.inject().post(`/${index}`).body({ a })
       t.strictSame(sorted(response.json().data), sorted(verdictOf(judged, { a })), rule)
-      if (rule !== 'not') t.notMatch(response.body, new RegExp(`${SECRET}|${NUMBER}`), `${rule}: no echo`)
+      // Yup's `notOneOf` lists the value as one of the schema's own.
+      if (rule !== 'not') t.notMatch(response.body, new RegExp(`${SECRET}|${NUMBER}`), rule)
     }
   })
 }

@@ -8,7 +8,7 @@ import t from 'tap'
 import * as v from 'valibot'
 import * as y from 'yup'
 import { z } from 'zod'
-import { endpoint, JSendFail, rpcFormat } from 'fastify-jsend'
+import { endpoint, JSendFail } from 'fastify-jsend'
 import { entity } from 'fastify-jsend/entity'
 import { pageOf, paginationPlugin } from 'fastify-jsend/pagination'
 import { buildApp, ID_ONLY, throwing } from '../helpers.js'
@@ -24,7 +24,8 @@ const withMessages = more => ({ server: { ajv: { ...ajv(more).server.ajv, plugin
 const object = (properties, more) => ({ type: 'object', properties, ...more })
 const detail = (code, message, params = {}) => ({ code, message, params })
 const withheld = code => [detail(code, 'is invalid')]
-const missing = (name, message = 'is required') => [detail('required', message, { missingProperty: name })]
+const missing = (name, message = 'is required') =>
+  [detail('required', message, { missingProperty: name })]
 const details = (t, setup, ...rest) => faultsOf(t, { ...setup, options }, ...rest)
 const told = (t, issues) => details(t, reporting(issues), {}, {})
 const codes = data => Object.values(data).flat().map(({ code }) => code)
@@ -55,7 +56,8 @@ t.test('$data is also found under `dependencies`, and in a limit of ajv-formats'
 t.test('the limits of a shared schema and of headers are sent', async t => {
   const app = await buildApp(t, options)
   app.addSchema({ $id: 'n', type: 'integer', minimum: 2 })
-  const schema = { querystring: object({ n: { $ref: 'n' } }), headers: object({}, { required: ['X-A'] }) }
+  const schema =
+    { querystring: object({ n: { $ref: 'n' } }), headers: object({}, { required: ['X-A'] }) }
   app.get('/', { schema }, () => 1)
   t.match((await app.inject('/?n=1')).json().data.n, [{ params: { limit: 2 } }])
   t.strictSame((await app.inject('/')).json().data, { 'x-a': missing('x-a') })
@@ -67,7 +69,8 @@ t.test('a reference of Joi or Yup is left out', async t => {
   t.strictSame(await ofJoi(Joi.number().min(Joi.ref('b'))),
     [detail('minimum', '"a" must be greater than or equal to ref:b')])
   t.strictSame(await ofJoi(Joi.valid(Joi.ref('b'))), [detail('const', '"a" must be [ref:b]')])
-  t.strictSame(await ofJoi(Joi.valid(2, Joi.ref('b'))), [detail('enum', '"a" must be one of [2, ref:b]')])
+  t.strictSame(await ofJoi(Joi.valid(2, Joi.ref('b'))),
+    [detail('enum', '"a" must be one of [2, ref:b]')])
 
   const ofYup = async a => (await details(t, yup, y.object({ a, b: y.number() }), body)).a
   t.strictSame(await ofYup(y.number().min(y.ref('b'))), withheld('minimum'))
@@ -138,8 +141,9 @@ t.test('ajvError is translated alike under every validator', async t => {
 
 t.test("the issue keeps the validator's own keyword and params", async t => {
   const validationMessage = ({ code, keyword, params }) => [code, keyword, params]
-  t.strictSame(await faultsOf(t, { ...zod, options: { validationMessage } }, z.array(z.any()).min(1), []),
-    { body: ['minItems', 'too_small', { origin: 'array', minimum: 1, inclusive: true }] })
+  t.strictSame(await faultsOf(t, { ...zod, options: { validationMessage } },
+    z.array(z.any()).min(1), []),
+  { body: ['minItems', 'too_small', { origin: 'array', minimum: 1, inclusive: true }] })
 })
 
 t.test('validationMessage rewords each detail, and must give it a string', async t => {
@@ -156,15 +160,29 @@ t.test('a default message that quotes the value is kept without the option', asy
     { a: [detail('type', 'must be number', { type: 'number' })] })
 })
 
+t.test('Yup does not quote the value of a labelled field, or of the whole body', async t => {
+  const said = [detail('type', 'must be array', { type: 'array' })]
+  t.strictSame(await details(t, yup, y.array(), { a: 'secret' }), { body: said })
+  t.strictSame(await details(t, yup, y.object({ a: y.array().label('A') }), { a: 'secret' }),
+    { a: said })
+})
+
 t.test("Joi's pattern does not quote the value when labels are off", async t => {
-  const schema = Joi.object({ a: Joi.string().pattern(/^x/, 'name') }).prefs({ errors: { label: false } })
+  const schema =
+    Joi.object({ a: Joi.string().pattern(/^x/, 'name') }).prefs({ errors: { label: false } })
   t.strictSame(await details(t, joi(), schema, { a: 'secret' }),
     { a: [detail('pattern', 'must match pattern "^x"', { pattern: '^x' })] })
 })
 
 t.test('faults that ArkType 2 joins and quotes are told apart, without the value', async t => {
   const fault = (code, rule, expected) => ({
-    code, rule, expected, data: 77, path: ['a'], propString: 'a', message: `a must be ${expected} (was 77)`
+    code,
+    rule,
+    expected,
+    data: 77,
+    path: ['a'],
+    propString: 'a',
+    message: `a must be ${expected} (was 77)`
   })
   const errors = [fault('divisor', 2, 'even'), fault('max', 5, 'at most 5')]
   t.strictSame(await told(t, [{ ...fault('intersection'), errors }]), {
@@ -240,11 +258,19 @@ t.test('rarer faults have their keywords', async t => {
     ['custom', reporting([{ instancePath: '', message: 'Expected something else' }]), {}, {}],
     ['custom', reporting([{ code: 'required', propString: '', path: [], message: 'Gone' }]), {}, {}],
     ['custom', joi(), Joi.array().items(Joi.date().min('2002-02-02')), ['2001-01-01']],
+    ['minimum', yup, y.tuple([y.number().min(1)]), [0]],
+    ['type', valibot(), v.array(v.nullable(v.union([v.number(), v.object({ a: v.number() })]))),
+      [{ a: '' }]],
+    ['anyOf', ark, type('number % 2').or('number % 3').array(), [1]],
+    ['anyOf', ark, type({ a: 'number' }).or({ b: 'number' }).array(), [{ a: '', b: '' }]],
+    ['type', ark, type({ a: 'number.integer', b: type.string.narrow(() => true) }), { a: '', b: '' }],
+    ['required', yup, y.object({ ['k'.repeat(9000)]: y.mixed().required() }), {}],
     ['maximum', zod, z.array(z.int()), [1e20]],
     ['type', zod, z.preprocess(() => ({ a: 1 }), z.object({ a: z.string() })), {}],
     ['required', zod, z.object({ a: z.string('Mine') }), {}],
     ['type', zod, z.array(z.union([z.literal('x'), z.number()])), [{}]],
-    ['type', zod, z.object({ a: z.number().meta({ id: 'n' }), b: z.any().meta({ id: 'n' }) }), { a: '', b: 1 }]
+    ['type', zod, z.object({ a: z.number().meta({ id: 'n' }), b: z.any().meta({ id: 'n' }) }),
+      { a: '', b: 1 }]
   ]
   for (const [code, setup, schema, value, other = code] of cases) {
     t.strictSame(new Set(codes(await details(t, setup, schema, value))), new Set([code, other]), code)
@@ -257,6 +283,8 @@ t.test('faults are still told when the schema that found them is not the route\'
   t.strictSame(codes(await details(t, ofZod, {}, ['a'])), ['type'])
   const ofYup = checking((schema, value) => schema.validateSync(value), y.array().length(2))
   t.strictSame(await details(t, ofYup, {}, ['a']), { body: withheld('custom') })
+  const ofValibot = { compiler: () => catching(v.parse)({ schema: v.array(v.number()) }) }
+  t.strictSame(codes(await details(t, ofValibot, {}, ['a'])), ['type'])
 })
 
 t.test('a fault that cannot be read is `custom`, and says nothing', async t => {
@@ -278,8 +306,9 @@ t.test('there are at most 100 fields, and the last has all its details', async t
 })
 
 t.test('details end before 100,000 bytes', async t => {
-  const data = await told(t, times(99, index => ({ path: [`k${index >> 3}`], message: '€'.repeat(3e3 + index) })))
-  t.equal(codes(data).length, 10)
+  const issueAt = index => ({ path: [`k${index >> 3}`], message: '€'.repeat(3000 + index) })
+  const data = await told(t, times(99, issueAt))
+  t.equal(codes(data).length, 11)
   t.ok(Buffer.byteLength(JSON.stringify(data)) <= 100_000)
 })
 
@@ -316,13 +345,17 @@ t.test('paging, cursors and include answer with details', async t => {
   t.strictSame(await data('/cursor?cursor=x'),
     { cursor: [detail('format', 'is not a cursor of this list', { format: 'cursor' })] })
   t.strictSame(await data('/?include=x'),
-    { include: [detail('enum', "has the unknown name 'x'. Allowed here: id", { allowedValues: ['id'] })] })
+    {
+      include: [detail('enum', "has the unknown name 'x'. Allowed here: id",
+        { allowedValues: ['id'] })]
+    })
 })
 
 t.test('a refused body is a detail that does not quote it', async t => {
   const refusal = async error => {
     const app = await buildApp(t, options)
-    return (await app.get('/', throwing(Object.assign(error, { statusCode: 400 }))).inject('/')).json().data
+    app.get('/', throwing(Object.assign(error, { statusCode: 400 })))
+    return (await app.inject('/')).json().data
   }
   const said = message => ({ body: [detail('custom', message)] })
   t.strictSame(await refusal(await new Response('secret').json().catch(error => error)),
@@ -351,10 +384,13 @@ t.test('a format that lists faults gets each with its path, with or without deta
     lists.push([data, data[Symbol.for('fastify-jsend.faults')]])
     return {}
   }
-  const format = { ...rpcFormat, fail, [Symbol.for('fastify-jsend.listsFaults')]: true }
+  const forms = { success: fail, fail, error: fail }
+  const schemas = { success: Object, fail: Object, error: Object }
+  const format = { ...forms, schemas, [Symbol.for('fastify-jsend.listsFaults')]: true }
   const schema = y.object({ a: y.array(y.object({ 'b.c': y.string().min(2, 'One').email('Two') })) })
   for (const validationDetails of [false, true]) {
-    await faultsOf(t, { ...yup, options: { format, validationDetails } }, schema, { a: [{ 'b.c': 'x' }] })
+    await faultsOf(t, { ...yup, options: { format, validationDetails } }, schema,
+      { a: [{ 'b.c': 'x' }] })
   }
   const both = [detail('minLength', 'One', { limit: 2 }), detail('format', 'Two', { format: 'email' })]
   const faults = both.map(fault => ({ part: 'body', path: ['a', '0', 'b.c'], ...fault }))

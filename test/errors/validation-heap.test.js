@@ -33,10 +33,15 @@ const CASES = {
 
 t.setTimeout(300_000)
 
-for (const [name, firstKeys] of Object.entries(CASES)) {
-  t.test(`${name}: an invalid body of 1 MB gets a small 400 in a heap of 256 MB`, async t => {
+const DETAILED = ['Ajv', 'ajv-errors', 'Zod', 'Valibot', 'Yup']
+const RUNS = Object.keys(CASES).map(name => [name, 'plugin'])
+  .concat(DETAILED.map(name => [name, 'details']))
+
+for (const [name, mode] of RUNS) {
+  const firstKeys = CASES[name]
+  t.test(`${name}, ${mode}: an invalid body of 1 MB gets a small 400 in a heap of 256 MB`, async t => {
     t.setTimeout(120_000)
-    const args = ['--max-old-space-size=256', POST, 'plugin', name, ...Object.keys(firstKeys)]
+    const args = ['--max-old-space-size=256', POST, mode, name, ...Object.keys(firstKeys)]
     const { stdout } = await promisify(execFile)(process.execPath, args, { env: cleanEnv })
     const lines = stdout.trim().split('\n').map(line => JSON.parse(line))
     t.strictSame(lines.map(({ statusCode, first, bytes }) => [statusCode, first, bytes <= MOST_BYTES]),

@@ -1,4 +1,4 @@
-// node --max-old-space-size=256 post.js plain|plugin VALIDATOR SHAPE...
+// node --max-old-space-size=256 post.js plain|plugin|details VALIDATOR SHAPE...
 // Posts each shape to an app of its own, and prints a line of JSON about the answer.
 import Fastify from 'fastify'
 import jsendPlugin from 'fastify-jsend'
@@ -12,13 +12,13 @@ for (const shape of shapes) {
   const [body, value] = SHAPES[shape](validator)
   // Fastify 5.0 writes into the options that it is given.
   const app = Fastify({ ...validator.server })
-  if (mode === 'plugin') await app.register(jsendPlugin)
+  if (mode !== 'plain') await app.register(jsendPlugin, { validationDetails: mode === 'details' })
   await app.post('/', { schema: { body }, validatorCompiler: validator.compiler }, () => 1).ready()
 
   const before = process.cpuUsage()
   const { statusCode, rawPayload, json } = await app.inject().post('/').body(value)
   const { user, system } = process.cpuUsage(before)
-  const [first] = mode === 'plugin' ? Object.keys(json().data ?? {}) : []
+  const [first] = mode !== 'plain' ? Object.keys(json().data ?? {}) : []
   const ms = Math.round((user + system) / 1000)
   console.log(JSON.stringify({ statusCode, bytes: rawPayload.length, first: first?.slice(0, 20), ms }))
   await app.close()

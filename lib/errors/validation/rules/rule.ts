@@ -28,7 +28,9 @@ export interface Dialect {
 
 export type Side = 'min' | 'max'
 
-const JSON_TYPES = new Set<unknown>(['null', 'boolean', 'integer', 'number', 'string', 'array', 'object'])
+const JSON_TYPES = new Set<unknown>(
+  ['null', 'boolean', 'integer', 'number', 'string', 'array', 'object']
+)
 const SIZES = new Map<unknown, string>(
   [['string', 'Length'], ['array', 'Items'], ['object', 'Properties']]
 )

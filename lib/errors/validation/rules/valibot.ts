@@ -26,7 +26,7 @@ export const valibot: Dialect = {
   quotes: () => true,
   ruleOf: fault => ruleOf(fault.reported, fault),
   wantsInteger: ({ path }, { schema }) =>
-    checksAt(schema as Schema | undefined, path).some(({ type }) => type === 'integer')
+    checksAt({ ...schema as Schema }, path).some(({ type }) => type === 'integer')
 }
 
 function ruleOf (issue: Issue, fault: Fault): Rule {

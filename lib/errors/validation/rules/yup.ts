@@ -34,14 +34,15 @@ const FIXED = new Map<unknown, Rule>(Object.entries({
 
 const LIMITS = new Set<unknown>(['min', 'max', 'length'])
 
-/** A fault does not say who worded it, so Yup's English is known by what follows the path. */
+/** A fault does not say who worded it, so Yup's English is known by what follows the field's name. */
 const DEFAULT_WORDS = /^ (?:must |field must |tuple value has |is a required field$|cannot be null$)/
 
 export const yup: Dialect = {
   recognizes: reported => reported.name === 'ValidationError' && typeof reported.type === 'string',
 
   isDefault ({ message, reported }) {
-    const name = String(valueAt(reported.params, ['path']))
+    const { label, path } = reported.params as Reported
+    const name = String(label || path || 'this')
     return message.startsWith(name) && DEFAULT_WORDS.test(message.slice(name.length))
   },
 
@@ -67,7 +68,8 @@ function ruleOf (fault: Fault, subject: Subject): Rule {
 
   const schema = schemaAt(fault, subject)?.schema
   if (schema?.type === 'tuple') {
-    return Array.isArray(value) ? sized('array', value.length, schema.spec.types!.length) : ofType('array')
+    const { length } = schema.spec.types!
+    return Array.isArray(value) ? sized('array', value.length, length) : ofType('array')
   }
   if (!LIMITS.has(type)) return ofType(schema?.type)
   const limit = limitOf(fault, subject)

@@ -38,7 +38,7 @@ export function unionsAt (root: Schema, path: Step[]): Schema[] {
 }
 
 /** The schemas and checks that may apply at the end of a path, in any branch of a union. */
-export function checksAt (root: Schema | undefined, path: unknown[]): Schema[] {
+export function checksAt (root: Schema, path: unknown[]): Schema[] {
   const open = (schema: Schema): Schema[] => {
     const { type, pipe, wrapped, options } = schema
     const hasBranches = ['union', 'variant', 'intersect'].includes(type)
@@ -47,7 +47,7 @@ export function checksAt (root: Schema | undefined, path: unknown[]): Schema[] {
   }
   return path.reduce<Schema[]>((schemas, key) => schemas
     .flatMap(schema => childOf(schema, { key: String(key), origin: 'value' }) ?? []).flatMap(open),
-  [root ?? []].flat().flatMap(open))
+  open(root))
 }
 
 /** Whether this schema takes only lists. Valibot's object schemas take them too. */
