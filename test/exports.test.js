@@ -18,6 +18,7 @@ const EXPORTS = {
   '/locale': ['default', 'localePlugin'],
   '/cache': ['default', 'cachePlugin'],
   '/rpc': ['rpcFormat'],
+  '/problem': ['problemFormat'],
   '/client': [
     'InvalidEnvelopeError', 'JSendResponseError', 'isEnvelope', 'isFail', 'parseEnvelope', 'unwrap'
   ]

@@ -3,7 +3,6 @@ import { execFile } from 'node:child_process'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { promisify } from 'node:util'
-import openapiTS, { astToString } from 'openapi-typescript'
 import t from 'tap'
 import { ADDRESS, cleanEnv, freePort, start, typeCheck } from './processes.js'
 
@@ -30,7 +29,7 @@ function npx (line, cwd) {
 
 t.test('the guide', async t => {
   const blocks = await blocksOf('docs/guide.md')
-  const [setUp, commands] = blocks('sh')
+  const [setUp, commands, generate] = blocks('sh')
   const files = Object.fromEntries(blocks('ts').map(code => [code.match(/^\/\/ (.+)/)[1], code]))
   const cwd = t.testdir({ ...files, 'tsconfig.json': blocks('json')[0] })
   for (const [, name] of blocks('ts').join('').matchAll(/from '((?:@\w+\/)?\w[\w-]*)/g)) {
@@ -47,28 +46,29 @@ t.test('the guide', async t => {
   for (const line of commands.trim().split('\n')) printed = (await npx(line, cwd)).stdout
   t.equal(printed, blocks('text')[0])
 
+  await npx(generate.trim(), cwd)
+  writeFileSync(`${cwd}/client.ts`, files['client.ts']
+    .replace("{ api } from './api.js'", "{ paths } from './paths.js'")
+    .replace('PathsOf<typeof api>', 'paths'))
+  t.equal((await npx('npx tsc', cwd)).stdout, '', 'the same client compiles with the generated types')
+
   writeFileSync(`${cwd}/books.ts`, files['books.ts'].replace('title: string', 'title: string | null'))
   await t.rejects(npx('npx tsc', cwd), { stdout: /'title' may be null/ })
 })
 
-t.test("the README's client, generated from the README's server", async t => {
+t.test("the README's client calls the README's server", async t => {
   const [routes, client] = (await blocksOf('README.md'))('ts')
   const [, port] = client.match(/localhost:(\d+)/)
   const cwd = t.testdir({
     'client.ts': client.replace('localhost', '127.0.0.1'),
     'server.ts': `
-      import swagger from '@fastify/swagger'
       import Fastify from 'fastify'
       import jsendPlugin from 'fastify-jsend'
-      import { jsendTransform } from 'fastify-jsend/openapi'
-      const app = Fastify()
-      await app.register(jsendPlugin).register(swagger, { openapi: {}, transform: jsendTransform })
+      const app = Fastify().register(jsendPlugin)
       ${routes}
-      app.get('/json', { schema: { hide: true } }, async () => app.swagger())
       console.log(await app.listen({ host: '127.0.0.1', port: ${port} }))`
   })
-  const [address] = await serve(t, cwd)
-  writeFileSync(`${cwd}/api.ts`, astToString(await openapiTS(new URL('/json', address))))
+  await serve(t, cwd)
   t.strictSame(await typeCheck([`${cwd}/client.ts`]), { stdout: '', code: undefined })
   t.equal((await npx('npx tsx client.ts', cwd)).stdout, 'HENRY\n')
 })

@@ -5,4 +5,5 @@ export { unwrap } from './unwrap.js'
 export type {
   Envelope, ErrorEnvelope, FailEnvelope, Marked, SuccessEnvelope
 } from '../../types/envelope.js'
+export type { ValidationDetail } from '../../types/options.js'
 export type { PathsOf } from '../../types/paths/index.js'
