@@ -16,9 +16,10 @@ export type Entry = object | RouteShorthandOptions<
 type SchemaOf<Options> = Options extends { schema?: infer Schema extends FastifySchema } ? Schema : {}
 
 export type EntryMisfits<Api> = {
-  [Key in keyof Api]: Key extends `${Uppercase<string>} /${string}`
-    ? '~endpoint' extends keyof SchemaOf<Api[Key]> ? unknown : 'a result of endpoint()'
-    : "under a key such as 'GET /books/:id'"
+  [Key in keyof Api]: Key extends `${string}/{${string}` ? 'under a path with :id, not {id}'
+    : Key extends `${Uppercase<string>} /${string}`
+      ? '~endpoint' extends keyof SchemaOf<Api[Key]> ? unknown : 'a result of endpoint()'
+      : "under a key such as 'GET /books/:id'"
 }
 
 /** The handlers of an API from `defineApi`, for those that are written apart from `implement`. */

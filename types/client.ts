@@ -22,6 +22,9 @@ export type FailWithCode<Value, Code> = [Declaring<Value, Code>] extends [never]
   ? Value & (unknown extends Value ? Coded<Code> | Thrown<Code> : Undeclared<Value, Code>)
   : Declaring<Value, Code>
 
-type Undeclared<Value, Code> = Value extends Error
-  ? Thrown<Code>
-  : Value extends Problem<string> ? Problem<Code> : Coded<Code>
+type Undeclared<Value, Code> = Value extends Error ? Thrown<Code>
+  : Value extends Problem<string> ? Problem<Code> & ErrorsOf<Code> : Coded<Code>
+
+type ErrorsOf<Code> = Code extends 'RESOURCE_FAILED_VALIDATION'
+  ? { errors: Array<{ detail: string, code: string, pointer?: string, parameter?: string }> }
+  : unknown

@@ -31,8 +31,8 @@ export interface DeclaredFail<Code extends string = string, Data = undefined, St
       : []
   ): JSendFail<{ code: Code } & FieldsOf<Data>> & { readonly code: Code }
   readonly code: Code
-  /** It exists in the type only. */
-  readonly '~statusCode'?: Status
+  /** It exists in the type only. With `object`, failures that differ in it can replace each other. */
+  readonly '~answers'?: { statusCode: Status } | object
 }
 
 /** Stands for a response schema in a route's type, to tell the provider what the handler returns. */
@@ -111,9 +111,9 @@ type Merged<Defaults extends Facts, Schema, Present, Fail, Status, Fields, Pagin
     options: AllOptions
   } : never
 
-// Every status is listed, so that the handler may set any. `PathsOf` reads `~endpoint`, which
-// alone would have no key in common with `FastifySchema`, and so would not count as one.
-type RouteSchema<Of extends Facts> = { readonly '~endpoint'?: Of, response?: unknown } & (
+// Every status is listed, so that the handler may set any. `PathsOf` reads `~endpoint`, whose
+// `object` lets one variable hold endpoints that differ in it. `response` makes it a `FastifySchema`.
+type RouteSchema<Of extends Facts> = { readonly '~endpoint'?: Of | object, response?: unknown } & (
   [Of['present']] extends [undefined]
     ? Of['schema']
     : Omit<Of['schema'], 'response'> &

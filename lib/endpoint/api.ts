@@ -49,6 +49,9 @@ function checkTable (owner: string, api: unknown): void {
     if (!/^[A-Z-]+ \/\S*$/.test(key)) {
       throw new InvalidApi(owner, `${show(key)} must be a method and a path, such as 'GET /books/:id'`)
     }
+    if (key.includes('/{')) {
+      throw new InvalidApi(owner, `'${key}' has a parameter as a client writes it. Write :id for {id}`)
+    }
     if (!isObject(options) || endpointOf(options) === undefined) {
       throw new InvalidApi(owner, `'${key}' must be a result of endpoint(), got ${show(options)}`)
     }

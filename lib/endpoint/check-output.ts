@@ -2,7 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 import { stringifyData } from '../envelope/stringify.js'
 import { kDeclaredCode } from '../envelope/values.js'
-import { isObject } from '../options/check.js'
+import { aString, isObject } from '../options/check.js'
 import { WrongOutput } from '../options/misuse.js'
 import { settingsOf } from '../options/settings.js'
 import { checkFor } from './schema-check.js'
@@ -45,12 +45,13 @@ function faultOfFail (reply: FastifyReply, { fails }: Endpoint, data: unknown): 
     return `the failure ${data[kDeclaredCode]} is not in its \`fails\` with the status ${statusCode}`
   }
   // Without a failure of its own, a status falls under 4XX, which shows a message for each field.
-  const showsMessages = statusCode < 500 && (here.length === 0 ||
-    REFUSES_BODIES.includes(String(statusCode)) || settingsOf(reply).clientErrors === 'fail')
-  const { sendsDetails } = settingsOf(reply)
-  const isMessages = isObject(sent) &&
-    Object.values(sent).every(value => typeof value === 'string' || (sendsDetails && isDetails(value)))
-  if (hasOwnSchema(reply) || (showsMessages && isMessages)) return undefined
+  const showsFaults = here.length === 0 || REFUSES_BODIES.includes(String(statusCode))
+  const { sendsDetails, clientErrors } = settingsOf(reply)
+  const hasOnly = (test: (value: unknown) => boolean): boolean =>
+    statusCode < 500 && isObject(sent) && Object.values(sent).every(test)
+  const isShown = (showsFaults && hasOnly(sendsDetails ? isDetails : aString.test)) ||
+    (clientErrors === 'fail' && hasOnly(aString.test))
+  if (isShown || hasOwnSchema(reply)) return undefined
   return `its \`fails\` has no such failure with the status ${statusCode}. Declare it with defineFail`
 }
 

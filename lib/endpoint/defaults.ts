@@ -10,8 +10,7 @@ const HOOKS = [
 
 /** An endpoint's options over its defaults. Neither is changed. */
 export function withDefaults (defaults: Given, own: Given): Given {
-  const merged = { ...defaults, ...own }
-  for (const key of Object.keys(defaults)) if (own[key] === undefined) merged[key] = defaults[key]
+  const merged = byKey(defaults, own)
   const bothHave = (key: string): boolean => defaults[key] !== undefined && own[key] !== undefined
 
   // New lists, since a plugin's `onRoute` hook may push to those of one route.
@@ -19,13 +18,20 @@ export function withDefaults (defaults: Given, own: Given): Given {
     merged[hook] = [defaults[hook], own[hook] ?? []].flat()
   }
   if (bothHave('fails')) merged.fails = [...new Set([...defaults.fails!, ...own.fails!])]
-  if (bothHave('config')) merged.config = { ...defaults.config, ...own.config }
+  if (bothHave('config')) merged.config = byKey(defaults.config!, own.config)
   if (bothHave('options')) merged.options = bothOptions(defaults.options!, own.options!)
   // Always a copy of the defaults' schema, since Fastify and `onRoute` hooks write to a route's.
   if (defaults.schema !== undefined) merged.schema = bothSchemas(defaults.schema, own.schema)
   return merged
 }
 
+/** An `undefined` is most likely a slip, and must not take away a check that the defaults make. */
+function byKey<Options extends object> (defaults: Options, own: Options | undefined): Options {
+  const kept = Object.entries(defaults).filter(([key]) => own?.[key as keyof Options] === undefined)
+  return { ...defaults, ...own, ...Object.fromEntries(kept) }
+}
+
+type Schema = NonNullable<Given['schema']>
 type OptionsFor = NonNullable<Endpoint['options']>
 
 function bothOptions (defaults: OptionsFor, own: OptionsFor): OptionsFor {
@@ -36,8 +42,13 @@ function bothOptions (defaults: OptionsFor, own: OptionsFor): OptionsFor {
   }
 }
 
-function bothSchemas (defaults: NonNullable<Given['schema']>, own: Given['schema']): Given['schema'] {
+function bothSchemas (defaults: Schema, own: Schema = {}): Schema {
   // By status, or an endpoint's own 200 would drop the schema that filters a shared 401.
-  const response = defaults.response && { ...defaults.response, ...own?.response }
-  return { ...defaults, ...own, ...response && { response } }
+  const response = defaults.response && byKey(defaults.response, own.response)
+  return { ...byKey(withOneName(defaults), withOneName(own)), ...response && { response } }
+}
+
+/** Fastify takes `query` for `querystring`, and refuses a schema that has both. */
+function withOneName ({ query, ...schema }: Schema): Schema {
+  return query === undefined ? schema : { querystring: query, ...schema }
 }

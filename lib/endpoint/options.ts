@@ -11,7 +11,7 @@ export interface Given extends
   Record<string, unknown>, Partial<Pick<Endpoint, 'options' | 'statusCode'>> {
   fails?: Array<{ [kFailDeclaration]: FailDeclaration }>
   fields?: boolean
-  schema?: { response?: Record<string, object> } | undefined
+  schema?: { query?: unknown, querystring?: unknown, response?: Record<string, object> } | undefined
   config?: { jsend?: boolean }
 }
 

@@ -77,6 +77,8 @@ t.test('a generated client narrows a problem by isFail', async t => {
       error.code satisfies 'NOT_FOUND'
       // @ts-expect-error
       error.status satisfies string
+    } else if (isFail(error, 'RESOURCE_FAILED_VALIDATION')) {
+      error.errors[0]!.detail satisfies string
     } else if (error && 'errors' in error) {
       error.errors[0]!.pointer satisfies string | undefined
       // @ts-expect-error

@@ -83,6 +83,8 @@ t.test('a table is refused with the cause', async t => {
   for (const key of ['/books', 'get /books', 'GET books', 'GET  /books', 'GET /books ']) {
     refuses(() => defineApi({ [key]: endpoint() }), `'${key}' must be a method and a path`)
   }
+  refuses(() => defineApi({ 'GET /books/{id}': endpoint() }), 'Write :id for {id}')
+  t.doesNotThrow(() => defineApi({ 'GET /years/:year(^\\d{4}$)': endpoint() }))
   for (const options of [{ schema: {} }, endpoint, undefined, null]) {
     refuses(() => defineApi({ 'GET /': options }), "'GET /' must be a result of endpoint()")
   }

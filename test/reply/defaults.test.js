@@ -69,6 +69,22 @@ t.test('schema and config merge by key, and responses by status', async t => {
     { body: A, headers: B })
 })
 
+t.test('`undefined` takes nothing from a shared schema or config', async t => {
+  const A = Type.Object({ a: Text })
+  const route = endpoint.with({ schema: { headers: A, response: { 401: A } }, config: { a: 1 } })({
+    schema: { headers: undefined, response: { 401: undefined } }, config: { a: undefined }
+  })
+  t.strictSame([route.schema, route.config.a], [{ headers: A, response: { 401: A } }, 1])
+})
+
+t.test('`query` and `querystring` are one part', async t => {
+  const [A, B] = [Type.Object({ a: Text }), Type.Object({ b: Text })]
+  for (const [shared, own] of [['query', 'querystring'], ['querystring', 'query']]) {
+    const route = endpoint.with({ schema: { [shared]: A } })({ schema: { [own]: B } })
+    answers(t, await respond(t, async () => 1, { route }), 400, failed({ b: 'is required' }))
+  }
+})
+
 t.test('any other option is replaced', async t => {
   const shared = endpoint.with({ statusCode: 201, bodyLimit: 5, fields: true })
   const route = shared({ statusCode: 202, fields: false, bodyLimit: undefined })

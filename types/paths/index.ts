@@ -4,7 +4,7 @@ import type { PathsOptions, Responses } from './responses.js'
 import type { Templates } from './url.js'
 
 type FactsOf<Options> =
-  Options extends { schema?: { '~endpoint'?: infer Known extends Facts } } ? Known : never
+  Options extends { schema?: { '~endpoint'?: infer Known } } ? Extract<Known, Facts> : never
 
 type TemplatesOf<Key, Options> = FactsOf<Options>['schema'] extends { hide: true } ? never
   : Key extends `${string} ${infer Url}` ? Templates<Url> : never

@@ -43,8 +43,8 @@ type DataOf<Schema, Kind, Plain = unknown> = Schema extends DescribesEnvelope<in
   ? Its extends Kind ? AsJson<StaticOf<Data>> : never
   : Plain & AsJson<StaticOf<Schema>>
 
-type FailStatus<Fail> = Fail extends { '~statusCode'?: infer Status extends number }
-  ? number extends Status ? '4XX' : Status
+type FailStatus<Fail> = Fail extends { '~answers'?: infer Answers }
+  ? Answers extends { statusCode: infer Status } ? number extends Status ? '4XX' : Status : never
   : never
 
 type FailsAt<Fail, Status> = Fail extends abstract new (...fields: never[]) => { data: infer Data }

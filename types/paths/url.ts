@@ -1,6 +1,9 @@
-// From a route's path to OpenAPI's template of it, as `formatParamUrl` of @fastify/swagger does it.
+// From a route's path to OpenAPI's template of it, such as `/books/{id}`.
 
-type Delimiter = '/' | '-' | '.' | ',' | ';' | '~' | '@' | '+' | '=' | ':'
+/** A letter, a digit or an underscore. */
+type IsWord<Char extends string> = Char extends '_' | `${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9}`
+  ? true
+  : Lowercase<Char> extends Uppercase<Char> ? false : true
 
 /** What follows a regular expression, whose first bracket is open. */
 type AfterPattern<Text, Open extends unknown[] = [0]> = Open extends [unknown, ...infer Outer]
@@ -11,7 +14,7 @@ type AfterPattern<Text, Open extends unknown[] = [0]> = Open extends [unknown, .
 
 type InName<Text, Done extends string> = Text extends `${infer First}${infer Rest}`
   ? First extends '(' ? Template<AfterPattern<Rest>, `${Done}}`>
-    : First extends Delimiter ? Template<Text, `${Done}}`> : InName<Rest, `${Done}${First}`>
+    : IsWord<First> extends false ? Template<Text, `${Done}}`> : InName<Rest, `${Done}${First}`>
   : `${Done}}`
 
 type Template<Text, Done extends string = ''> = Text extends `${infer Before}:${infer After}`

@@ -99,6 +99,8 @@ test('a table takes only endpoints, under a method and a path', () => {
   defineApi({ 'get /books': endpoint() })
   // @ts-expect-error under a key such as 'GET /books/:id'
   defineApi({ '/books': endpoint() })
+  // @ts-expect-error under a path with :id, not {id}
+  defineApi({ 'GET /books/{id}': endpoint() })
   // @ts-expect-error a result of endpoint()
   defineApi({ 'GET /books': { schema: { params: Id } } })
   const joined = defineApi({ ...api, 'GET /health': endpoint() })
@@ -124,6 +126,20 @@ test('a path with an optional parameter can be called with it and without', () =
   expect<keyof Paths>().type.toBe<'/books/{id}' | '/books' | '/shelves' | '/shelves/{name}'>()
   expect<Paths['/shelves/{name}']['get']['parameters']['path']>().type.toBe<{ name: string }>()
   expect(createClient<Paths>().GET).type.toBeCallableWith('/shelves')
+})
+
+test('endpoints that differ only in how they answer can stand for each other', () => {
+  const app = Fastify().withTypeProvider<JSendTypeProvider>()
+  const Plain = entity<BookRow>('Plain')
+  const routes = [endpoint({ present: Plain, statusCode: 201 })]
+  routes.push(endpoint({ present: Plain, statusCode: 202, fails: [NoSuchBook], fields: true }))
+  app.get('/', book.id ? endpoint({ present: Plain }) : endpoint({ present: Plain, fails: [NoSuchBook] }),
+    async () => book)
+  for (const route of [endpoint({ statusCode: 201 }), endpoint({ fails: [NoSuchBook] })]) {
+    app.get('/', route, async () => 1)
+  }
+  const fails = [defineFail('GONE')]
+  fails.push(defineFail('GONE', { statusCode: 410 }))
 })
 
 test('explicit type arguments still take any status and any failure', () => {

@@ -98,5 +98,6 @@ export const api = defineApi({
   'GET /near/:lat-:lng/radius/:r(^(\\d+)$)': endpoint(),
   'POST /jobs/:name/all::retry': endpoint(),
   'GET /images/:file.png': endpoint(),
+  'GET /prices/:item_2$usd': endpoint(),
   'GET /files/*': endpoint()
 })
