@@ -8,10 +8,10 @@ export interface ValidationIssue {
   /** The message that is sent unless `validationMessage` returns another. */
   message: string
   /** JSON Schema's keyword for the fault, under every validator, or else `custom`. */
-  code: string
+  code?: string
   /**
-   * The fault as Ajv reports it, under every validator, for a translator such as `ajv-i18n`. There is
-   * none if the app wrote the message or the check, or if the limit is a value of the request.
+   * The fault as Ajv would report it, for a translator such as `ajv-i18n`. There is none if the app
+   * wrote the message, if `code` is `custom`, or if the limit is unknown or may be the request's.
    */
   ajvError?: { keyword: string, params: Record<string, unknown>, message: string } | undefined
   /** The validator's own name for the fault, if it reports in Ajv's shape. */
@@ -44,7 +44,7 @@ export interface JSendOptions {
   /** The status of a request that fails validation. Default: 400. */
   validationStatusCode?: number
   /** Rewords or translates a validation message. */
-  validationMessage?: (issue: ValidationIssue, request: FastifyRequest) => string
+  validationMessage?: (issue: ValidationIssue & { code: string }, request: FastifyRequest) => string
   /** Sends a list of `{ code, message, params }` for each invalid field. Default: `false`. */
   validationDetails?: boolean
   /** URL prefixes, or a test, for requests whose answers are left alone. */

@@ -11,8 +11,11 @@ import { z } from 'zod'
 import { endpoint, JSendFail } from 'fastify-jsend'
 import { entity } from 'fastify-jsend/entity'
 import { pageOf, paginationPlugin } from 'fastify-jsend/pagination'
+import { problemFormat } from 'fastify-jsend/problem'
 import { buildApp, ID_ONLY, throwing } from '../helpers.js'
-import { ajv, faultsOf, joi, NOT_LISTED, reporting, typebox, typebox1, valibot, zod } from './faults.js'
+import {
+  ajv, faultsOf, joi, NOT_LISTED, post, reporting, typebox, typebox1, valibot, zod
+} from './faults.js'
 import { catching } from './heap/validators.js'
 
 const options = { validationDetails: true }
@@ -77,7 +80,100 @@ t.test('a reference of Joi or Yup is left out', async t => {
   t.strictSame(await ofYup(y.number().oneOf([y.ref('b')])), withheld('const'))
   t.strictSame(await ofYup(y.number().when('b', ([b], it) => it.min(b))), withheld('minimum'))
   t.strictSame(await ofYup(y.number().when('b', ([b], it) => it.oneOf([b, 2]))), withheld('enum'))
-  t.match(await ofYup(y.number().when('b', (_, it) => it.min(5))), [{ params: { limit: 5 } }])
+})
+
+t.test("under Yup's `when` and `lazy`, what the schema does not have by itself is left out", async t => {
+  const when = (schema, build) => schema.when('b.c', ([c], it) => build(it, c))
+  const cases = [
+    ['enum', when(y.string(), (it, c) => it.oneOf(c)), 'x', ['secret', 'k']],
+    ['not', when(y.string(), (it, c) => it.notOneOf(c)), 'k', ['secret', 'k']],
+    ['minimum', when(y.number(), (it, c) => it.min(c + 1)), 1, 77],
+    ['minLength', when(y.string(), (it, c) => it.length(c)), 'x', 77],
+    ['pattern', when(y.string(), (it, c) => it.matches(RegExp(c))), 'x', 'secret'],
+    ['custom', when(y.string(), (it, c) => it.matches(RegExp(c), { name: 'own' })), 'x', 'secret'],
+    ['minimum', when(y.array(), (it, c) => it.of(y.number().min(c))), [1], 77],
+    ['minimum', y.lazy(({ n }) => y.object({ m: y.number().min(n) })), { m: 1, n: 77 }],
+    ['const', y.lazy(value => y.string().oneOf([`${value}!`])), 'secret'],
+    ['minItems', y.lazy(([n]) => y.tuple(times(n, () => y.mixed()))), [77]]
+  ]
+  for (const [code, schema, a, c] of cases) {
+    const data = await details(t, yup, y.object({ a: schema, b: y.mixed() }), { a, b: { c } })
+    t.strictSame(Object.values(data), [withheld(code)], code)
+  }
+})
+
+t.test("a limit that Yup's schema has outside its `when` is sent", async t => {
+  const a = y.array(y.number().min(5)).when('b', (_, it) => it.required())
+  t.match(await details(t, yup, y.object({ a }), { a: [1] }), { 'a.0': [{ params: { limit: 5 } }] })
+})
+
+t.test("Joi's defaults are known however labels are wrapped", async t => {
+  const keys = { a: Joi.string().pattern(/^x/), b: Joi.any().required() }
+  for (const label of [false, '[]', "'"]) {
+    const schema = Joi.object(keys).prefs({ errors: { wrap: { label } } })
+    t.strictSame(await details(t, joi(), schema, { a: 'secret' }),
+      { a: [detail('pattern', 'must match pattern "^x"', { pattern: '^x' })], b: missing('b') })
+  }
+})
+
+t.test('under Zod, a value of the wrong type has no fault of length', async t => {
+  const schema = z.object({ a: z.string().min(2), b: z.array(z.any()).min(1), c: z.string().max(1) })
+  const body = { a: ['x'], b: '', c: { length: 2 } }
+  for (const setup of [zod, { compiler: zodOpenApi }]) {
+    t.strictSame(codes(await details(t, setup, schema, body)), ['type', 'type', 'type'])
+  }
+})
+
+t.test('a missing field that Zod coerces is `required`', async t => {
+  const schema = z.object({ a: z.coerce.number(), b: z.coerce.date(), c: z.coerce.number() })
+  t.strictSame(codes(await details(t, zod, schema, { c: 'x' })), ['required', 'required', 'type'])
+})
+
+t.test('shared schemas are searched only for a code that is read, and once a request', async t => {
+  const searches = async (validationMessage, body) => {
+    const app = await buildApp(t, { validationMessage }, ajv().server)
+    app.post('/', { schema: { body } }, () => 1)
+    await app.ready()
+    const calls = t.capture(app, 'getSchemas', app.getSchemas)
+    t.equal((await app.inject().post('/').body({ a: 1, b: 1 })).statusCode, 400)
+    return calls().length
+  }
+  const limits = object({ a: { minimum: 2 }, b: { minimum: 3 } })
+  const hidden = object({}, { dependencies: { a: limits } })
+  t.equal(await searches(issue => issue.message, hidden), 0)
+  t.equal(await searches(issue => issue.code, hidden), 1)
+  t.equal(await searches(issue => issue.code, limits), 0)
+})
+
+t.test("the issue's code and ajvError can be copied and changed", async t => {
+  const validationMessage = issue => {
+    issue.ajvError.message = 'Mine'
+    issue.code += '!'
+    const { code, ajvError } = { ...issue }
+    return `${code} ${ajvError.message}`
+  }
+  t.strictSame(await faultsOf(t, { options: { validationMessage } }, { type: 'array' }, {}),
+    { body: 'type! Mine' })
+})
+
+t.test('a problem has a fault, and ends before 100,000 bytes with its pointers encoded', async t => {
+  const cases = [
+    times(30, index => ({ path: [index + '漢'.repeat(8000)] })),
+    times(100, index => ({ path: [index + ' '.repeat(900)] })),
+    [{ path: ['漢'.repeat(9000)], message: '\0'.repeat(9000) }]
+  ]
+  for (const issues of cases) {
+    const response = await post(t, { ...reporting(issues), options: { format: problemFormat } }, {}, {})
+    t.ok(response.json().errors.length > 0)
+    t.ok(response.rawPayload.length <= 100_000)
+  }
+})
+
+t.test("a problem's parameter is not encoded, and counts as it is", async t => {
+  const app = await buildApp(t, { format: problemFormat })
+  const issues = times(3, index => ({ path: [index + '漢'.repeat(8000)] }))
+  app.get('/', { schema: { querystring: {} }, validatorCompiler: reporting(issues).compiler }, () => 1)
+  t.equal((await app.inject('/')).json().errors.length, 3)
 })
 
 t.test("a check of the app's own is `custom`, with its message and none of its params", async t => {

@@ -24,9 +24,9 @@ const MAX_SMALL_VALUES = 1000
 const MAX_SMALL_KEY_CHARACTERS = 20_000
 
 /** The text if it fits, or else its start and an ellipsis. No surrogate pair is split. */
-export function shorten (text: string): string {
-  if (text.length <= MAX_TEXT_LENGTH) return text
-  const end = MAX_TEXT_LENGTH - 1
+export function shorten (text: string, most = MAX_TEXT_LENGTH): string {
+  if (text.length <= most) return text
+  const end = most - 1
   const isInsidePair = text.codePointAt(end - 1)! > 0xffff
   return `${text.slice(0, isInsidePair ? end - 1 : end)}…`
 }

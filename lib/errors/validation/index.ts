@@ -1,5 +1,4 @@
 import type { FastifyRequest } from 'fastify'
-import type { ValidationIssue } from '../../../types/options.js'
 import type { SentFault } from '../../envelope/faults.js'
 import { mediaTypeOf } from '../../http/semantics.js'
 import type { Settings } from '../../options/settings.js'
@@ -7,10 +6,11 @@ import type { Thrown } from '../thrown.js'
 import { MAX_BYTES, MAX_FIELD_FAULTS, shorten, shortenPath } from './bounds.js'
 import { dataOf, needsList } from './details.js'
 import { valueAt, kValidatedBy } from './fault.js'
-import type { Fault, Subject } from './fault.js'
+import type { Subject } from './fault.js'
 import { faultsByField } from './fields.js'
+import { issueOf } from './issue.js'
 import { explain } from './rules/index.js'
-import type { Explained } from './rules/rule.js'
+import { isZodBound } from './rules/zod.js'
 
 /** The data of the `fail` for a request that failed validation. */
 export function validationData (error: Thrown, request: FastifyRequest, settings: Settings): object {
@@ -30,7 +30,7 @@ function messagesByField (
     const fault = faults[0]!
     const own = shorten(fault.message)
     const message = validationMessage?.(
-      issueOf(fault, field, own, explain(fault, subject)[0]!), subject.request
+      issueOf(fault, field, own, () => explain(fault, subject)[0]!), subject.request
     ) ?? own
     // In plain JavaScript, `validationMessage` may return an object, which is sent as it is.
     const sent = typeof message === 'string' ? shorten(message) : message
@@ -49,30 +49,22 @@ function * everyFault (
   const { part, request } = subject
   for (const [field, faults] of faultsByField(error, subject, MAX_FIELD_FAULTS)) {
     let isMissing = false
+    let isMistyped = false
     for (const fault of faults) {
       // TypeBox 0.34 goes on to hold a missing field to its schema.
       if (isMissing) break
+      if (isMistyped && isZodBound(fault)) continue
       const path = shortenPath(fault.path.map(String))
       for (const explained of explain(fault, subject)) {
         isMissing ||= explained.code === 'required'
+        isMistyped ||= explained.code === 'type'
         const own = shorten(explained.message)
-        const reworded = validationMessage?.(issueOf(fault, field, own, explained), request)
+        const reworded = validationMessage?.(issueOf(fault, field, own, () => explained), request)
         const message = typeof reworded === 'string' ? shorten(reworded) : own
         yield { part, path, code: explained.code, message, params: explained.params ?? {} }
       }
     }
   }
-}
-
-function issueOf (
-  { reported }: Fault, field: string, message: string, { code, params, isDefault }: Explained
-): ValidationIssue {
-  const isTranslatable = isDefault && code !== 'custom' && params !== undefined
-  // A translator may need params that no client is sent, such as where the duplicates are.
-  const own = reported.keyword === code ? reported.params as object : {}
-  const ajvError = isTranslatable ? { keyword: code, params: { ...own, ...params }, message } : undefined
-  const blank = { keyword: '', instancePath: '', schemaPath: '', params: {} }
-  return { ...blank, ...reported, field, message, code, ajvError }
 }
 
 function subjectOf (request: FastifyRequest, error: Thrown): Subject {

@@ -6,7 +6,7 @@ import { faultOf, IS_REQUIRED } from '../fault.js'
 import type { Fault, Reported, Subject } from '../fault.js'
 import { hasRule, missingOf, surplusOf } from '../json-schema/keywords.js'
 import type { AjvFault } from '../json-schema/keywords.js'
-import { hasSchema, isAbsent, schemasAt } from './lookup.js'
+import { isAbsent, schemasAt, schemasWith } from './lookup.js'
 import {
   among, bounded, counted, CUSTOM, formatted, matching, multipleOf, ofTypes, plain, required
 } from './rule.js'
@@ -109,7 +109,10 @@ function isFromRequest (fault: Fault, subject: Subject): boolean {
   const isWritten = (schema: SchemaNode): boolean => !isData(schema) &&
     ((keyword === 'enum' && schema.enum === params!.allowedValues) ||
       hasRule(asCompiled(schema), reported))
-  return schemasAt(faultOf(reported).path, subject).some(isData) || !hasSchema(subject, isWritten)
+  const applying = schemasAt(faultOf(reported).path, subject)
+  if (applying.some(isData)) return true
+  // A path does not lead to every schema that applies, such as one under `dependencies`.
+  return !applying.some(isWritten) && !schemasWith(keyword, subject).some(isWritten)
 }
 
 function literalsOf (schema: SchemaNode): unknown[] {

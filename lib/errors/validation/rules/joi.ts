@@ -1,3 +1,4 @@
+import { valueAt } from '../fault.js'
 import type { Fault, Reported } from '../fault.js'
 import { wantsInteger } from './lookup.js'
 import {
@@ -28,17 +29,31 @@ const FIXED = new Map<unknown, Rule>(Object.entries({
 const MISSING = new Set<unknown>(['any.required', 'object.with', 'object.and'])
 
 /** A fault does not say who worded it, so Joi's English is known by what follows the label. */
-const DEFAULT_WORDS = /" (?:must |length must |is required$|is not allowed|missing required |contains )/
+const DEFAULT_WORDS =
+  /^.? (?:must |length must |is required$|is not allowed|missing required |contains )/
 
 /** Only these quote the value, with or without a label. */
-const PATTERN_WORDS = /" (?:fails to match the|matches the inverted) /
+const PATTERN_WORDS = / (?:fails to match the|matches the inverted) /
 
 export const joi: Dialect = {
   recognizes: reported => typeof reported.type === 'string' && 'context' in reported,
-  isDefault: ({ message }) => DEFAULT_WORDS.test(message) || PATTERN_WORDS.test(message),
-  quotes: ({ message }) => PATTERN_WORDS.test(message),
+  isDefault: fault => quotes(fault) || followsLabel(fault),
+  quotes,
   ruleOf,
   wantsInteger
+}
+
+function quotes ({ message }: Fault): boolean {
+  return message.includes('with value ') && PATTERN_WORDS.test(message)
+}
+
+/** `errors.wrap.label` puts any one character, or none, on each side of the label. */
+function followsLabel ({ message, reported }: Fault): boolean {
+  const label = String(valueAt(reported, ['context', 'label']))
+  const isAt = (start: number): boolean =>
+    message.startsWith(label, start) && DEFAULT_WORDS.test(message.slice(start + label.length))
+  // A label that is escaped, or is a peer's, is not the fault's own, but its closing quote shows.
+  return isAt(0) || isAt(1) || DEFAULT_WORDS.test(message.slice(message.indexOf('" ')))
 }
 
 function ruleOf (fault: Fault): Rule {

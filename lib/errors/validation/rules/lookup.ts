@@ -1,4 +1,4 @@
-import { isObject } from '../../../options/check.js'
+import { hasKey, isObject } from '../../../options/check.js'
 import { nodesOf } from '../../../schema/map-schema.js'
 import { isNode } from '../../../schema/node.js'
 import type { SchemaNode } from '../../../schema/node.js'
@@ -15,6 +15,7 @@ const LENIENT = { unrepresentable: 'any', fallback: ({ base }: { base: unknown }
 
 const converted = new WeakMap<object, SchemaNode>()
 const nodesBySchema = new WeakMap<object, SchemaNode[]>()
+const rulesBySubject = new WeakMap<Subject, Map<string, SchemaNode[]>>()
 
 /** Whether the object that a path leads into was sent without its last key. */
 export function isAbsent ({ path }: Fault, { value }: Subject): boolean {
@@ -35,11 +36,25 @@ export function schemasAt (path: unknown[], { request, schema, value }: Subject)
   return found.map(located => located.schema)
 }
 
-/** Whether any part of the route's schema, or of a shared one, passes a test. */
-export function hasSchema ({ request, schema }: Subject, test: (node: SchemaNode) => boolean): boolean {
-  return [schema, ...Object.values(request.server.getSchemas())].filter(isNode).some(root => {
+/**
+ * A schema for each value that the route's schema, or a shared one, writes for a keyword. They are
+ * gathered once for all the faults of a request.
+ */
+export function schemasWith (keyword: string, subject: Subject): SchemaNode[] {
+  const byKeyword = rulesBySubject.get(subject) ?? new Map<string, SchemaNode[]>()
+  rulesBySubject.set(subject, byKeyword)
+  if (!byKeyword.has(keyword)) {
+    const nodes = everyNode(subject).filter(node => hasKey(node, keyword))
+    const byValue = new Map(nodes.map(node => [JSON.stringify(node[keyword]), node]))
+    byKeyword.set(keyword, [...byValue.values()])
+  }
+  return byKeyword.get(keyword)!
+}
+
+function everyNode ({ request, schema }: Subject): SchemaNode[] {
+  return [schema, ...Object.values(request.server.getSchemas())].filter(isNode).flatMap(root => {
     if (!nodesBySchema.has(root)) nodesBySchema.set(root, nodesOf(root))
-    return nodesBySchema.get(root)!.some(test)
+    return nodesBySchema.get(root)!
   })
 }
 

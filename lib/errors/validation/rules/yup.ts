@@ -11,12 +11,13 @@ interface Schema {
   fields?: Record<string, Schema>
   innerType?: Schema
   spec: { types?: Schema[] }
-  conditions?: unknown[]
-  tests: Array<{ OPTIONS: { name: string, params?: Reported } }>
+  /** A lazy schema has none. */
+  tests?: Array<{ OPTIONS: { name: string, params?: Reported } }>
+  /** `describe` has these lists too, but it runs the app's `when` without a value. */
+  _whitelist?: Set<unknown>
+  _blacklist?: Set<unknown>
   resolve (options: { value: unknown, parent: unknown }): Schema
 }
-
-interface Found { schema: Schema, parent: unknown, isConditional: boolean }
 
 const FIXED = new Map<unknown, Rule>(Object.entries({
   noUnknown: plain('additionalProperties'),
@@ -34,6 +35,9 @@ const FIXED = new Map<unknown, Rule>(Object.entries({
 
 const LIMITS = new Set<unknown>(['min', 'max', 'length'])
 
+/** The params in which Yup's checks have their arguments, other than a list of values. */
+const ARGUMENTS = ['min', 'max', 'more', 'less', 'length', 'regex', 'precision']
+
 /** A fault does not say who worded it, so Yup's English is known by what follows the field's name. */
 const DEFAULT_WORDS = /^ (?:must |field must |tuple value has |is a required field$|cannot be null$)/
 
@@ -46,62 +50,73 @@ export const yup: Dialect = {
     return message.startsWith(name) && DEFAULT_WORDS.test(message.slice(name.length))
   },
 
-  quotes: (fault, { params }, subject) => fault.reported.type === 'typeError' || params === undefined ||
-    (LIMITS.has(fault.reported.type) && limitOf(fault, subject) === undefined),
-  ruleOf,
+  quotes: (fault, { params }) => fault.reported.type === 'typeError' || params === undefined,
+
+  ruleOf (fault, subject) {
+    const rule = statedRule(fault, subject)
+    return isWritten(fault, subject) ? rule : { code: rule.code }
+  },
+
   wantsInteger: (fault, subject) =>
-    schemaAt(fault, subject)!.schema.tests.some(test => test.OPTIONS.name === 'integer')
+    resolvedAt(fault, subject)!.tests!.some(test => test.OPTIONS.name === 'integer')
 }
 
-function ruleOf (fault: Fault, subject: Subject): Rule {
+function statedRule (fault: Fault, subject: Subject): Rule {
   const { type, params } = fault.reported as { type: string, params: Reported }
-  const { value, resolved, regex } = params
+  const { value, resolved, regex, more, less } = params
   if (type === 'optionality') return required(fault)
   if (type === 'matches' && regex instanceof RegExp) return matching(regex)
-  if (type === 'oneOf' && Array.isArray(resolved)) {
-    // Among `resolved`, a reference has become a value of the request.
-    const found = schemaAt(fault, subject)
-    const isSent = String(params.values).includes('Ref(') || resolved.some(it => isSibling(it, found))
-    return isSent ? { code: listed(resolved).code } : listed(resolved)
-  }
+  if (type === 'oneOf' && Array.isArray(resolved)) return listed(resolved)
   if (type !== 'typeError' && type !== 'nullable' && !LIMITS.has(type)) return FIXED.get(type) ?? CUSTOM
 
-  const schema = schemaAt(fault, subject)?.schema
+  const schema = resolvedAt(fault, subject)
   if (schema?.type === 'tuple') {
+    if (!Array.isArray(value)) return ofType('array')
     const { length } = schema.spec.types!
-    return Array.isArray(value) ? sized('array', value.length, length) : ofType('array')
+    const rule = sized('array', value.length, length)
+    return writtenAt(fault, subject)?.spec.types?.length === length ? rule : { code: rule.code }
   }
   if (!LIMITS.has(type)) return ofType(schema?.type)
-  const limit = limitOf(fault, subject)
+  const limit = params[type] ?? more ?? less
   if (type === 'length') return sized(schema?.type, (value as string).length, limit)
   return bounded(schema?.type, type as Side, limit, 'more' in params || 'less' in params)
 }
 
-/** The limit as the schema has it, since a fault has a reference's value in its place. */
-function limitOf (fault: Fault, subject: Subject): unknown {
-  const found = schemaAt(fault, subject)
-  const test = found?.schema.tests.find(test => test.OPTIONS.name === fault.reported.type)
-  const [limit] = Object.values({ ...test?.OPTIONS.params })
-  return isSibling(limit, found) || hasKey(limit, '__isYupRef') ? undefined : limit
+/**
+ * Whether the schema has a check's arguments before it sees a request. A reference, or a `when` or
+ * `lazy` anywhere along the path, can make them of what the client sent.
+ */
+function isWritten (fault: Fault, subject: Subject): boolean {
+  const { type, params } = fault.reported as { type: string, params: Reported }
+  const schema = writtenAt(fault, subject)
+  if (Array.isArray(params.resolved)) {
+    const values = type === 'oneOf' ? schema?._whitelist : schema?._blacklist
+    return params.resolved.every(value => values?.has(value))
+  }
+  return ARGUMENTS.filter(name => name in params).every(name =>
+    schema?.tests?.some(({ OPTIONS }) => OPTIONS.params?.[name] === params[name]))
 }
 
-/** `when` hands the app the values beside this one, and it may have made a rule of one. */
-function isSibling (value: unknown, found: Found | undefined): boolean {
-  return found?.isConditional === true && Object.values({ ...found.parent as object }).includes(value)
+function writtenAt ({ path }: Fault, { schema }: Subject): Schema | undefined {
+  const root = hasKey(schema, 'resolve') ? schema as unknown as Schema : undefined
+  return path.reduce<Schema | undefined>((parent, key) => parent && childOf(parent, String(key)), root)
 }
 
-function schemaAt ({ path }: Fault, subject: Subject): Found | undefined {
+function resolvedAt ({ path }: Fault, subject: Subject): Schema | undefined {
   let declared = subject.schema as Schema | undefined
   let { value } = subject
   let parent: unknown
   for (let depth = 0; hasKey(declared, 'resolve'); depth++) {
     const schema: Schema = declared.resolve({ value, parent })
-    const isConditional = Boolean(declared.conditions?.length)
-    if (depth === path.length) return { schema, parent, isConditional }
+    if (depth === path.length) return schema
     const key = String(path[depth])
-    declared = schema.fields?.[key] ?? schema.innerType ?? schema.spec.types?.[Number(key)]
+    declared = childOf(schema, key)
     parent = value
     value = valueAt(parent, [key])
   }
   return undefined
+}
+
+function childOf ({ fields, innerType, spec }: Schema, key: string): Schema | undefined {
+  return fields?.[key] ?? innerType ?? spec.types?.[Number(key)]
 }

@@ -10,6 +10,9 @@ interface Issue extends Reported { errors?: Issue[][], values?: unknown[], optio
 
 const TYPES = new Map<unknown, string>([['int', 'integer'], ['tuple', 'array'], ['record', 'object']])
 
+/** What `z.coerce` makes of a missing value, as a message names it. */
+const COERCED = new Set(['NaN', 'Date'])
+
 /** Zod's formats that Ajv has too, under Ajv's names. */
 const FORMATS = new Map<unknown, string>(Object.entries({
   email: 'email',
@@ -41,6 +44,11 @@ export const zod: Dialect = {
   wantsInteger
 }
 
+/** Zod checks the length of whatever has one, even after it has refused the value's type. */
+export function isZodBound ({ reported }: Fault): boolean {
+  return zod.recognizes(reported) && ['too_small', 'too_big'].includes(String(issueOf(reported).code))
+}
+
 function issueOf (reported: Reported): Issue {
   // The `params` of Zod's own issue are those of a custom check, and are never read.
   if ('code' in reported) return reported
@@ -63,7 +71,8 @@ function ruleOf (issue: Issue, fault: Fault, subject: Subject): Rule {
   }
   // After `z.preprocess` the request does not show what was checked, but a default message does.
   const received = /, received (\w+)$/.exec(String(fault.reported.message))?.[1]
-  if (received ? received === 'undefined' : isAbsent(fault, subject)) return required(fault)
+  const isTold = received !== undefined && !COERCED.has(received)
+  if (isTold ? received === 'undefined' : isAbsent(fault, subject)) return required(fault)
   if (code === 'invalid_value') return listed(issue.values!)
   if (code === 'invalid_union') return unionRule(issue, fault, subject)
   return expected === 'never' ? plain('not') : ofType(TYPES.get(expected) ?? expected)
