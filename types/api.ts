@@ -7,7 +7,7 @@ import type { JSendTypeProvider } from './type-provider.js'
 type RawRequest = RawRequestDefaultExpression
 type RawReply = RawReplyDefaultExpression
 
-// It accepts any object. From its first member `endpoint` learns the provider, as it does from `app.get`.
+// It accepts any object. From the other member `endpoint` learns the provider, as from `app.get`.
 export type Entry = object | RouteShorthandOptions<
   RawServerDefault, RawRequest, RawReply, RouteGenericInterface, unknown, FastifySchema,
   JSendTypeProvider, FastifyBaseLogger
@@ -30,6 +30,6 @@ export type HandlersOf<Api> = {
   >
 }
 
-/** No more handlers than routes. `Keys` is inferred, since only a literal's further keys are an error. */
+/** No more handlers than routes. Without `Keys`, only a literal's further keys would be an error. */
 export type ExactHandlers<Api, Keys extends PropertyKey> = NoInfer<HandlersOf<Api>> &
   Record<Keys, unknown> & NoInfer<Record<Exclude<Keys, keyof Api>, 'a route of the API'>>

@@ -79,8 +79,13 @@ export interface Facts {
 }
 
 type NoDefaults = {
-  schema: {}, present: undefined, fail: never, statusCode: undefined, fields: undefined,
-  pagination: undefined, options: {}
+  schema: {}
+  present: undefined
+  fail: never
+  statusCode: undefined
+  fields: undefined
+  pagination: undefined
+  options: {}
 }
 
 type Or<Own, Default> = undefined extends Own ? Default : Own
@@ -102,14 +107,14 @@ type Merged<Defaults extends Facts, Schema, Present, Fail, Status, Fields, Pagin
   WholeSchema<Schema, Defaults>, Or<Present, Defaults['present']>,
   Defaults['fail'] | (AnyFail extends Fail ? never : Fail), Over<Options, Defaults['options']>
 ] extends [infer Whole extends FastifySchema, infer Presented, infer Fails, infer AllOptions] ? {
-    schema: Whole
-    present: Presented
-    fail: Fails
-    statusCode: Or<Status, Defaults['statusCode']> & (number | undefined)
-    fields: Or<Fields, Defaults['fields']> & (boolean | undefined)
-    pagination: Or<Pagination, Defaults['pagination']>
-    options: AllOptions
-  } : never
+      schema: Whole
+      present: Presented
+      fail: Fails
+      statusCode: Or<Status, Defaults['statusCode']> & (number | undefined)
+      fields: Or<Fields, Defaults['fields']> & (boolean | undefined)
+      pagination: Or<Pagination, Defaults['pagination']>
+      options: AllOptions
+    } : never
 
 // Every status is listed, so that the handler may set any. `PathsOf` reads `~endpoint`, whose
 // `object` lets one variable hold endpoints that differ in it. `response` makes it a `FastifySchema`.

@@ -461,7 +461,7 @@ t.test('a refused body is a detail that does not quote it', async t => {
   t.strictSame(await refusal(new SyntaxError('Mine')), said('Mine'))
 })
 
-t.test('checkOutput takes details where it takes messages, and only with the option', async t => {
+t.test('checkOutput takes details in place of messages, as the document does', async t => {
   const statusOf = async (options, data) => {
     const app = await buildApp(t, { checkOutput: true, ...options })
     app.get('/', endpoint({}), throwing(new JSendFail(data)))
@@ -469,7 +469,8 @@ t.test('checkOutput takes details where it takes messages, and only with the opt
   }
   const data = { a: [detail('custom', 'Mine')] }
   t.equal(await statusOf(options, data), 400)
-  t.equal(await statusOf(options, { a: 'Mine' }), 400)
+  t.equal(await statusOf(options, { a: 'Mine' }), 500)
+  t.equal(await statusOf({ ...options, clientErrors: 'fail' }, { message: 'Mine' }), 400)
   t.equal(await statusOf(options, { a: [{ code: 'custom', message: 'Mine' }] }), 500)
   t.equal(await statusOf({}, data), 500)
 })

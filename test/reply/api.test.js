@@ -43,7 +43,8 @@ t.test("an API serves as a version's routes, and is inherited and adapted", asyn
   const app = await buildApp(t)
   const Named = Type.Object({ name: Type.String() })
   const adapt = [adaptBody('POST /books', Named, ({ name }) => ({ title: name }))]
-  const versions = [{ name: 'v1', routes: implement(api, handlers) }, { name: 'v2', extends: 'v1', adapt }]
+  const routes = implement(api, handlers)
+  const versions = [{ name: 'v1', routes }, { name: 'v2', extends: 'v1', adapt }]
   app.register(versioningPlugin, { versions })
 
   const post = (url, body) => app.inject({ method: 'POST', url, body })
@@ -63,7 +64,7 @@ t.test('what a plugin adds to the routes of one app stays out of the next', asyn
   await limited.register(plugin).ready()
 
   const free = await buildApp(t)
-  free.get('/seen', async () => 1).addHook('onRoute', route => { t.equal(route.config.jsend, undefined) })
+  free.addHook('onRoute', route => { t.equal(route.config.jsend, undefined) })
   free.register(plugin)
   for (let count = 0; count < 2; count++) t.equal((await free.inject('/books/1')).statusCode, 200)
 })

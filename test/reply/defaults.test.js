@@ -22,7 +22,7 @@ t.test("each hook adds up, the defaults' first", async t => {
   }
 })
 
-t.test("a default hook refuses before the endpoint's own, and `undefined` does not remove it", async t => {
+t.test("a default hook refuses before the endpoint's own, which cannot remove it", async t => {
   const signedIn = endpoint.with({ onRequest: async () => { throw new NotSignedIn() } })
   for (const onRequest of [async () => t.fail('it ran'), undefined, []]) {
     const response = await respond(t, async () => 1, { route: signedIn({ onRequest }) })

@@ -59,4 +59,5 @@ type Content<Body> = Body extends { content: infer Media extends Record<string, 
   : { 'application/json': Sent<Body> }
 
 export type RequestBody<Schema> =
-  Schema extends { body: infer Body } ? { requestBody: { content: Content<Body> } } : { requestBody?: never }
+  Schema extends { body: infer Body } ? { requestBody: { content: Content<Body> } }
+    : { requestBody?: never }

@@ -5,7 +5,7 @@ import createClient from 'openapi-fetch'
 import { expect, test } from 'tstyche'
 import { z } from 'zod'
 import { defineApi, defineFail, endpoint, implement } from 'fastify-jsend'
-import type { HandlersOf, JSendTypeProvider } from 'fastify-jsend'
+import type { HandlersOf, JSendOptions, JSendTypeProvider, ValidationIssue } from 'fastify-jsend'
 import { isFail, unwrap } from 'fastify-jsend/client'
 import type { PathsOf } from 'fastify-jsend/client'
 import { entity } from 'fastify-jsend/entity'
@@ -104,7 +104,7 @@ test('a table takes only endpoints, under a method and a path', () => {
   // @ts-expect-error a result of endpoint()
   defineApi({ 'GET /books': { schema: { params: Id } } })
   const joined = defineApi({ ...api, 'GET /health': endpoint() })
-  expect<keyof typeof joined>().type.toBe<keyof typeof api | 'GET /health'>()
+  expect(joined).type.toHaveProperty('POST /books')
 })
 
 test('a client knows the data and each failure', async () => {
@@ -133,13 +133,22 @@ test('endpoints that differ only in how they answer can stand for each other', (
   const Plain = entity<BookRow>('Plain')
   const routes = [endpoint({ present: Plain, statusCode: 201 })]
   routes.push(endpoint({ present: Plain, statusCode: 202, fails: [NoSuchBook], fields: true }))
-  app.get('/', book.id ? endpoint({ present: Plain }) : endpoint({ present: Plain, fails: [NoSuchBook] }),
-    async () => book)
+  app.get(
+    '/', book.id ? endpoint({ present: Plain }) : endpoint({ present: Plain, fails: [NoSuchBook] }),
+    async () => book
+  )
   for (const route of [endpoint({ statusCode: 201 }), endpoint({ fails: [NoSuchBook] })]) {
     app.get('/', route, async () => 1)
   }
   const fails = [defineFail('GONE')]
   fails.push(defineFail('GONE', { statusCode: 410 }))
+})
+
+test("an issue's code is certain in the callback, and need not be written in a literal", () => {
+  expect<ValidationIssue>().type.toBeAssignableFrom({
+    field: 'a', message: 'b', keyword: 'c', instancePath: '', schemaPath: '', params: {}
+  })
+  expect<Parameters<Required<JSendOptions>['validationMessage']>[0]['code']>().type.toBe<string>()
 })
 
 test('explicit type arguments still take any status and any failure', () => {

@@ -8,8 +8,7 @@ import { cursorPageOf, pageOf, PageQuery } from 'fastify-jsend/pagination'
 
 interface UserRow { id: number, name: string, email: string, bio: string | null, teamId: number }
 interface IssueRow {
-  id: number, title: string, at: Date, author: UserRow, helpers: UserRow[], parent: IssueRow | null,
-  meta: { color: string }
+  id: number, title: string, at: Date, author: UserRow, helpers: UserRow[], meta: { color: string }
 }
 
 const Text = Type.String()
