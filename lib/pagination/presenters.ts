@@ -10,7 +10,7 @@ import { kOutline } from '../present/asked.js'
 import type { Asked, Outlined } from '../present/asked.js'
 import { kDescribe } from '../present/component.js'
 import type { Describable, Refer, View } from '../present/component.js'
-import { asPresenter, kPresenter } from '../present/presenter.js'
+import { asPresenter, kMadeOf, kPresenter } from '../present/presenter.js'
 import type { Options, Presenter } from '../present/presenter.js'
 import { kCheckVersions } from '../present/version.js'
 import type { ApiVersion } from '../present/version.js'
@@ -70,6 +70,7 @@ function presenting (item: Listable, way: Way): object {
   return Object.freeze({
     [kPresenter]: presenter,
     [kPagedBy]: way,
+    [kMadeOf]: page,
     [kOutline]: (items as unknown as Outlined)[kOutline],
     [kCheckVersions]: (version: ApiVersion, seen: Set<object>) =>
       checkVersions(lazyTarget(items, way), version, seen),

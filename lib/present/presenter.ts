@@ -5,6 +5,9 @@ import type { Asked } from './asked.js'
 // All that the core knows of entities, so that it need not load them.
 export const kPresenter = Symbol.for('fastify-jsend.presenter')
 
+/** On a page: the entity that it presents, from which the cache takes the shape of an entry. */
+export const kMadeOf = Symbol.for('fastify-jsend.madeOf')
+
 export type Options = Record<string, unknown>
 
 /** The relations that presenting has left to load. Until they are, the data has null in their place. */
