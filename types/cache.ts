@@ -7,6 +7,8 @@ export interface CacheStore {
   get (key: string): unknown
   getMany? (keys: string[]): PromiseLike<unknown[]>
   set (key: string, value: unknown, ttl: number): unknown
+  /** Lets a store that is full invalidate. It gives whether the key was there. */
+  delete? (key: string): unknown
   on? (event: 'error', listener: (error: unknown) => void): unknown
   off? (event: 'error', listener: (error: unknown) => void): unknown
 }
@@ -14,6 +16,8 @@ export interface CacheStore {
 export interface CacheOptions {
   /** A Keyv. Default: this process's memory, bounded. */
   store?: CacheStore
+  /** Names the deployed code, as its commit does. Another release's entries and ETags do not match. */
+  release?: string | undefined
 }
 
 export interface CacheEntryOptions {

@@ -1,97 +1,106 @@
 import type { FastifyReply } from 'fastify'
 import type { CallOptions } from '../../types/cache.js'
 import { JsonText } from '../envelope/raw-json.js'
-import { linksOf } from '../pagination/links.js'
 import { sendWhole } from '../reply/send.js'
 import { isOver, stateOf } from '../reply/state.js'
-import { entryKey, isCurrent, withTokens } from './entry.js'
+import { Edition, varyOf } from './edition.js'
 import type { Entry } from './entry.js'
 import { EntityTags, isFresh } from './etags.js'
-import { isOtherPage, replayHeaders } from './headers.js'
+import { replayHeaders } from './headers.js'
 import { Loads } from './loads.js'
 import { loadAndRecord } from './record.js'
 import { digest, scopeOf } from './scope.js'
-import type { Scope } from './scope.js'
+import { Shelf } from './shelf.js'
+import type { Call } from './shelf.js'
 import type { Store } from './store.js'
-import { keysOfTags, Tags } from './tags.js'
 
 const DEFAULT_TTL = 7200
 
-/** What the store has for a call. */
-interface Found {
-  entry?: Entry | undefined
-  /** Of the call's tags. `undefined` if the store has failed to give them. */
-  tokens: string[] | undefined
-}
-
 /** One store, with the loads that are under way for it. */
 export class Cache {
-  readonly tags: Tags
+  readonly #shelf: Shelf
   readonly #loads = new Loads()
   readonly #entityTags = new EntityTags()
+  #isStoring = true
 
-  constructor (private readonly store: Store, private readonly report: (error: unknown) => void) {
-    this.tags = new Tags(store)
+  constructor (
+    private readonly store: Store, private readonly release: string | undefined,
+    report: (error: unknown) => void
+  ) {
+    this.#shelf = new Shelf(store, report)
+  }
+
+  invalidate (tags: readonly string[]): Promise<void> {
+    return this.#shelf.tags.invalidate(tags)
+  }
+
+  stopStoring (): void {
+    this.#isStoring = false
   }
 
   /** Sends the stored answer, the answer of another request's load, or that of its own. */
-  async answer (reply: FastifyReply, options: CallOptions, load: () => unknown): Promise<void> {
-    const scope = scopeOf(reply.request, options)
-    const isTagged = Boolean(options.tags?.length)
-    const hasFixedEtag = options.etag !== undefined && !isTagged
-    if (hasFixedEtag && this.#entityTags.isSurelyFresh(reply, scope.pageId)) {
-      label(reply, options, `"${scope.pageId}"`).code(304).send()
-      return
-    }
+  async answer (
+    reply: FastifyReply, options: CallOptions, load: () => unknown,
+    sought = new Edition(reply, this.release)
+  ): Promise<void> {
+    const { tags = [], ttl = DEFAULT_TTL } = options
+    const call: Call = { reply, scope: scopeOf(reply.request, options), tags, ttl }
+    if (tags.length === 0 && this.#sendsNotModified(call, options, sought, [])) return
 
-    const { entry, tokens } = await this.#find(reply, scope, options)
+    const { entry, edition, tokens } = await this.#shelf.find(call, sought)
     if (reply.sent) return warnIfUnawaited(reply)
-    // With its tokens, it changes when a tag is invalidated.
-    const version = isTagged ? tokens && digest([scope.pageId, tokens]) : scope.pageId
-    const etagOf = (answer: Entry): string | undefined =>
-      options.etag === undefined ? undefined : version && this.#entityTags.of(version, answer)
-    const loadOwn = (): Promise<Entry | undefined> =>
-      loadAndRecord(reply, load, loaded => label(reply, options, etagOf(loaded)))
+    // A tag's token outlives its entries, and shows that the client's copy is still current.
+    if (!entry && tokens?.length && this.#sendsNotModified(call, options, edition, tokens)) return
 
-    const outcome = entry ?? (version === undefined ? 'loadAlone' : this.#loads.join(version))
+    const etagOf = (answer: Entry): string | undefined => options.etag === undefined || !tokens
+      ? undefined
+      : this.#entityTags.of(this.#revisionOf(call, answer.edition, tokens), answer)
+    const loadOwn = (): Promise<Entry | undefined> => loadAndRecord(reply, load, loaded => {
+      Object.assign(loaded, { tokens, edition: edition.varying(varyOf(loaded)).id })
+      label(reply, options, etagOf(loaded))
+    })
+
+    if (entry !== undefined) return replay(reply, entry, options, etagOf(entry))
+    const revision = tokens && this.#revisionOf(call, edition.id, tokens)
+    const outcome = revision === undefined ? 'loadAlone' : this.#loads.join(revision)
     if (outcome === undefined) {
       const loading = loadOwn()
-      this.#loads.lead(version!, reply, loading, loaded =>
-        this.#write(linksOf(reply) ? scope.pageId : scope.id, withTokens(loaded, tokens!), options))
+      this.#loads.lead(revision!, reply, loading, (loaded, isLate) =>
+        this.#keep(call, edition, loaded, isLate))
       await loading
       return
     }
 
     const shared = await outcome
-    if (typeof shared === 'object') replay(reply, shared, options, etagOf(shared))
-    else if (shared === 'loadAlone') await loadOwn()
-    else if (!isOver(reply)) await this.answer(reply, options, load)
+    // Only now is it known by which headers the answer varies, and this request may have others.
+    const own = typeof shared === 'object' ? edition.varying(varyOf(shared)) : edition
+    if (typeof shared === 'object' && shared.edition === own.id) {
+      replay(reply, shared, options, etagOf(shared))
+    } else if (shared === 'loadAlone') await loadOwn()
+    else if (!isOver(reply)) await this.answer(reply, options, load, own)
   }
 
-  async #find (reply: FastifyReply, scope: Scope, options: CallOptions): Promise<Found> {
-    const { tags = [], ttl = DEFAULT_TTL } = options
-    const without = { tokens: tags.length === 0 ? [] : undefined }
-    if (this.store.isResting()) return without
-    const ids = scope.pageId === scope.id ? [scope.id] : [scope.pageId, scope.id]
-    const tagKeys = keysOfTags(tags)
-    const askedAt = this.tags.now()
-    try {
-      const values = await this.store.read([...ids.map(entryKey), ...tagKeys])
-      const held = tagKeys.map((_key, index) => values[ids.length + index])
-      const isHit = (value: unknown, index: number): value is Entry => isCurrent(value, held) &&
-        !(ids[index] === scope.id && scope.mayBeOtherPage && isOtherPage(reply, value.headers))
-      const entry = values.slice(0, ids.length).find(isHit)
-      const tokens = held.map((token, index) =>
-        typeof token === 'string' ? token : this.tags.start(tagKeys[index]!, askedAt, ttl))
-      return { entry, tokens: await Promise.all(tokens) }
-    } catch (error) {
-      this.report(error)
-      return without
-    }
+  /** Stands for all that an answer's data depends on. It changes when one of its tags is invalidated. */
+  #revisionOf ({ scope }: Call, edition: string | undefined, tokens: string[]): string {
+    const { namespace } = this.store
+    const revision = tokens.length === 0 ? scope.pageId : digest([scope.pageId, tokens])
+    return (edition ?? namespace) === undefined ? revision : digest([revision, edition, namespace])
   }
 
-  async #write (id: string, entry: Entry, { ttl = DEFAULT_TTL }: CallOptions): Promise<void> {
-    if (!this.store.isResting()) await this.store.write(entryKey(id), entry, ttl).catch(this.report)
+  /** Answers a matching `If-None-Match`, if that can be done with no look at an entry. */
+  #sendsNotModified (call: Call, options: CallOptions, edition: Edition, tokens: string[]): boolean {
+    const { reply } = call
+    if (options.etag === undefined) return false
+    const revision = this.#revisionOf(call, edition.id, tokens)
+    if (!this.#entityTags.isSurelyFresh(reply, revision)) return false
+    label(reply, options, `"${revision}"`).code(304).send()
+    return true
+  }
+
+  async #keep (call: Call, edition: Edition, entry: Entry, isLate: boolean): Promise<void> {
+    // A load that began later, here or in another process, may have stored newer data.
+    const isReplaced = this.#isStoring && isLate && (await this.#shelf.find(call, edition)).entry
+    if (this.#isStoring && !isReplaced) await this.#shelf.keep(call, edition, entry)
   }
 }
 
@@ -106,9 +115,16 @@ function replay (
   // A timeout has answered while this request waited.
   if (reply.sent) return
   replayHeaders(reply, entry.headers)
+  if (entry.loadedAt !== undefined) reply.header('age', ageOf(entry.loadedAt, entry.headers.age))
   label(reply, options, etag)
   if (etag !== undefined && isFresh(reply, etag)) reply.code(304).send()
   else sendWhole(reply.code(entry.statusCode), { status: 'success', data: new JsonText(entry.data) })
+}
+
+/** In seconds (RFC 9111, section 5.1). `load` may have passed on the age of an upstream's answer. */
+function ageOf (loadedAt: number, upstreams: string | undefined): number {
+  // Another machine's clock may be ahead.
+  return Math.max(0, Math.floor((Date.now() - loadedAt) / 1000)) + (Number(upstreams) || 0)
 }
 
 function label (

@@ -1,10 +1,10 @@
-import { isObject } from '../options/check.js'
+import { aString, isObject } from '../options/check.js'
 
 // The stored formats. Later releases must go on reading them, under the same keys.
 
 export interface Entry {
-  /** 2 if it has `tokens`, so that a release which knows no tags takes it for a miss. */
-  format: 1 | 2
+  /** A release takes a later format for a miss. 2 has `tokens`, and 3 `edition` and `loadedAt` too. */
+  format: 1 | 2 | 3
   statusCode: number
   /** Those that `load` set, such as the paging headers. */
   headers: Record<string, string>
@@ -12,6 +12,16 @@ export interface Entry {
   data: string
   /** What the record of each of its tags held when its load began, in the order of the tags. */
   tokens?: string[]
+  /** Stands for the shape, the release and the varying headers that made it. */
+  edition?: string | undefined
+  /** When its load began, in milliseconds since 1970. */
+  loadedAt?: number
+}
+
+/** Stands in the place of an entry that varies by these headers, which lead to the right one. */
+export interface Signpost {
+  format: 3
+  vary: string[]
 }
 
 export function entryKey (id: string): string {
@@ -22,16 +32,33 @@ export function tagKey (tagId: string): string {
   return `fastify-jsend:tag:${tagId}`
 }
 
-export function withTokens (entry: Entry, tokens: string[]): Entry {
-  return tokens.length === 0 ? entry : { ...entry, format: 2, tokens }
+/** An entry that has no edition, in the format that earlier releases read too. It loses its age. */
+export function inOldestFormat ({ statusCode, headers, data, tokens }: Entry): Entry {
+  return tokens?.length
+    ? { format: 2, statusCode, headers, data, tokens }
+    : { format: 1, statusCode, headers, data }
 }
 
 /** Anything else that a store holds, a later format or an invalidated entry included, is a miss. */
 export function isCurrent (value: unknown, tokens: unknown[]): value is Entry {
-  const { format, statusCode, headers, data, tokens: stored } = Object(value)
-  const isUpToDate = tokens.length === 0
-    ? format === 1
-    : format === 2 && tokens.every((token, at) => typeof token === 'string' && token === stored?.[at])
-  return isUpToDate && Number.isInteger(statusCode) && statusCode >= 200 && statusCode < 300 &&
-    isObject(headers) && typeof data === 'string' && data !== ''
+  if (!isObject(value)) return false
+  const { format, statusCode, headers, data, loadedAt } = value
+  const isKnown = format === 3 ? Number.isFinite(loadedAt) : format === (tokens.length === 0 ? 1 : 2)
+  const stored = Array.isArray(value.tokens) ? value.tokens : []
+  const isUpToDate = (format !== 3 || stored.length === tokens.length) &&
+    tokens.every((token, at) => typeof token === 'string' && token === stored[at])
+  const isSuccess = Number.isInteger(statusCode) && Math.floor(statusCode as number / 100) === 2
+  const hasData = typeof data === 'string' && data !== ''
+  return isKnown && isUpToDate && isSuccess && isObject(headers) && hasData
+}
+
+export function isSignpost (value: unknown): value is Signpost {
+  return isObject(value) && value.format === 3 && Array.isArray(value.vary) &&
+    value.vary.every(aString.test)
+}
+
+/** Whether its `load` has let it be sent to other requests (RFC 9111, sections 4.1 and 5.2.2.5). */
+export function isReusable ({ headers }: Entry): boolean {
+  return !/(?:^|,)\s*no-store\s*(?:,|$)/i.test(headers['cache-control'] ?? '') &&
+    !String(headers.vary).includes('*')
 }

@@ -11,7 +11,7 @@ export class EntityTags {
   // `If-None-Match: *` asks whether there is an answer at all, which only a success can show.
   readonly #succeeded = new LRUCache<string, true>({ max: 1000 })
 
-  /** The entity tag of an entry. */
+  /** The entity tag of an entry, whose `id` stands for all that its data depends on. */
   of (id: string, { headers }: Entry): string {
     if (GUIDES_CACHES.some(name => name in headers)) return `"${id}${HAS_OWN_HEADERS}"`
     this.#succeeded.set(id, true)

@@ -3,18 +3,20 @@ import fp from 'fastify-plugin'
 import type { CacheOptions, CacheStore } from '../../types/cache.js'
 import { invalidArgument } from '../envelope/values.js'
 import { noteOf } from '../options/apps.js'
-import { aFunction, checkPluginOptions } from '../options/check.js'
+import { aFunction, aString, checkPluginOptions } from '../options/check.js'
 import type { Rules } from '../options/check.js'
 import { Cache } from './cache.js'
 import { followConstraints } from './constraints.js'
 import { checkCall, isTag } from './options.js'
 import { stopRecording } from './record.js'
-import { guardStore, memoryStore } from './store.js'
+import { SharedStore } from './shared-store.js'
+import { memoryStore } from './store.js'
 
 export type { CacheEntryOptions, CacheOptions, CacheStore } from '../../types/cache.js'
 
 const RULES: Rules<CacheOptions> = {
-  store: { expected: 'a Keyv', test: isStore }
+  store: { expected: 'a Keyv', test: isStore },
+  release: aString
 }
 
 const kCaches = Symbol.for('fastify-jsend.caches')
@@ -27,15 +29,15 @@ function isStore (value: unknown): value is CacheStore {
 
 async function plugin (fastify: FastifyInstance, options: CacheOptions): Promise<void> {
   checkPluginOptions('cachePlugin', options, RULES)
-  const { store } = options
-
-  // Keyv reports most faults of its backend as `error` events, and does not reject.
   const report = (err: unknown): void => fastify.log.warn({ err }, 'The cache store failed')
-  store?.on?.('error', report)
-  fastify.addHook('onClose', async () => { store?.off?.('error', report) })
+  const store = options.store === undefined ? memoryStore() : new SharedStore(options.store, report)
+  // A variable of the environment that is set but blank names no release.
+  const cache = new Cache(store, options.release || undefined, report)
+  // Before the app's own `onClose` hooks, which disconnect the store. A late write would reconnect it.
+  fastify.addHook('preClose', async () => cache.stopStoring())
+  fastify.addHook('onClose', async () => store.close?.())
   followConstraints(fastify)
 
-  const cache = new Cache(store === undefined ? memoryStore() : guardStore(store), report)
   // Each registration may have its own store, and `invalidateCache` must reach all of the app's.
   const caches = noteOf<Cache[]>(fastify, kCaches, () => [])
   caches.push(cache)
@@ -51,7 +53,7 @@ async function plugin (fastify: FastifyInstance, options: CacheOptions): Promise
     if (given.length === 0 || !tags.every(isTag)) {
       throw invalidArgument('A tag of invalidateCache', 'a name', tags.find(tag => !isTag(tag)))
     }
-    await Promise.all(caches.map(one => one.tags.invalidate(tags)))
+    await Promise.all(caches.map(one => one.invalidate(tags)))
   })
 }
 

@@ -1,4 +1,5 @@
 import type { FastifyReply } from 'fastify'
+import { isReusable } from './entry.js'
 import type { Entry } from './entry.js'
 import { asThrown } from '../errors/thrown.js'
 import { isOver, whenOver } from '../reply/state.js'
@@ -20,10 +21,13 @@ export class Loads {
   /** Shares a load until its entry is stored. Its own request learns of a failure from `loading`. */
   lead (
     key: string, reply: FastifyReply, loading: Promise<Entry | undefined>,
-    store: (entry: Entry) => Promise<unknown>
+    store: (entry: Entry, isLate: boolean) => Promise<unknown>
   ): void {
     const loaded = loading.then(
-      (entry): Outcome => entry ?? (hasLeft(reply) ? 'startOver' : 'loadAlone'),
+      (entry): Outcome => {
+        if (entry !== undefined) return isReusable(entry) ? entry : 'loadAlone'
+        return hasLeft(reply) ? 'startOver' : 'loadAlone'
+      },
       (error): Outcome => {
         // Its client has left or its time is up, which says nothing of the other requests.
         if (isOver(reply) || isAbort(error)) return 'startOver'
@@ -42,9 +46,11 @@ export class Loads {
     this.#outcomes.set(key, outcome)
 
     const release = (): unknown => this.#outcomes.delete(key)
-    // Also the entry of a load that outlasts the wait.
-    const stored = loading.then(entry => entry && store(entry), () => {})
-    outcome.then(result => typeof result === 'object' && stored).then(release, release)
+    // Also the entry of a load that outlasts the wait, and that another may have replaced by then.
+    const stored = loading.then(async entry => {
+      if (entry !== undefined && isReusable(entry)) await store(entry, await outcome !== entry)
+    }, () => {})
+    outcome.then(result => typeof result === 'object' ? stored : undefined).then(release, release)
   }
 }
 

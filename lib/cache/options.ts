@@ -30,8 +30,8 @@ const RULES: Rules<CallOptions> = {
   key: { expected: 'a string or a number', test: isKey },
   tags: someTags,
   etag: {
-    expected: 'a string, a number or a Date',
-    test: value => isKey(value) || value instanceof Date
+    expected: 'a string, a number or a valid Date',
+    test: value => isKey(value) || (value instanceof Date && !Number.isNaN(value.getTime()))
   },
   ttl: {
     expected: 'a positive number of seconds',

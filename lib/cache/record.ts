@@ -15,6 +15,7 @@ export function loadAndRecord (
     const addedHeaders = watchHeaders(reply)
     let headers: Entry['headers'] | undefined
     let isLoaded = false
+    const loadedAt = Date.now()
 
     // `load` may send by itself, as `reply.present` does. Its headers are those from before that
     // call: what the hooks then add is for this client alone.
@@ -31,7 +32,7 @@ export function loadAndRecord (
       const isLoads = headers !== undefined || stateOf(reply).asked !== undefined
       if (envelope.status !== 'success' || statusCode >= 300 || !isLoads) return resolve(undefined)
       const data = stringifyData(envelope.data)!
-      const entry: Entry = { format: 1, statusCode, headers: headers ?? addedHeaders(), data }
+      const entry: Entry = { format: 3, statusCode, headers: headers ?? addedHeaders(), data, loadedAt }
       resolve(entry)
       onSuccess(entry)
     }

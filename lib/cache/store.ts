@@ -1,59 +1,41 @@
 import { LRUCache } from 'lru-cache'
-import type { CacheStore } from '../../types/cache.js'
-import type { Entry } from './entry.js'
+import type { Entry, Signpost } from './entry.js'
 
 const MOST_ENTRIES = 10_000
 const MOST_CHARACTERS = 32_000_000
 
-const TIMEOUT_MS = 500
-// After a timeout the store is left alone, so that neither delays nor commands pile up.
-const REST_MS = 1000
+/** A string is the token of a tag. */
+export type Stored = Entry | Signpost | string
 
 /** A store that does not hang. It rejects if it fails. */
 export interface Store {
+  /** Whether other processes, and so other releases, may use it too. */
+  isShared: boolean
+  /** The app's name for its keys in a shared store, if it has chosen one. */
+  namespace?: string | undefined
   /** In one round trip. */
   read (keys: string[]): Promise<unknown[]>
-  write (key: string, value: Entry | string, seconds: number): Promise<void>
-  /** Whether it has just timed out. */
+  write (key: string, value: Stored, seconds: number): Promise<void>
+  /** Whether the key is surely gone. */
+  remove? (key: string): Promise<boolean>
+  /** Whether it has just timed out, or is closed. */
   isResting (): boolean
+  close? (): void
 }
 
 export function memoryStore (): Store {
-  const values = new LRUCache<string, Entry | string>({
-    max: MOST_ENTRIES,
-    maxSize: MOST_CHARACTERS,
-    sizeCalculation: value =>
-      typeof value === 'string' ? value.length : value.data.length + JSON.stringify(value.headers).length
+  const values = new LRUCache<string, Stored>({
+    max: MOST_ENTRIES, maxSize: MOST_CHARACTERS, sizeCalculation: sizeOf
   })
   return {
+    isShared: false,
     read: async keys => keys.map(key => values.get(key)),
     write: async (key, value, seconds) => { values.set(key, value, { ttl: Math.ceil(seconds * 1000) }) },
     isResting: () => false
   }
 }
 
-export function guardStore (store: CacheStore): Store {
-  let restsUntil = 0
-
-  async function attempt<Result> (operation: () => Result): Promise<Awaited<Result>> {
-    let timer: NodeJS.Timeout | undefined
-    const timeout = new Promise<never>((_resolve, reject) => {
-      timer = setTimeout(() => {
-        restsUntil = performance.now() + REST_MS
-        reject(new Error(`The store did not answer within ${TIMEOUT_MS} ms`))
-      }, TIMEOUT_MS)
-    })
-    return await Promise.race([Promise.resolve().then(operation), timeout])
-      .finally(() => clearTimeout(timer))
-  }
-
-  return {
-    read: keys => attempt(() => keys.length > 1 && store.getMany
-      ? store.getMany(keys)
-      : Promise.all(keys.map(key => store.get(key)))),
-    async write (key, value, seconds) {
-      await attempt(() => store.set(key, value, Math.ceil(seconds * 1000)))
-    },
-    isResting: () => performance.now() < restsUntil
-  }
+function sizeOf (value: Stored): number {
+  if (typeof value === 'string' || !('data' in value)) return JSON.stringify(value).length
+  return value.data.length + JSON.stringify(value.headers).length
 }

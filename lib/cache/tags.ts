@@ -9,6 +9,8 @@ import type { Store } from './store.js'
 
 const RECORD_SECONDS = 86_400
 const MOST_ATTEMPTS = 3
+// Each command has its own time limit, which a long queue of the others would use up.
+const MOST_AT_ONCE = 250
 
 export function keysOfTags (tags: readonly string[]): string[] {
   return [...new Set(tags)].sort().map(tag => tagKey(digest(tag)))
@@ -37,9 +39,21 @@ export class Tags {
 
   async invalidate (tags: readonly string[]): Promise<void> {
     try {
-      await Promise.all(keysOfTags(tags).map(key => this.#replace(key)))
+      const keys = keysOfTags(tags)
+      for (let start = 0; start < keys.length; start += MOST_AT_ONCE) {
+        await Promise.all(keys.slice(start, start + MOST_AT_ONCE).map(key => this.#end(key)))
+      }
     } catch (cause) {
       throw Object.assign(new CannotInvalidate((cause as Error).message), { cause })
+    }
+  }
+
+  async #end (key: string): Promise<void> {
+    try {
+      await this.#replace(key)
+    } catch (error) {
+      // A store that is full refuses to write, but it still deletes.
+      if (this.store.isResting() || !await this.store.remove?.(key)) throw error
     }
   }
 

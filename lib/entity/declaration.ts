@@ -9,6 +9,8 @@ import type { Options } from '../present/presenter.js'
 export type Test = (model: unknown, options: Options) => unknown
 
 export interface Condition extends Test {
+  /** As the app wrote it, which the cache compares between releases. */
+  declared?: object
   /** Its answer for every model in a version; `undefined` if that depends on more than the version. */
   inVersion?: (name: string) => boolean | undefined
 }

@@ -145,10 +145,13 @@ function changesOf (options: ExposeOptions, owner: string): Change[] {
 }
 
 function conditionsOf (options: ExposeOptions, owner: string): Condition[] {
-  const conditions = options.if === undefined ? [] : [toTest(options.if, owner)]
+  const conditions = options.if === undefined
+    ? []
+    : [Object.assign(toTest(options.if, owner), { declared: { if: options.if } })]
   if (options.unless === undefined) return conditions
   const forbids = toTest(options.unless, owner)
   const allows: Condition = (model, given) => !forbids(model, given)
+  allows.declared = { unless: options.unless }
   allows.inVersion = name => {
     const isForbidden = forbids.inVersion?.(name)
     return isForbidden === undefined ? undefined : !isForbidden

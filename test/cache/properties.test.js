@@ -1,12 +1,23 @@
-// Two apps on one store. The order of every store operation and every load is the scheduler's.
+// Two apps on one store, each of which may be replaced by another deployment.
+// The order of every store operation and every load is the scheduler's.
+import { EventEmitter } from 'node:events'
 import { setImmediate as tick } from 'node:timers/promises'
 import fc from 'fast-check'
 import Fastify from 'fastify'
 import t from 'tap'
 import jsendPlugin from 'fastify-jsend'
 import { cachePlugin } from 'fastify-jsend/cache'
+import { entity } from 'fastify-jsend/entity'
 
 const TAGS_OF = { '/a': ['a'], '/a?page=2': ['a'], '/ab': ['a', 'b'] }
+// Only this URL's answer varies by a header.
+const VARIES = '/ab'
+const SHOWN = ['url', 'role', 'a', 'b', 'load', 'currency', 'release']
+const entityOf = keys => entity().expose(Object.fromEntries(keys.map(key => [key, {}])))
+const DEPLOYMENTS = [
+  { keys: [...SHOWN, 'email'] }, { keys: SHOWN }, { keys: SHOWN, release: 'x' },
+  { keys: SHOWN, release: 'y' }
+]
 const pick = (...values) => fc.constantFrom(...values)
 const step = fc.oneof(
   {
@@ -16,11 +27,14 @@ const step = fc.oneof(
       app: pick(0, 0, 1),
       url: pick('/a', '/a', ...Object.keys(TAGS_OF)),
       role: pick('user', 'user', 'admin'),
+      currency: pick('EUR', 'EUR', 'USD', ''),
       // The load of a client that leaves may end late, never, or by its signal.
       fate: pick('stays', 'stays', 'stays', 'leaves', 'leaves and hangs', 'leaves and aborts')
     })
   },
   { weight: 2, arbitrary: fc.record({ kind: pick('write'), app: pick(0, 1), tag: pick(...'aab') }) },
+  { weight: 1, arbitrary: fc.record({ kind: pick('deploy'), app: pick(0, 1), which: fc.nat(3) }) },
+  { weight: 1, arbitrary: fc.record({ kind: pick('fill'), isFull: pick(true, false, false) }) },
   { weight: 2, arbitrary: fc.record({ kind: pick('evict'), which: fc.nat(5) }) },
   { weight: 2, arbitrary: fc.record({ kind: pick('finishLoad'), which: fc.nat(5) }) },
   { weight: 4, arbitrary: fc.record({ kind: pick('catchUp'), which: fc.nat(1) }) },
@@ -36,42 +50,59 @@ async function run (steps, seen) {
   const remotely = operation => (...args) => turn().then(() => operation(...args)).finally(turn)
 
   const entries = new Map()
-  const store = {
+  let isStoreFull = false
+  const store = Object.assign(new EventEmitter().setMaxListeners(0), {
     get: remotely(key => entries.get(key)),
     getMany: remotely(keys => keys.map(key => entries.get(key))),
-    set: remotely((key, value) => { entries.set(key, structuredClone(value)) })
-  }
+    delete: remotely(key => {
+      seen.deletions++
+      return entries.delete(key)
+    }),
+    // As a Keyv does, it tells of a refusal only by an event.
+    set: remotely((key, value) => {
+      if (isStoreFull) store.emit('error', new Error('OOM command not allowed'))
+      else entries.set(key, structuredClone(value))
+    })
+  })
   const written = { a: 0, b: 0 }
   const invalidated = { a: 0, b: 0 }
   let loads = 0
 
-  const apps = await Promise.all([0, 1].map(() => Fastify()
+  const deploy = ({ keys, release }) => Fastify()
+    .decorate('deployment', { keys, release })
     .register(jsendPlugin)
-    .register(cachePlugin, { store })
-    .get('/*', ({ url, headers: { role, fate } }, reply) => {
+    .register(cachePlugin, { store, release })
+    .get('/*', { config: { present: entityOf(keys) } }, ({ url, headers }, reply) => {
+      const { role, fate } = headers
       if (fate !== 'stays') turn().then(() => reply.raw.destroy())
       return reply.cache({ audience: role, tags: TAGS_OF[url] }, async () => {
-        const data = { url, role, ...written, load: ++loads }
+        const currency = url === VARIES ? headers.currency : null
+        if (url === VARIES) reply.header('vary', 'Currency')
+        const data = { url, role, ...written, load: ++loads, currency, release, email: 'secret' }
         await new Promise(resolve => loading.push(resolve))
         if (fate === 'leaves and hangs') await new Promise(() => {})
         if (fate === 'leaves and aborts') AbortSignal.abort().throwIfAborted()
         return data
       })
-    }).ready()))
+    }).ready()
+  const apps = await Promise.all([0, 0].map(which => deploy(DEPLOYMENTS[which])))
 
   const faults = []
   const served = new Set()
   let unanswered = 0
   const act = {
-    async request ({ app, url, role, fate }) {
+    async request ({ app, url, role, fate, currency }) {
       const oldest = { ...invalidated }
-      const asked = apps[app].inject({ url, headers: { role, fate } })
+      const { keys, release = null } = apps[app].deployment
+      const asked = apps[app].inject({ url, headers: { role, fate, currency } })
       if (fate !== 'stays') return asked.catch(() => {})
       unanswered++
       const { data, status } = (await asked).json()
       unanswered--
       const isRight = status === 'success' && data.url === url && data.role === role &&
-        TAGS_OF[url].every(tag => data[tag] >= oldest[tag])
+        TAGS_OF[url].every(tag => data[tag] >= oldest[tag]) &&
+        data.currency === (url === VARIES ? currency : null) &&
+        String(Object.keys(data)) === String(keys) && data.release === release
       if (!isRight) faults.push({ url, role, oldest, status, data })
       if (served.has(data?.load)) seen.shared++
       served.add(data?.load)
@@ -83,6 +114,8 @@ async function run (steps, seen) {
       if (isDone) invalidated[tag] = Math.max(invalidated[tag], revision)
       seen.invalidations += Number(isDone)
     },
+    async deploy ({ app, which }) { apps[app] = await deploy(DEPLOYMENTS[which]) },
+    fill: ({ isFull }) => { isStoreFull = isFull },
     evict: ({ which }) => entries.delete([...entries.keys()][which % entries.size]),
     finishLoad: ({ which }) => loading.splice(which % loading.length, 1)[0]?.(),
     advance: ({ which }) => advance(which),
@@ -94,7 +127,7 @@ async function run (steps, seen) {
 
   for (const one of steps) {
     const acting = act[one.kind](one)
-    if (one.kind === 'catchUp') await acting
+    if (one.kind === 'catchUp' || one.kind === 'deploy') await acting
     await tick()
   }
   for (let idle = 0; idle < 10; idle = waiting.length + loading.length > 0 ? 0 : idle + 1) {
@@ -105,11 +138,12 @@ async function run (steps, seen) {
   if (faults.length + unanswered > 0) throw new Error(JSON.stringify({ faults, unanswered }))
 }
 
-t.test('nobody gets a stranger\'s or a stale answer, and nobody hangs', async t => {
-  const seen = { shared: 0, invalidations: 0 }
+t.test('nobody hangs, or gets a stale answer, a stranger\'s or another release\'s', async t => {
+  const seen = { shared: 0, invalidations: 0, deletions: 0 }
   const steps = fc.array(step, { minLength: 60, maxLength: 160, size: 'max' })
   const numRuns = Number(process.env.RUNS ?? 200)
   await fc.assert(fc.asyncProperty(steps, all => run(all, seen)),
     { seed: 12, numRuns, endOnFailure: true })
-  t.ok(seen.shared > 100 && seen.invalidations > 100, JSON.stringify(seen))
+  t.ok(seen.shared > 100 && seen.invalidations > 100 && seen.deletions > 20,
+    JSON.stringify(seen))
 })

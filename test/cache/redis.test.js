@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { get } from 'node:http'
 import { json } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { createClient } from '@keyv/redis'
 import t from 'tap'
 import { recipe } from '../manual.js'
 import { ADDRESS, findOnPath, freePort, start } from '../processes.js'
@@ -9,7 +10,7 @@ import { ADDRESS, findOnPath, freePort, start } from '../processes.js'
 const redisServer = findOnPath('redis-server')
 const skip = redisServer === undefined && 'redis-server is not on PATH'
 
-t.test('two processes share one Redis, outlive it, and find it again', { skip }, async t => {
+async function startAll (t, releases = {}) {
   const port = await freePort()
   async function startRedis () {
     const redis = start(t, redisServer, ['--bind', '127.0.0.1', '--port', port, '--save', ''])
@@ -22,7 +23,7 @@ t.test('two processes share one Redis, outlive it, and find it again', { skip },
   const [a, b] = await Promise.all(['a', 'b'].map(async name => {
     const args =
       ['test/cache/caching-server.js', name, `redis://127.0.0.1:${port}`, `${folder}/store.js`]
-    const server = start(t, process.execPath, args)
+    const server = start(t, process.execPath, args, { env: { GIT_SHA: releases[name] } })
     const [address] = await server.printed(ADDRESS)
     // Under one host name, as behind a load balancer.
     const ask = async (path, method) =>
@@ -40,6 +41,11 @@ t.test('two processes share one Redis, outlive it, and find it again', { skip },
     return false
   }
 
+  return { a, b, port, redis, startRedis, isShared }
+}
+
+t.test('two processes share one Redis, outlive it, and find it again', { skip }, async t => {
+  const { a, b, redis, startRedis, isShared } = await startAll(t)
   t.ok(await isShared('first'), 'b replays what a loaded')
 
   t.ok(await isShared('tagged/warm'))
@@ -64,4 +70,42 @@ t.test('two processes share one Redis, outlive it, and find it again', { skip },
   a.server.kill('SIGTERM')
   await t.resolves(a.server.printed(/^closed$/m), 'the app closes while Redis is down')
   t.strictSame(await exit, [0, null])
+})
+
+t.test('two deployments share what has the same shape, and nothing else', { skip }, async t => {
+  const { a, b, isShared } = await startAll(t)
+  t.ok(await isShared('users/same/'))
+  for (const round of [1, 1, 2]) {
+    if (round === 2) await b.ask('tagged/users', 'DELETE')
+    t.strictSame((await a.ask('users/me')).data, { loadedBy: `a${round}`, email: 'e' })
+    await sleep(100)
+    t.strictSame((await b.ask('users/me')).data, { loadedBy: `b${round}` })
+    await sleep(100)
+  }
+})
+
+t.test('two releases share no entry', { skip }, async t => {
+  const { a, b } = await startAll(t, { a: 'one', b: 'two' })
+  // It resolves once that process is connected.
+  for (const server of [a, b]) while ((await server.ask('tagged/warm', 'DELETE')).code) await sleep(100)
+  await a.loader('users/same/1')
+  await sleep(100)
+  t.equal(await b.loader('users/same/1'), 'b')
+})
+
+t.test('a Redis that is full can still be invalidated', { skip }, async t => {
+  const { a, b, port, isShared } = await startAll(t)
+  t.ok(await isShared('tagged/warm'))
+  await a.loader('tagged/posts')
+  await sleep(100)
+  t.equal(await b.loader('tagged/posts'), 'a')
+
+  const client = await createClient({ url: `redis://127.0.0.1:${port}` }).connect()
+  await client.configSet('maxmemory', '1')
+  await t.rejects(client.set('a', 'b'), /OOM/)
+  await client.close()
+  for (const tag of ['posts', 'unused']) {
+    t.equal((await a.ask(`tagged/${tag}`, 'DELETE')).status, 'success')
+  }
+  t.equal(await b.loader('tagged/posts'), 'b')
 })

@@ -2,7 +2,7 @@ import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../../types/envelope.js'
 import { isMarked } from '../../envelope/values.js'
 import { hasKey } from '../../options/check.js'
-import { bodyFor, responseFor } from '../route.js'
+import { bodyFor, responseFor, routeOf } from '../route.js'
 import type { Body, Route } from '../route.js'
 import { clearSerializer, dueStatus, isAnsweringError, stateOf } from '../state.js'
 
@@ -23,8 +23,23 @@ export function serializeData (reply: FastifyReply, route: Route, payload: unkno
 
   const body = bodyFor(response, reply)
   if (body === undefined || isRescuersRefusal(reply)) return JSON.stringify(data)
-  const status = dueStatus(reply)
-  return (body.serializers[status] ??= compile(reply, response.key, body, status))(data)
+  return serializerFor(reply, response.key, body, dueStatus(reply))(data)
+}
+
+/** What the route's schema for a status makes of a success's data; `undefined` if it has none. */
+export function serializeSuccess (
+  reply: FastifyReply, statusCode: number, data: unknown
+): string | undefined {
+  const route = routeOf(reply.request)
+  const response = route.hasAppSerializer ? undefined : responseFor(route, statusCode)
+  const body = response && bodyFor(response, reply)
+  return body && serializerFor(reply, response.key, body, 'success')(data)
+}
+
+function serializerFor (
+  reply: FastifyReply, key: string, body: Body, status: Status
+): (data: unknown) => string {
+  return (body.serializers[status] ??= compile(reply, key, body, status))
 }
 
 /** A route's 4xx and 5xx schemas describe what its handler sends, not what went wrong. */

@@ -1,0 +1,54 @@
+// One scope has an edition of its entry for each shape, release and set of varying headers. Each edition
+// has its own key, so two releases that run side by side do not overwrite each other's.
+import type { FastifyReply } from 'fastify'
+import type { Entry } from './entry.js'
+import { digest } from './scope.js'
+import { shapeOfRoute } from './shape.js'
+
+// Hooks name these for all routes. The audience or the key stands for the user, and CORS and
+// compression are applied to each hit anew.
+const NOT_OF_THE_DATA = new Set([
+  '*', 'authorization', 'cookie', 'origin', 'access-control-request-headers', 'accept-encoding'
+])
+
+export class Edition {
+  /** `undefined` if there is nothing to tell editions apart. */
+  readonly id: string | undefined
+
+  constructor (
+    private readonly reply: FastifyReply,
+    private readonly release: string | undefined,
+    /** The names of the request's headers that the answer is known to depend on. */
+    readonly vary = namesIn(reply.getHeader('vary')).filter(name => !NOT_OF_THE_DATA.has(name))
+  ) {
+    const { request } = reply
+    const shape = shapeOfRoute(request)
+    const headers = vary.map(name => [name, request.headers[name]])
+    this.id = this.takesUnrecorded ? shape : digest([shape, release, headers])
+  }
+
+  /** Whether an entry that names no edition may be served. It knows of no release and of no header. */
+  get takesUnrecorded (): boolean {
+    return this.release === undefined && this.vary.length === 0
+  }
+
+  /** The id of this edition of a scope. */
+  of (scopeId: string): string {
+    return this.id === undefined ? scopeId : `${scopeId}.${this.id}`
+  }
+
+  /** The request's edition of an answer that varies by these headers too: `this` if none is new. */
+  varying (names: string[]): Edition {
+    if (names.every(name => this.vary.includes(name))) return this
+    return new Edition(this.reply, this.release, [...new Set([...this.vary, ...names])].sort())
+  }
+}
+
+/** The headers that an entry's `load` named in `Vary`. */
+export function varyOf ({ headers }: Entry): string[] {
+  return namesIn(headers.vary)
+}
+
+function namesIn (vary: unknown): string[] {
+  return String(vary ?? '').toLowerCase().match(/[^\s,]+/g)?.sort() ?? []
+}

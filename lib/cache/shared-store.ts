@@ -1,0 +1,105 @@
+import type { CacheStore } from '../../types/cache.js'
+import { asThrown } from '../errors/thrown.js'
+import type { Store, Stored } from './store.js'
+
+const TIMEOUT_MS = 500
+// After a timeout the store is left alone, so that neither delays nor commands pile up.
+const REST_MS = 1000
+// memcached takes any longer time for a date in 1970.
+const MEMCACHED_SECONDS = 30 * 86_400
+
+/** What a Keyv or a Cacheable has beyond the part that the cache needs. */
+interface Known extends CacheStore {
+  namespace?: unknown
+  /** A Keyv's adapter. */
+  store?: object
+  /** The Keyv behind a Cacheable's layer of memory. */
+  secondary?: Known
+}
+
+/** The app's store, guarded against the ways in which it and its backends fail. */
+export class SharedStore implements Store {
+  readonly isShared = true
+  readonly namespace: string | undefined
+  readonly #store: Known
+  readonly #mostSeconds: number
+  readonly #onError: (error: unknown) => void
+  #restsUntil = 0
+  #isClosed = false
+  #readsOneByOne = false
+  /** Whether the last fault that was heard of is a refusal to write. */
+  #isFull = false
+
+  constructor (given: Known, report: (error: unknown) => void) {
+    // A layer of memory would not see what other processes invalidate.
+    const store = this.#store = given.secondary ?? given
+    const { namespace } = store
+    this.namespace = typeof namespace === 'string' && namespace !== 'keyv' ? namespace : undefined
+    const isMemcached = /memcache/i.test(String(store.store?.constructor?.name))
+    this.#mostSeconds = isMemcached ? MEMCACHED_SECONDS : Infinity
+    // Keyv reports most faults of its backend as `error` events, and does not reject.
+    this.#onError = error => {
+      this.#isFull = says(error, /\bOOM\b/)
+      report(error)
+    }
+    store.on?.('error', this.#onError)
+  }
+
+  async read (keys: string[]): Promise<unknown[]> {
+    const store = this.#store
+    if (keys.length === 1 || !store.getMany || this.#readsOneByOne) {
+      return this.#attempt(() => Promise.all(keys.map(key => store.get(key))))
+    }
+    try {
+      return await this.#attempt(() => store.getMany!(keys))
+    } catch (error) {
+      // @keyv/valkey sends all keys to one node of a cluster, which has only some of them.
+      this.#readsOneByOne ||= says(error, /\bCROSSSLOT\b/)
+      if (this.#readsOneByOne) return this.read(keys)
+      throw error
+    }
+  }
+
+  async write (key: string, value: Stored, seconds: number): Promise<void> {
+    const ttl = Math.ceil(Math.min(seconds, this.#mostSeconds) * 1000)
+    await this.#attempt(() => this.#store.set(key, value, ttl)).catch(error => {
+      this.#isFull = true
+      throw error
+    })
+  }
+
+  async remove (key: string): Promise<boolean> {
+    const store = this.#store
+    if (store.delete === undefined) return false
+    const wasThere = await this.#attempt(() => store.delete!(key))
+    // A Keyv that cannot reach its backend also gives `false`, and reads nothing.
+    const [left] = await this.read([key])
+    return left == null && (wasThere === true || this.#isFull)
+  }
+
+  isResting (): boolean {
+    return this.#isClosed || performance.now() < this.#restsUntil
+  }
+
+  close (): void {
+    this.#isClosed = true
+    this.#store.off?.('error', this.#onError)
+  }
+
+  async #attempt<Result> (operation: () => Result): Promise<Awaited<Result>> {
+    if (this.#isClosed) throw new Error('The app has closed')
+    let timer: NodeJS.Timeout | undefined
+    const timeout = new Promise<never>((_resolve, reject) => {
+      timer = setTimeout(() => {
+        this.#restsUntil = performance.now() + REST_MS
+        reject(new Error(`The store did not answer within ${TIMEOUT_MS} ms`))
+      }, TIMEOUT_MS)
+    })
+    return await Promise.race([Promise.resolve().then(operation), timeout])
+      .finally(() => clearTimeout(timer))
+  }
+}
+
+function says (error: unknown, words: RegExp): boolean {
+  return words.test(String(asThrown(error).message))
+}

@@ -1,0 +1,114 @@
+// What the cache owes to HTTP's rules: Vary, no-store, Age and validators.
+import { setImmediate as tick, setTimeout as sleep } from 'node:timers/promises'
+import Keyv from 'keyv'
+import t from 'tap'
+import { cachingApp, spyStore } from './apps.js'
+
+const ask = (app, headers) => app.inject({ url: '/', headers }).finally(tick)
+const dataOf = async (app, headers) => (await ask(app, headers)).json().data
+const inCurrency = reply => reply.header('vary', 'X-Currency').request.headers['x-currency'] ?? 'none'
+const [EUR, USD] = ['EUR', 'USD'].map(currency => ({ 'x-currency': currency }))
+
+t.test('each value of a header that load names in Vary has its own entry', async t => {
+  for (const options of [{}, { store: new Keyv() }]) {
+    const app = (await cachingApp(t, options)).cached('/', {}, inCurrency)
+    for (const headers of [EUR, USD, {}, { 'x-currency': '' }, EUR, USD, {}]) {
+      t.equal(await dataOf(app, headers), headers['x-currency'] ?? 'none')
+    }
+    t.equal(app.loads, 4)
+  }
+})
+
+t.test('a hit that varies takes two round trips', async t => {
+  const store = spyStore()
+  const app = (await cachingApp(t, { store })).cached('/', {}, inCurrency)
+  await ask(app, EUR)
+  store.reads = 0
+  t.strictSame([await dataOf(app, EUR), store.reads, app.loads], ['EUR', 2, 1])
+})
+
+t.test('concurrent misses share a load only with the same headers', async t => {
+  const app = (await cachingApp(t)).cached('/', {}, reply => sleep(30).then(() => inCurrency(reply)))
+  await app.ready()
+  const all = await Promise.all([EUR, USD, EUR, USD].map(headers => dataOf(app, headers)))
+  t.strictSame([all, app.loads], [['EUR', 'USD', 'EUR', 'USD'], 2])
+})
+
+t.test('one variant may vary by a further header', async t => {
+  const app = (await cachingApp(t)).cached('/', {}, reply => {
+    if (inCurrency(reply) !== 'USD') return 0
+    return reply.header('vary', 'x-state, x-currency').request.headers['x-state']
+  })
+  const [inOhio, inUtah] = ['OH', 'UT'].map(state => ({ ...USD, 'x-state': state }))
+  for (const headers of [EUR, inOhio, inUtah, inOhio, inUtah, EUR]) {
+    t.equal(await dataOf(app, headers), headers['x-state'] ?? 0)
+  }
+  t.equal(app.loads, 3)
+})
+
+t.test("one variant's ETag is not another's", async t => {
+  const app = (await cachingApp(t)).cached('/', { etag: 1 }, inCurrency)
+  const condition = { 'if-none-match': (await ask(app, EUR)).headers.etag }
+  for (const [headers, statusCode] of [[USD, 200], [USD, 200], [EUR, 304]]) {
+    t.equal((await ask(app, { ...headers, ...condition })).statusCode, statusCode)
+  }
+})
+
+t.test('a Vary from before the call counts, but not the names that hooks give every answer', async t => {
+  const store = spyStore()
+  const app = await cachingApp(t, { store })
+  app.addHook('onRequest', async (_, reply) => { reply.header('vary', 'Origin, Cookie, X-Currency') })
+  app.cached('/', {}, reply => reply.request.headers['x-currency'])
+  for (const headers of [EUR, USD, { ...EUR, origin: 'https://a.test', cookie: 'a=1' }]) {
+    t.equal(await dataOf(app, headers), headers['x-currency'])
+  }
+  t.strictSame([app.loads, store.reads], [2, 3])
+})
+
+t.test('what load marks with no-store or `Vary: *` is neither stored nor shared', async t => {
+  for (const headers of [
+    { 'cache-control': 'no-store' }, { 'cache-control': ['private', 'No-Store'] }, { vary: '*' }
+  ]) {
+    const store = spyStore()
+    const app = await cachingApp(t, { store })
+    await app.cached('/', {}, reply => reply.headers(headers) && sleep(20, app.loads)).ready()
+    t.strictSame((await Promise.all([dataOf(app), dataOf(app)])).sort(), [1, 2])
+    t.equal(store.entries.size, 0)
+  }
+})
+
+t.test('a hit has its Age, and a miss has none', async t => {
+  let now = Date.now()
+  t.capture(Date, 'now', () => now)
+  for (const [options, headers, age] of [
+    [{}, {}, '90'],
+    [{ store: spyStore(), release: 'a' }, {}, '90'],
+    [{ store: spyStore() }, { 'cache-control': 'public, max-age=600' }, '90'],
+    [{ store: spyStore() }, { 'cache-control': 's-maxage=600', age: 5 }, '95'],
+    [{ store: spyStore() }, { expires: 'Fri, 01 Jan 2100 00:00:00 GMT' }, '90'],
+    [{ store: spyStore() }, {}, undefined]
+  ]) {
+    const app = (await cachingApp(t, options)).cached('/', {}, reply => reply.headers(headers) && 1)
+    t.equal((await ask(app)).headers.age, headers.age?.toString())
+    now += 90_500
+    t.equal((await ask(app)).headers.age, age)
+    now -= 100_000
+    t.equal((await ask(app)).headers.age, age && String(headers.age ?? 0), 'with a clock that is behind')
+  }
+})
+
+t.test('an invalid Date is no etag', async t => {
+  const app = (await cachingApp(t)).cached('/', { etag: new Date(NaN) })
+  t.equal((await ask(app)).statusCode, 500)
+  t.match(app.errorLogs()[0].msg, "'etag' must be a string, a number or a valid Date, got Invalid Date")
+})
+
+t.test('a tagged miss with a matching If-None-Match is a 304, until an invalidation', async t => {
+  const app = (await cachingApp(t)).cached('/', { etag: 1, tags: ['a'], ttl: 0.01 })
+  const { etag } = (await ask(app)).headers
+  await sleep(40)
+  t.has(await ask(app, { 'if-none-match': etag }), { statusCode: 304, headers: { etag } })
+  t.equal(app.loads, 1)
+  await app.invalidateCache('a')
+  t.equal((await ask(app, { 'if-none-match': etag })).statusCode, 200)
+})
