@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { setImmediate as tick } from 'node:timers/promises'
 import { Type } from '@sinclair/typebox'
+import { type } from 'arktype'
 import { serializerCompiler } from 'fastify-type-provider-zod'
 import Keyv from 'keyv'
 import t from 'tap'
@@ -80,6 +81,10 @@ const CHANGES = {
   'a Zod schema': now => byZod(z.object({ [now ? 'name' : 'email']: z.string() })),
   'a Zod transform': now => ({
     ...responding(z.object({ email: z.string().transform(now ? () => '*' : text => text) })),
+    serializerCompiler: () => JSON.stringify
+  }),
+  'an ArkType morph': now => ({
+    ...responding(type({ [now ? 'name' : 'email']: type('string').pipe(text => text.trim()) })),
     serializerCompiler: () => JSON.stringify
   }),
   'a Valibot schema': now => ({
