@@ -30,6 +30,30 @@ export interface CursorPaging {
   next_cursor: string | null
 }
 
+export interface PageOptions {
+  /** How the route spells its paging parameters, links and keys. Default: `'snake_case'`. */
+  names?: 'snake_case' | 'camelCase'
+}
+
+export interface CursorPageOptions extends PageOptions {
+  /** Adds `prev_cursor` to `paging`. The handler must give a `loadBefore`. */
+  previous?: boolean
+}
+
+interface TwoWayCursorPaging extends CursorPaging {
+  prev_cursor: string | null
+}
+
+type CamelCase<Key> = Key extends `${infer Head}_${infer Tail}` ? `${Head}${Capitalize<Tail>}` : Key
+
+type Spelt<Keys, Options> =
+  Options extends { names: 'camelCase' } ? { [Key in keyof Keys as CamelCase<Key>]: Keys[Key] } : Keys
+
+export type PagingFor<Options> = Spelt<Paging, Options>
+
+export type CursorPagingFor<Options> =
+  Spelt<Options extends { previous: true } ? TwoWayCursorPaging : CursorPaging, Options>
+
 type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
 
 /** A list of an entity, presented with its paging. */
@@ -45,6 +69,10 @@ export interface CursorSource<By extends object, Row> {
   /** Gives up to `limit` rows in that order, from past `after`, or from the start. */
   load (
     range: { limit: number, after: StaticOf<By> | undefined }
+  ): readonly Row[] | PromiseLike<readonly Row[]>
+  /** Gives up to `limit` rows that precede `before`, the nearest first. Pages then lead back too. */
+  loadBefore? (
+    range: { limit: number, before: StaticOf<By> }
   ): readonly Row[] | PromiseLike<readonly Row[]>
 }
 

@@ -17,7 +17,7 @@ const SETUP = `
   create index on events (created_at, id);
   analyze events`
 
-// The query of docs/pagination.md.
+// The forward query of docs/pagination.md.
 const NEWEST_FIRST = `
   select id, title, to_json(created_at) as position from events
   where (created_at, id) < ($1, $2::bigint)

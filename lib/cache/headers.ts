@@ -3,7 +3,7 @@ import { exposeToBrowsers, extendVary } from '../http/negotiation.js'
 import { searchParamsOf } from '../http/semantics.js'
 import { addLinks, formatLinks, kBaseUrl, linksOf } from '../pagination/links.js'
 import type { Links } from '../pagination/links.js'
-import { PAGING } from '../pagination/query.js'
+import { parametersOf } from '../pagination/style.js'
 import type { Entry } from './entry.js'
 
 type Headers = Entry['headers']
@@ -16,6 +16,7 @@ const PAGE_LINK = /^<([^>]*)>; rel="(first|prev|next|last)"$/
 /** Gives a function that tells which headers have been set since now, in the form that is stored. */
 export function watchHeaders (reply: FastifyReply): () => Headers {
   const before = reply.getHeaders()
+  const linksBefore = linksOf(reply)
   return () => {
     const added: Headers = Object.fromEntries(Object.entries(reply.getHeaders())
       .filter(([name, value]) => value !== before[name] && !NEVER_STORED.test(name))
@@ -25,11 +26,25 @@ export function watchHeaders (reply: FastifyReply): () => Headers {
 
     // The links that are sent hold this request's whole query, which may have a secret in it.
     const earlier = splitLinks(before.link)
-    const others = otherLinks(added.link).filter(link => !earlier.includes(link))
-    const sizes = new URLSearchParams([...searchParamsOf(reply.request.url)]
-      .filter(([name]) => name === 'per_page' || name === 'offset'))
-    return { ...added, link: [...others, ...formatLinks('', sizes, links)].join(', ') }
+    const sent = splitLinks(added.link)
+    const own = sent.filter(link => !earlier.includes(link))
+    const paging = standIns(reply, links)
+    if (links !== linksBefore) return withLinks(added, [...own.filter(isOther), ...paging])
+    // The handler paged before `load`, which has left its links alone, added to them or replaced them.
+    return own.length === sent.length ? added : withLinks(added, [...own, ...paging])
   }
+}
+
+/** A page's links as they are stored: with no path, and no parameters but those of paging. */
+function standIns ({ request }: FastifyReply, links: Links): string[] {
+  const parameters = parametersOf(request.routeOptions)
+  const sizes = [...searchParamsOf(request.url)]
+    .filter(([name]) => parameters.includes(name) && name !== 'page' && name !== 'cursor')
+  return formatLinks('', String(new URLSearchParams(sizes)), links)
+}
+
+function withLinks (headers: Headers, links: string[]): Headers {
+  return { ...headers, link: links.join(', ') }
 }
 
 /** Sets an entry's headers. Lists add to the request's own, and links lead from its URL. */
@@ -38,14 +53,17 @@ export function replayHeaders (reply: FastifyReply, headers: Headers): void {
   if (vary !== undefined) extendVary(reply, vary)
   if (exposed !== undefined) exposeToBrowsers(reply, exposed.split(/\s*,\s*/))
   const links = pageLinksIn(reply, headers)
-  if (links === undefined) {
+  const { link, ...plain } = rest
+  const stored = splitLinks(link)
+  const isPagedAlready = linksOf(reply) !== undefined && stored.some(isStandIn)
+  if (links === undefined && !isPagedAlready) {
     reply.headers(rest)
     return
   }
-  const { link, ...plain } = rest
-  const others = new Set([...splitLinks(reply.getHeader('link')), ...otherLinks(link)])
-  reply.headers(others.size > 0 ? { ...plain, link: [...others].join(', ') } : plain)
-  addLinks(reply, links)
+  const kept = stored.filter(one => links === undefined ? !isStandIn(one) : isOther(one))
+  const all = new Set([...splitLinks(reply.getHeader('link')), ...kept])
+  reply.headers(all.size > 0 ? withLinks(plain, [...all]) : plain)
+  if (links !== undefined) addLinks(reply, links)
 }
 
 /** Whether an entry is a page, and of other paging parameters than the request's. */
@@ -57,7 +75,8 @@ export function isOtherPage (reply: FastifyReply, headers: Headers): boolean {
   stored.set('page', headers['x-page'] ?? '1')
   const valueIn = (search: URLSearchParams, name: string): string =>
     search.getAll(name).join() || (name === 'page' ? '1' : '')
-  return PAGING.some(name => valueIn(asked, name) !== valueIn(stored, name))
+  return parametersOf(reply.request.routeOptions)
+    .some(name => valueIn(asked, name) !== valueIn(stored, name))
 }
 
 function pageLinksIn (reply: FastifyReply, headers: Headers): Links | undefined {
@@ -74,8 +93,12 @@ function pageLinkParts (reply: FastifyReply, headers: Headers): RegExpExecArray[
   return splitLinks(headers.link).map(one => PAGE_LINK.exec(one)).filter(parts => parts !== null)
 }
 
-function otherLinks (header: unknown): string[] {
-  return splitLinks(header).filter(link => !PAGE_LINK.test(link))
+function isOther (link: string): boolean {
+  return !PAGE_LINK.test(link)
+}
+
+function isStandIn (link: string): boolean {
+  return /^<[?>]/.test(link) && PAGE_LINK.test(link)
 }
 
 function splitLinks (header: unknown): string[] {

@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto'
 import type { FastifyRequest } from 'fastify'
 import type { CallOptions } from '../../types/cache.js'
 import { searchParamsOf } from '../http/semantics.js'
-import { PAGING } from '../pagination/query.js'
+import { pagingMadeFor } from '../pagination/made.js'
+import { parametersOf, presentedStyle } from '../pagination/style.js'
 import { askedBy } from '../present/asked.js'
 import { constraintsOf } from './constraints.js'
 
@@ -24,13 +25,19 @@ export function scopeOf (request: FastifyRequest, { audience, key, etag }: CallO
   if (constraints !== undefined) scope.push({ constraints })
   const asked = askedBy(request)
   if (asked !== undefined) scope.push({ asked })
+  // An entry that records no shape must not answer for a page that has other keys.
+  const style = presentedStyle(routeOptions)
+  if (style?.names !== undefined || style?.previous) scope.push({ style })
   if (audience !== undefined) scope.push({ audience, host: request.host, url })
 
   const id = digest(scope)
   if (audience !== undefined) return { id, pageId: id, mayBeOtherPage: false }
   const search = searchParamsOf(url)
-  const paging = PAGING.map(name => search.getAll(name).join())
-  const pageId = paging.some(Boolean) ? digest([...scope, { paging }]) : id
+  const paging = parametersOf(routeOptions).map(name => search.getAll(name).join())
+  if (!paging.some(Boolean)) return { id, pageId: id, mayBeOtherPage: true }
+  const pageId = digest([...scope, { paging }])
+  // If the handler has paged already, the entry is of that page, though its headers do not say so.
+  if (pagingMadeFor(request) !== undefined) return { id: pageId, pageId, mayBeOtherPage: false }
   return { id, pageId, mayBeOtherPage: true }
 }
 

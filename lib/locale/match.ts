@@ -13,7 +13,9 @@ interface Tag {
   language: string
   /** The likely script, also where the tag names none: `zh-TW` is `Hant`. */
   script: string | undefined
+  /** The likely region, likewise. */
   region: string | undefined
+  namesRegion: boolean
 }
 
 interface Offer extends Tag {
@@ -23,8 +25,9 @@ interface Offer extends Tag {
 export function parseTag (tag: string): Tag | undefined {
   const text = normalize(tag)
   try {
-    const { language, script, region } = new Intl.Locale(text).maximize()
-    return { text, language, script, region }
+    const named = new Intl.Locale(text)
+    const { language, script, region } = named.maximize()
+    return { text, language, script, region, namesRegion: named.region !== undefined }
   } catch {
     return undefined
   }
@@ -37,7 +40,8 @@ export function localeMatcher (
   const offers = locales.map(locale => ({ ...parseTag(locale)!, locale }))
 
   const byHeader = remembering(header => {
-    const { accepted, excluded } = preferencesOf('languages', normalize(header))
+    const { accepted: listed, excluded } = preferencesOf('languages', normalize(header))
+    const accepted = listed.map(bareTag)
     const allowed = offers.filter(({ text }) =>
       accepted.includes(text) || !prefixesOf(text).some(range => excluded.has(range)))
     for (const range of accepted.slice(0, MOST_PREFERENCES)) {
@@ -47,7 +51,8 @@ export function localeMatcher (
     return (allowed[0] ?? offers[0]!).locale
   })
 
-  const byParameter = remembering(parameter => ({ locale: closest(parameter, offers, [])?.locale }))
+  const byParameter = remembering(parameter =>
+    ({ locale: closest(bareTag(parameter), offers, [])?.locale }))
 
   return (parameter, header = '') =>
     (typeof parameter === 'string' ? byParameter(parameter).locale : undefined) ?? byHeader(header)
@@ -61,12 +66,14 @@ function closest (range: string, offers: Offer[], accepted: string[]): Offer | u
     .map(name => offers.filter(({ language }) => language === name))
     .find(some => some.length > 0) ?? []
   const sameScript = sameLanguage.filter(({ script }) => script === wanted.script)
+  const sameRegion = sameScript.filter(({ region }) => region === wanted.region)
   const firstListed = (some: Offer[]): Offer | undefined =>
     accepted.flatMap(tag => some.filter(({ text }) => text === tag))[0]
   return sameScript.find(({ text }) => text === wanted.text) ??
     // The script and the region of a bare language are only guesses.
     (wanted.text.includes('-') ? undefined : firstListed(sameLanguage)) ??
-    sameScript.find(({ region }) => region === wanted.region) ??
+    sameRegion.find(({ namesRegion }) => namesRegion && wanted.namesRegion) ??
+    sameRegion[0] ??
     firstListed(sameScript) ??
     sameScript.find(({ text }) => wanted.text.startsWith(`${text}-`)) ??
     nearestRegion(wanted, sameScript) ??
@@ -82,6 +89,11 @@ function nearestRegion (wanted: Tag, offers: Offer[]): Offer | undefined {
 
 function fullTag ({ language, script, region }: Tag): string {
   return [language, script, region].filter(Boolean).join('-')
+}
+
+/** Without spaces around it, or what POSIX adds: `en_US.UTF-8`, `de_DE@euro`. */
+function bareTag (text: string): string {
+  return text.split(/[.@]/, 1)[0]!.trim()
 }
 
 function normalize (text: string): string {

@@ -1,7 +1,9 @@
 import type { RouteOptions } from 'fastify'
 import type { SchemaNode } from '../schema/node.js'
 import { hasKey } from '../options/check.js'
-import { DOCUMENTED, hasPageQuery, pagedBy } from '../pagination/schema.js'
+import { documented } from '../pagination/documented.js'
+import { hasPageQuery } from '../pagination/schema.js'
+import { pagedBy } from '../pagination/style.js'
 import { kOutline } from '../present/asked.js'
 import type { Outlined } from '../present/asked.js'
 import { kDescribe } from '../present/component.js'
@@ -24,8 +26,8 @@ export function withRouteConfig (
   const present = route?.config?.present
   const version = components?.version
   const presented = schemaOf(present, { isPartial: endpoint?.takesFields, version }, components)
-  const way = pagedBy({ schema, config: route?.config })
-  const paged = way && DOCUMENTED[way]
+  const style = pagedBy({ schema, config: route?.config })
+  const paged = style && documented(style)
   const statusCode = endpoint?.statusCode
   if (presented === undefined && !paged && statusCode === undefined) return schema
 

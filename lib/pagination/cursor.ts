@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache'
+import { mapSchema } from '../schema/map-schema.js'
 import type { SchemaNode } from '../schema/node.js'
 import { fromStandardSchema } from '../schema/standard-schema.js'
 import { isObject, show } from '../options/check.js'
@@ -7,13 +8,37 @@ import { explain } from '../present/data-fault.js'
 import { shapeOf } from '../present/shape/index.js'
 import { newValidator } from '../present/validator.js'
 
-const LONGEST_CURSOR = 1024
+// 3,072 bytes of JSON. Two such cursors still leave room in the 16 kB of headers that Node reads.
+const LONGEST_POSITION = 4096
 
-/** A cursor is the base64url of the ordering columns of a row, as JSON. */
+// The largest number below 2 ** 63. A database answers an integer past its range with an error.
+const LARGEST_INTEGER = 2 ** 63 - 1024
+
+/** Where a page lies from a position. `from` and `through` include the row at that position. */
+export type Side = 'after' | 'before' | 'from' | 'through'
+
+// A position begins with `e`, as the base64url of any object does. Clients hold these.
+const PREFIXES: Record<Side, string> = { after: '', before: 'b', from: 'f', through: 't' }
+const SIDES = new Map(Object.entries(PREFIXES).map(([side, prefix]) => [prefix, side as Side]))
+
+export interface Cursor {
+  side: Side
+  /** The ordering columns of a row, as JSON has them. */
+  position: object
+}
+
+/** A cursor's text is the letter of its side, and the base64url of its position as JSON. */
 export interface CursorCodec {
-  encode (row: unknown): string
-  /** `undefined` for anything that `encode` could not have written. */
-  decode (cursor: string): object | undefined
+  /** Throws unless `decode` would take a cursor with this row's position. */
+  positionOf (row: unknown): object
+  /** Whether a row is at this position. One that does not fit `by` is at none. */
+  isAt (row: unknown, position: object): boolean
+  /** `undefined` for anything that this list could not have given. */
+  decode (text: string): Cursor | undefined
+}
+
+export function encodeCursor ({ side, position }: Cursor): string {
+  return PREFIXES[side] + write(position)
 }
 
 // By their schema's text, since a handler may build `by` anew for each request.
@@ -26,17 +51,24 @@ export function cursorCodec (by: object): CursorCodec {
   }
   const text = JSON.stringify(schema)
   let codec = codecs.get(text)
-  if (codec === undefined) codecs.set(text, codec = compile(JSON.parse(text)))
+  if (codec === undefined) codecs.set(text, codec = compile(asColumns(JSON.parse(text))))
   return codec
+}
+
+/** As a database has them: a timestamp may have no zone, and an integer has at most 64 bits. */
+function asColumns (given: SchemaNode): SchemaNode {
+  const schema = mapSchema(given, asColumns)
+  if (schema.format === 'date-time') return { ...schema, format: 'iso-date-time' }
+  const isInteger = [schema.type].flat().includes('integer')
+  return isInteger ? { minimum: -LARGEST_INTEGER, maximum: LARGEST_INTEGER, ...schema } : schema
 }
 
 function compile (schema: SchemaNode): CursorCodec {
   const validator = newValidator()
   const fits = validator.compile(schema)
   const shape = shapeOf({ ...schema, additionalProperties: false })
-  const write = (columns: unknown): string => Buffer.from(JSON.stringify(columns)).toString('base64url')
 
-  function encode (row: unknown): string {
+  function textOf (row: unknown): string {
     let columns: unknown
     try {
       columns = shape.apply(row)
@@ -45,28 +77,49 @@ function compile (schema: SchemaNode): CursorCodec {
     }
     if (!fits(columns)) {
       const why = validator.errorsText(fits.errors, { dataVar: 'row' })
-      throw new CannotPage(`the last row does not fit \`by\`: ${why}`)
+      throw new CannotPage(`the page's first or last row does not fit \`by\`: ${why}`)
     }
-    const cursor = write(columns)
-    if (cursor.length <= LONGEST_CURSOR) return cursor
-    throw new CannotPage(`the columns of \`by\` make a cursor of over ${LONGEST_CURSOR} characters`)
+    const text = write(columns)
+    if (text.length <= LONGEST_POSITION) return text
+    throw new CannotPage(`the columns of \`by\` make a cursor of over ${LONGEST_POSITION} characters`)
   }
 
-  function decode (cursor: string): object | undefined {
-    if (cursor.length > LONGEST_CURSOR) return undefined
-    try {
-      const columns = JSON.parse(Buffer.from(cursor, 'base64url').toString(), dropUnstorable)
-      return encode(columns) === cursor ? columns : undefined
-    } catch {
-      return undefined
-    }
+  function read (text: string): object | undefined {
+    if (text.length > LONGEST_POSITION) return undefined
+    return unlessItThrows(() => {
+      const position = JSON.parse(Buffer.from(text, 'base64url').toString(), dropNul)
+      return textOf(position) === text ? position : undefined
+    })
   }
 
-  return { encode, decode }
+  return {
+    positionOf (row) {
+      const position = read(textOf(row))
+      if (position !== undefined) return position
+      throw new CannotPage('a column of `by` holds a NUL, or a number that is not finite')
+    },
+    isAt: (row, position) => unlessItThrows(() => textOf(row)) === write(position),
+    decode (text) {
+      const side = SIDES.get(text.charAt(0)) ?? 'after'
+      const position = read(text.slice(PREFIXES[side].length))
+      return position && { side, position }
+    }
+  }
 }
 
-/** Postgres would answer a NUL, or an id past its range, with an error. */
-function dropUnstorable (_key: string, value: unknown): unknown {
-  if (typeof value === 'string') return value.includes('\0') ? undefined : value
-  return typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER ? undefined : value
+function write (columns: unknown): string {
+  return Buffer.from(JSON.stringify(columns)).toString('base64url')
+}
+
+/** Postgres would answer a NUL with an error. */
+function dropNul (_key: string, value: unknown): unknown {
+  return typeof value === 'string' && value.includes('\0') ? undefined : value
+}
+
+function unlessItThrows<Result> (attempt: () => Result): Result | undefined {
+  try {
+    return attempt()
+  } catch {
+    return undefined
+  }
 }

@@ -18,11 +18,16 @@ export function setPageHeaders (reply: FastifyReply, paging: Paging, offset: num
   })
 }
 
-export function setCursorHeaders (reply: FastifyReply, paging: CursorPaging): void {
-  const { next_cursor: next } = paging
-  setHeaders(reply, { parameter: 'cursor', targets: { first: '', ...next !== null && { next } } }, {
+/** It has a `prev_cursor` if the list can go back. */
+export type AnyCursorPaging = CursorPaging & { prev_cursor?: string | null }
+
+export function setCursorHeaders (reply: FastifyReply, paging: AnyCursorPaging): void {
+  const { next_cursor: next, prev_cursor: prev } = paging
+  const targets = { first: '', ...prev && { prev }, ...next && { next } }
+  setHeaders(reply, { parameter: 'cursor', targets }, {
     'X-Per-Page': paging.per_page,
-    'X-Next-Cursor': next
+    'X-Next-Cursor': next,
+    ...prev !== undefined && { 'X-Prev-Cursor': prev }
   })
 }
 

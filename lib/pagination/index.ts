@@ -7,11 +7,13 @@ import { paginate, paginateByCursor } from './decorators.js'
 import { DEFAULT_LIMITS, LIMIT_RULES, resolveLimits, routeLimits } from './limits.js'
 import { kBaseUrl } from './links.js'
 import { prepareQuery } from './query.js'
+import { checkSpelling } from './style.js'
 
 export { cursorPageOf, pageOf } from './presenters.js'
 export { PageQuery } from './schema.js'
 export type {
-  CursorPaging, CursorSource, PageOf, PageSource, PaginationOptions, Paging, Slice
+  CursorPageOptions, CursorPaging, CursorSource, PageOf, PageOptions, PageSource, PaginationOptions,
+  Paging, Slice
 } from '../../types/pagination.js'
 
 const RULES: Rules<PaginationOptions> = {
@@ -35,7 +37,10 @@ async function plugin (fastify: FastifyInstance, options: PaginationOptions): Pr
   fastify.decorateReply(kBaseUrl, { getter: () => options.baseUrl })
   fastify.addHook('preValidation', prepareQuery)
   // A route's bad options stop start-up where this hook sees the route, and else its request.
-  fastify.addHook('onRoute', route => { routeLimits(route, limits) })
+  fastify.addHook('onRoute', route => {
+    routeLimits(route, limits)
+    checkSpelling(route)
+  })
 }
 
 /** Adds `reply.paginate` and `reply.paginateByCursor`. */

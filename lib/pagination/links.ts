@@ -5,6 +5,10 @@ import { searchParamsOf } from '../http/semantics.js'
 
 // Clients and proxies refuse larger headers, and the links are only a convenience.
 const LONGEST_LINK_HEADER = 8000
+const LONGEST_WITH_CURSORS = 12_000
+
+// What would end a link or a header, or what a browser would read as a fragment or a slash.
+const UNSAFE = /[^!-~]|["#<>\\]/gu
 
 /** On the replies of the plugin's scope. */
 export const kBaseUrl = Symbol.for('fastify-jsend.baseUrl')
@@ -21,22 +25,26 @@ type PagedReply = FastifyReply & { [kBaseUrl]?: PaginationOptions['baseUrl'], [k
 /** Adds RFC 8288 links to the request's own URL. Without `baseUrl` they are relative. */
 export function addLinks (reply: PagedReply, links: Links): void {
   reply[kLinks] = links
-  const url = reply.request.originalUrl
+  const url = reply.request.originalUrl.replace(UNSAFE, encodeURIComponent)
+  const [, target, query] = /^([^?]*)\??(.*)$/.exec(url)!
   // A link that began with a host, or with two slashes, would lead off this server.
-  const path = url.replace(/\?.*/s, '').replace(/^(?:[a-z]+:\/\/[^/]*)?\/*/i, '/')
-    .replace(/[^\w%/.~!$&'()*+=:@-]/gu, encodeURIComponent)
-  const own = formatLinks(baseUrlOf(reply) + path, searchParamsOf(url), links)
+  const path = target!.replace(/^(?:[a-z]+:\/\/[^/]*)?\/*/i, '/')
+  const own = formatLinks(baseUrlOf(reply) + path, query!, links)
   const header = [reply.getHeader('link') ?? [], own].flat().join(', ')
-  if (header.length <= LONGEST_LINK_HEADER) reply.header('link', header)
+  const room = LONGEST_WITH_CURSORS - Object.values(links.targets).join('').length
+  if (header.length <= Math.min(LONGEST_LINK_HEADER, room)) reply.header('link', header)
 }
 
-export function formatLinks (
-  path: string, search: URLSearchParams, { parameter, targets }: Links
-): string[] {
+/** Other parameters keep their text, since an app's parser may tell `,` from `%2C`. */
+export function formatLinks (path: string, query: string, { parameter, targets }: Links): string[] {
+  const pairs = query.split('&').filter(pair => pair !== '')
+  const isOwn = (pair: string): boolean => searchParamsOf(`?${pair}`).has(parameter)
+  const others = pairs.filter(pair => !isOwn(pair))
+  const place = others.length === pairs.length ? pairs.length : pairs.findIndex(isOwn)
   return Object.entries(targets).map(([relation, target]) => {
-    if (target === '') search.delete(parameter)
-    else search.set(parameter, target)
-    return `<${path}${String(search) && `?${search}`}>; rel="${relation}"`
+    const pair = `${parameter}=${encodeURIComponent(target)}`
+    const search = (target === '' ? others : others.toSpliced(place, 0, pair)).join('&')
+    return `<${path}${search && `?${search}`}>; rel="${relation}"`
   })
 }
 

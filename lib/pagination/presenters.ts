@@ -1,10 +1,13 @@
-import { Type } from '@sinclair/typebox'
 import type { FastifyRequest } from 'fastify'
 import type { Listable } from '../../types/entity.js'
-import type { CursorPaging, PageOf, Paging } from '../../types/pagination.js'
+import type {
+  CursorPageOptions, CursorPagingFor, PageOf, PageOptions, PagingFor
+} from '../../types/pagination.js'
 import { lazyTarget } from '../entity/declaration.js'
 import { entity, listOf } from '../entity/entity.js'
 import { checkVersions } from '../entity/versions.js'
+import { aBoolean, checkOptions, oneOf } from '../options/check.js'
+import type { Rules } from '../options/check.js'
 import { CannotPage } from '../options/misuse.js'
 import { kOutline } from '../present/asked.js'
 import type { Asked, Outlined } from '../present/asked.js'
@@ -14,62 +17,67 @@ import { asPresenter, kMadeOf, kPresenter } from '../present/presenter.js'
 import type { Options, Presenter } from '../present/presenter.js'
 import { kCheckVersions } from '../present/version.js'
 import type { ApiVersion } from '../present/version.js'
-import { kPagedBy } from './schema.js'
-import type { Way } from './schema.js'
+import { pagingMadeFor } from './made.js'
+import { pagingEntity } from './paging.js'
+import { kPagedBy, presentedStyle } from './style.js'
+import type { Style, Way } from './style.js'
 
-const kPaging = Symbol.for('fastify-jsend.pagingOfRequest')
-
-type PagedRequest = FastifyRequest & { [kPaging]?: { way: Way, paging: object } }
-
-const NULLABLE = { nullable: true } as const
-
-const PAGINGS = {
-  paginate: entity<Paging>('JSendPaging')
-    .expose({ page: Type.Integer(), per_page: Type.Integer() })
-    .expose({
-      total: Type.Integer({ description: 'Rows in the whole collection, if they are counted.' }),
-      total_pages: Type.Integer(),
-      next_page: Type.Integer(),
-      prev_page: Type.Integer()
-    }, NULLABLE),
-  paginateByCursor: entity<CursorPaging>('JSendCursorPaging')
-    .expose('per_page', Type.Integer())
-    .expose('next_cursor', Type.String({ description: 'The `cursor` of the next page.' }), NULLABLE)
-}
-
-export function rememberPaging (request: PagedRequest, way: Way, paging: object): void {
-  request[kPaging] = { way, paging }
-}
+const PAGE_RULES: Rules<PageOptions> = { names: oneOf('snake_case', 'camelCase') }
+const CURSOR_RULES: Rules<CursorPageOptions> = { ...PAGE_RULES, previous: aBoolean }
 
 /** Presents the rows of `reply.paginate` as `{ items, paging }`. */
-export function pageOf<Of extends Listable> (item: Of): PageOf<Of, Paging> {
-  return presenting(item, 'paginate') as never
+export function pageOf<Of extends Listable, const Given extends PageOptions = {}> (
+  item: Of, options?: Given & PageOptions
+): PageOf<Of, PagingFor<Given>> {
+  checkOptions('pageOf', options ?? {}, PAGE_RULES)
+  return presenting(item, styleOf('paginate', options)) as never
 }
 
 /** Presents the rows of `reply.paginateByCursor` as `{ items, paging }`. */
-export function cursorPageOf<Of extends Listable> (item: Of): PageOf<Of, CursorPaging> {
-  return presenting(item, 'paginateByCursor') as never
+export function cursorPageOf<Of extends Listable, const Given extends CursorPageOptions = {}> (
+  item: Of, options?: Given & CursorPageOptions
+): PageOf<Of, CursorPagingFor<Given>> {
+  checkOptions('cursorPageOf', options ?? {}, CURSOR_RULES)
+  return presenting(item, styleOf('paginateByCursor', options)) as never
 }
 
-function presenting (item: Listable, way: Way): object {
+function styleOf (way: Way, options: CursorPageOptions | undefined): Style {
+  const names = options?.names === 'camelCase' ? options.names : undefined
+  return { way, names, previous: options?.previous === true }
+}
+
+function pagingFor (request: FastifyRequest | undefined, { way, names, previous }: Style): object {
+  const made = pagingMadeFor(request)
+  if (made?.way !== way) {
+    throw new CannotPage(`the handler must return the rows of paginationPlugin's reply.${way}`)
+  }
+  if (previous && !('prev_cursor' in made.paging)) {
+    throw new CannotPage('`previous: true` needs a `loadBefore` in reply.paginateByCursor')
+  }
+  if (names !== undefined && presentedStyle(request!.routeOptions)?.names !== names) {
+    throw new CannotPage("a page with `names` must be the route's `present`, to spell its parameters")
+  }
+  return made.paging
+}
+
+function presenting (item: Listable, style: Style): object {
+  const { way } = style
   const items = listOf(item)
-  const page = entity<{ items: unknown, paging: unknown }>().expose({ items, paging: PAGINGS[way] })
-  const whole = [page, PAGINGS[way]].map(part => lazyTarget(part, way)().declaration)
+  const paging = pagingEntity(style)
+  const page = entity<{ items: unknown, paging: unknown }>().expose({ items, paging } as never)
+  const whole = [page, paging].map(part => lazyTarget(part, way)().declaration)
 
   const presenter: Presenter = {
     toData (rows, options, call) {
-      const made = (options.request as PagedRequest | undefined)?.[kPaging]
-      if (made?.way !== way) {
-        throw new CannotPage(`the handler must return the rows of paginationPlugin's reply.${way}`)
-      }
+      const made = pagingFor(options.request as FastifyRequest | undefined, style)
       const asked = askingOfItems(call?.asked, options.include)
       return asPresenter(page, way)
-        .toData({ items: rows, paging: made.paging }, selectingItems(options), { ...call, asked })
+        .toData({ items: rows, paging: made }, selectingItems(options), { ...call, asked })
     }
   }
   return Object.freeze({
     [kPresenter]: presenter,
-    [kPagedBy]: way,
+    [kPagedBy]: style,
     [kMadeOf]: page,
     [kOutline]: (items as unknown as Outlined)[kOutline],
     [kCheckVersions]: (version: ApiVersion, seen: Set<object>) =>

@@ -1,10 +1,12 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { hasKey } from '../options/check.js'
 import { hideFromSchema, invalidQuery } from '../options/query.js'
 import type { QueryFault } from '../options/query.js'
 import { searchParamsOf } from '../http/semantics.js'
+import type { Cursor, CursorCodec } from './cursor.js'
 import type { Limits } from './limits.js'
-import { pagedBy } from './schema.js'
 import type { Parameter } from './schema.js'
+import { ALL_PARAMETERS, pagedBy, parametersOf, presentedStyle, spell } from './style.js'
 
 export interface PageRequest {
   page: number
@@ -14,7 +16,8 @@ export interface PageRequest {
 
 type Fault = Omit<QueryFault, 'instancePath'>
 
-export const PAGING = ['page', 'per_page', 'offset', 'cursor']
+const INTEGER = /^[+-]?\d+$/
+const REPEATED: Fault = { keyword: 'maxItems', params: { limit: 1 }, message: 'must not be repeated' }
 
 /**
  * Reads paging parameters from the URL itself: a route's schema may have coerced `1.5` to 1,
@@ -24,23 +27,33 @@ class Query {
   readonly #search: URLSearchParams
   readonly #validation: QueryFault[] = []
 
-  constructor (url: string) {
-    this.#search = searchParamsOf(url)
+  constructor (private readonly request: FastifyRequest) {
+    this.#search = searchParamsOf(request.url)
   }
 
-  /** Repeats are joined, which no parameter allows. */
   text (name: string): string {
-    return this.#search.getAll(name).map(value => value.trim()).join()
+    const [value = '', ...repeats] = this.#search.getAll(name)
+    if (repeats.length === 0) return value.trim()
+    this.refuse(name, REPEATED)
+    return ''
   }
 
-  integer (name: Parameter, fallback: number, minimum: number, maximum: number): number {
+  integer (parameter: Parameter, fallback: number, minimum: number, maximum: number): number {
+    const name = spell(parameter, presentedStyle(this.request.routeOptions)?.names)
     const text = this.text(name)
-    if (text === '') return fallback
-    const value = /^[+-]?\d+$/.test(text) ? Number(text) : NaN
+    if (text === '') return Math.min(this.#defaultOf(name, minimum) ?? fallback, maximum)
+    const value = INTEGER.test(text) ? Number(text) : NaN
     const fault = faultOf(value, minimum, maximum)
     if (fault === undefined) return value
     this.refuse(name, fault)
     return fallback
+  }
+
+  /** What the route's validator, of whichever library, has filled in for a missing parameter. */
+  #defaultOf (name: string, minimum: number): number | undefined {
+    const { query } = this.request
+    const text = hasKey(query, name) ? String(query[name]) : ''
+    return INTEGER.test(text) && Number(text) >= minimum ? Number(text) : undefined
   }
 
   refuse (name: string, fault: Fault): void {
@@ -54,8 +67,8 @@ class Query {
   }
 }
 
-export function readPageQuery (url: string, limits: Limits): PageRequest {
-  const query = new Query(url)
+export function readPageQuery (request: FastifyRequest, limits: Limits): PageRequest {
+  const query = new Query(request)
   // The maximums keep the number of rows to skip a safe integer.
   const perPage = query.integer('per_page', limits.perPage, 1, limits.maxPerPage)
   const offset = query.integer('offset', 0, 0, Number.MAX_SAFE_INTEGER - perPage)
@@ -65,18 +78,21 @@ export function readPageQuery (url: string, limits: Limits): PageRequest {
 }
 
 export function readCursorQuery (
-  url: string, limits: Limits, decode: (cursor: string) => object | undefined
-): { perPage: number, cursor: string, after: object | undefined } {
-  const query = new Query(url)
+  request: FastifyRequest, limits: Limits, codec: CursorCodec, goesBack: boolean
+): { perPage: number, cursor: Cursor | undefined } {
+  const query = new Query(request)
   const perPage = query.integer('per_page', limits.perPage, 1, limits.maxPerPage)
-  const cursor = query.text('cursor')
-  const after = cursor === '' ? undefined : decode(cursor)
-  if (cursor !== '' && after === undefined) {
-    const message = 'is not a cursor of this list'
+  const text = query.text('cursor')
+  const cursor = text === '' ? undefined : codec.decode(text)
+  const refuse = (message: string): void =>
     query.refuse('cursor', { keyword: 'format', params: { format: 'cursor' }, message })
+  if (cursor === undefined) {
+    if (text !== '') refuse('is not a cursor of this list')
+  } else if (cursor.side !== 'after' && !goesBack) {
+    refuse('is for a list that goes backward, and this one goes only forward')
   }
   query.throwFaults()
-  return { perPage, cursor, after }
+  return { perPage, cursor }
 }
 
 // In Ajv's shape and words, so that `validationMessage` can translate these too.
@@ -93,9 +109,17 @@ function faultOf (value: number, minimum: number, maximum: number): Fault | unde
 /** A `preValidation` hook, so that a paged route's schema does not refuse what paging allows. */
 export function prepareQuery (request: FastifyRequest, _reply: FastifyReply, done: () => void): void {
   const query = request.query as Record<string, unknown> | null
-  for (const name of PAGING) {
-    const value = query?.[name]
-    if (typeof value !== 'string' || !pagedBy(request.routeOptions)) continue
+  for (const name of ALL_PARAMETERS) {
+    const given = query?.[name]
+    if (given === undefined) continue
+    const route = request.routeOptions
+    const style = pagedBy(route)
+    if (style === undefined || !parametersOf(route).includes(name)) continue
+    const isRead = style.way === 'paginate' || (name !== 'page' && name !== 'offset')
+    // A schema would call a repeat a wrong type. The decorator finds it in the URL, and names it.
+    if (isRead && searchParamsOf(request.url).getAll(name).length > 1) query![name] = [given].flat()[0]
+    const value = query![name]
+    if (typeof value !== 'string') continue
     // A form sends `?page=` for the default.
     if (value.trim() === '' && name !== 'cursor') delete query![name]
     else hideFromSchema(request, name)

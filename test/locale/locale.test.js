@@ -73,3 +73,25 @@ t.test('what browsers send gets the best offer', async t => {
     t.equal((await app.inject({ url: '/', headers: { 'accept-language': header } })).json().data, locale)
   }
 })
+
+t.test('an offer that names the wanted region beats one that only implies it', async t => {
+  for (const [tag, offers, locale] of [
+    ['zh-Hans-CN', 'zh zh-CN', 'zh-CN'], ['zh-TW', 'zh-Hant zh-Hant-TW', 'zh-Hant-TW'],
+    ['de-DE-1996', 'de de-DE', 'de-DE'], ['zh-Hans', 'zh zh-CN', 'zh'], ['en-US', 'en-GB en', 'en']
+  ]) {
+    const app = await localizedApp(t, { locales: offers.split(' ') })
+    answers(t, await app.inject({ url: '/', headers: { 'accept-language': tag } }), 200, ok(locale), tag)
+    answers(t, await app.inject(`/?locale=${tag}`), 200, ok(locale), tag)
+  }
+})
+
+t.test("spaces around a tag, and a POSIX locale's suffixes, are ignored", async t => {
+  const app = await localizedApp(t)
+  for (const [tag, locale] of [
+    ['en_GB.UTF-8', 'en-GB'], ['de_DE@euro', 'de'], [' de ', 'de'], [' es_MX.utf8 ', 'es-MX'],
+    ['.', 'en']
+  ]) {
+    answers(t, await app.inject(`/?locale=${encodeURIComponent(tag)}`), 200, ok(locale), tag)
+    answers(t, await app.inject({ url: '/', headers: { 'accept-language': tag } }), 200, ok(locale), tag)
+  }
+})

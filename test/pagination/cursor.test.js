@@ -3,7 +3,7 @@ import t from 'tap'
 import Type1 from 'typebox'
 import { z } from 'zod'
 import { paginationPlugin } from 'fastify-jsend/pagination'
-import { answers, buildApp, failed, MASKED, ok } from '../helpers.js'
+import { answers, buildApp, failed, getOver, MASKED, ok } from '../helpers.js'
 
 const ROWS = [1, 2, 3, 4].map(id => ({ id, secret: 's' }))
 const ById = Type.Object({ id: Type.Integer() })
@@ -43,8 +43,8 @@ t.test('a page leads to the next, whichever library wrote the schema', async t =
 t.test('Dates and bigints come back as strings, and text as it was', async t => {
   const by = Type.Object({ at: Type.String(), big: Type.String(), name: Type.String() })
   const row = { at: new Date(0), big: 2n ** 63n, name: '"Ł?&=+/ 😀\ud800', toJSON: () => 1 }
-  const app = await feedApp(t, by, () => [row, row, row].map(({ toJSON, ...columns }) =>
-    Object.defineProperty(columns, 'big', { enumerable: false })))
+  const app = await feedApp(t, by, () => [row, row, { ...row, name: 'z' }]
+    .map(({ toJSON, ...columns }) => Object.defineProperty(columns, 'big', { enumerable: false })))
   const cursor = (await app.inject('/')).headers['x-next-cursor']
   t.match(cursor, /^[\w-]+$/)
   await app.inject(`/?cursor=${cursor}`)
@@ -58,7 +58,7 @@ t.test('a cursor that this list could not have given is a fail, and nothing is l
   const app = await feedApp(t, Type.Object({ ...ById.properties, name, at }))
   const good = cursorOf({ id: 1 })
   for (const cursor of [
-    'x', '%00', `${good}!`, `${good}&cursor=${good}`, 'a'.repeat(1025),
+    'x', '%00', `${good}!`, 'a'.repeat(4097), 'b', `bb${good}`, `z${good}`,
     ...[
       'null', '[]', '1', '{"id":1e400}', '{"id":1,"__proto__":{}}', {}, { id: '1' }, { id: 1.5 },
       { id: 1e30 },
@@ -69,6 +69,8 @@ t.test('a cursor that this list could not have given is a fail, and nothing is l
     answers(t, await app.inject(`/?cursor=${cursor}`), 400, refusal, cursor.slice(0, 40))
   }
   answers(t, await app.inject('/?per_page=101'), 400, failed({ per_page: 'must be <= 100' }))
+  answers(t, await app.inject(`/?cursor=${good}&cursor=${good}`), 400,
+    failed({ cursor: 'must not be repeated' }))
   t.strictSame(app.calls, [])
 })
 
@@ -82,10 +84,51 @@ t.test("the app's mistakes name their cause", async t => {
     [ById, thrice({ name: 'a' }), /last row does not fit `by`: row must have required property 'id'/],
     [ById, thrice({ id: '1' }), /row\/id must be integer/],
     [ByText, thrice({ id: Promise.resolve() }), /'id'.*promise/],
-    [ByText, thrice({ id: 'a'.repeat(800) }), /cursor of over 1024 characters/]
+    [ByText, thrice({ id: 'a'.repeat(3100) }), /cursor of over 4096 characters/],
+    [ByText, thrice({ id: 'a\0' }), /holds a NUL/],
+    [Type.Object({ id: Type.Number() }), thrice({ id: Infinity }), /finite/],
+    [ById, thrice({ id: 1e30 }), /row\/id must be <= 9223372036854775000/],
+    [ById, [1, 1, 1, 1, 2].map(id => ({ id })), /two rows are equal in `by`/]
   ]) {
     const app = await feedApp(t, by, rows)
     answers(t, await app.inject('/'), 500, MASKED)
     t.match(app.errorLogs()[0].msg, message)
+  }
+})
+
+t.test('every cursor that a list gives, it takes', async t => {
+  const timestamp = Type.String({ format: 'date-time' })
+  for (const [schema, value] of [
+    [Type.Integer(), 1e16], [Type.Integer(), -(2 ** 62)], [Type.Number(), 1.5e300],
+    [Type.Integer({ maximum: 1e40 }), 1e30], [Type.String(), '😀'.repeat(700)],
+    [Type.String(), '\u0001'.repeat(255)], [timestamp, '2026-01-15 09:30:00.000001'],
+    [Type.Union([timestamp, Type.Null()]), '2026-01-15T09:30:00']
+  ]) {
+    const rows = ROWS.map(({ id }) => ({ id, value }))
+    const app = await feedApp(t, Type.Object({ ...ById.properties, value: schema }), rows)
+    const cursor = (await app.inject('/')).headers['x-next-cursor']
+    answers(t, await app.inject(`/?cursor=${cursor}`), 200, ok(rows.slice(2)), `${value}`.slice(0, 20))
+    t.strictSame(app.calls[1].after, rows[1])
+  }
+})
+
+t.test('the row past the page need not fit `by`', async t => {
+  const app = await feedApp(t, ById, [{ id: 1 }, { id: 2 }, { id: null }])
+  t.equal((await app.inject('/')).headers['x-next-cursor'], cursorOf({ id: 2 }))
+})
+
+t.test("pages with long cursors stay within the headers that Node's client reads", async t => {
+  const app = await buildApp(t)
+  await app.register(paginationPlugin, { perPage: 1 })
+  const by = Type.Object({ ...ById.properties, name: Type.String() })
+  app.get('/:length', ({ params }, reply) => {
+    const rows = ROWS.map(({ id }) => ({ id, name: 'a'.repeat(params.length) }))
+    const load = ({ after }) => rows.slice(after?.id)
+    return reply.paginateByCursor({ by, load, loadBefore: () => [] })
+  })
+  for (const [length, hasLinks] of [[1020, true], [2950, false], [3050, false]]) {
+    const cursor = (await getOver(app, `/${length}`)).headers['x-next-cursor']
+    const { statusCode, headers } = await getOver(app, `/${length}?cursor=${cursor}`)
+    t.strictSame([statusCode, 'link' in headers], [200, hasLinks])
   }
 })

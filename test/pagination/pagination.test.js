@@ -1,7 +1,9 @@
 import cors from '@fastify/cors'
 import swagger from '@fastify/swagger'
 import { Type } from '@sinclair/typebox'
+import { validatorCompiler } from 'fastify-type-provider-zod'
 import t from 'tap'
+import { z } from 'zod'
 import { jsendTransform } from 'fastify-jsend/openapi'
 import { PageQuery, paginationPlugin } from 'fastify-jsend/pagination'
 import { answers, buildApp, failed, listen, MASKED, ok, rawGet, sendRaw } from '../helpers.js'
@@ -79,7 +81,9 @@ t.test('a blank parameter is its default, and a bad one is a fail', async t => {
     answers(t, await app.inject(`${url}?page=&per_page=%20&offset`), 200, ok(range(1, 10)))
     for (const [query, message] of [
       ['page=1.5', 'must be integer'], ['page=x', 'must be integer'], ['page=1e1', 'must be integer'],
-      ['page=1&page=2', 'must be integer'], ['page=0', 'must be >= 1'], ['offset=-1', 'must be >= 0'],
+      ['page=1&page=2', 'must not be repeated'], ['page=2&page=2', 'must not be repeated'],
+      ['per_page=&per_page=2', 'must not be repeated'],
+      ['page=0', 'must be >= 1'], ['offset=-1', 'must be >= 0'],
       ['per_page=101', 'must be <= 100'], ['page=9007199254740991', 'must be <= 900719925474099'],
       ['offset=9007199254740993', 'must be <= 9007199254740981']
     ]) answers(t, await app.inject(`${url}?${query}`), 400, failed({ [query.split('=')[0]]: message }))
@@ -136,7 +140,7 @@ t.test('links stay on this server, and the URL stays text', async t => {
   for (const [target, link] of [
     ['//localhost/a', '</localhost/a?page=1>'],
     ['http://localhost/a', '</a?page=1>'],
-    ['/\\a>;rel="x",?b=">', '</%5Ca%3E%3Brel=%22x%22%2C?b=%22%3E&page=1>']
+    ['/\\a>;rel="x",?b=">', '</%5Ca%3E;rel=%22x%22,?b=%22%3E&page=1>']
   ]) {
     const { headers } = await sendRaw(app, rawGet(target))
     t.equal(headers.link.split('; ')[0], link.toLowerCase())
@@ -159,4 +163,39 @@ t.test('OpenAPI shows the parameters and the headers', async t => {
 t.test("PageQuery's properties stay optional in an object of typebox 1", async t => {
   const { Object: object, String: text } = (await import('typebox')).default
   t.strictSame(object({ ...PageQuery.properties, q: text() }).required, ['q'])
+})
+
+t.test("links keep the client's own spelling", async t => {
+  const app = await pagedApp(t, { perPage: 1 })
+  app.get('/near/:lat(^[\\d.]+),:lng', paging(ROWS))
+  for (const [url, next] of [
+    ['/near/1.5,2.5', '/near/1.5,2.5?page=2'],
+    ['/rows?ids=1,2&ids=3%2C4&a[b]=c+d%20e&flag', '/rows?ids=1,2&ids=3%2C4&a[b]=c+d%20e&flag&page=2'],
+    ['/rows?a=1&&p%61ge=2&b=?', '/rows?a=1&page=3&b=?']
+  ]) t.match((await app.inject(url)).headers.link, `<${next}>; rel="next"`)
+})
+
+t.test("a query schema's defaults hold, within the limits", async t => {
+  const app = await pagedApp(t, { maxPerPage: 30 })
+  const withDefault = (name, value) =>
+    ({ schema: { querystring: Type.Object({ [name]: Type.Integer({ default: value }) }) } })
+  app.get('/25', { ...withDefault('per_page', 25), config: { pagination: {} } }, paging(ROWS))
+  app.get('/99', withDefault('per_page', 99), paging(ROWS))
+  app.get('/0', withDefault('per_page', 0), paging(ROWS))
+  app.get('/offset', withDefault('offset', 40), paging(ROWS))
+  for (const [url, rows] of [
+    ['/25', range(1, 25)], ['/25?per_page=', range(1, 25)], ['/25?per_page=2', [1, 2]],
+    ['/99', range(1, 30)], ['/0', range(1, 10)], ['/offset', [41, 42]]
+  ]) answers(t, await app.inject(url), 200, ok(rows), url)
+})
+
+t.test("under Zod's validator, config.pagination takes the place of PageQuery", async t => {
+  const app = await buildApp(t)
+  await app.register(paginationPlugin)
+  const querystring = z.strictObject({ per_page: z.coerce.number().default(3) })
+  app.setValidatorCompiler(validatorCompiler)
+  app.get('/', { schema: { querystring }, config: { pagination: {} } }, paging(ROWS))
+  answers(t, await app.inject('/?page=2'), 200, ok([4, 5, 6]))
+  answers(t, await app.inject('/?per_page=1&per_page=1'), 400,
+    failed({ per_page: 'must not be repeated' }))
 })

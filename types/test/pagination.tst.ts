@@ -8,7 +8,7 @@ import type { JSendTypeProvider } from 'fastify-jsend'
 import 'fastify-jsend/cache'
 import { entity } from 'fastify-jsend/entity'
 import { cursorPageOf, pageOf } from 'fastify-jsend/pagination'
-import type { Paging } from 'fastify-jsend/pagination'
+import type { CursorPaging, Paging } from 'fastify-jsend/pagination'
 
 interface OrderRow { id: number, at: Date }
 declare const orders: OrderRow[]
@@ -52,6 +52,27 @@ test('`after` is typed by `by`, and a row must have its columns', () => {
       }
     })
   })
+})
+
+test('`before` is typed by `by`, and is always there', () => {
+  app.get('/', endpoint({ present: cursorPageOf(Order, { previous: true }) }), async (_request, reply) =>
+    reply.paginateByCursor({
+      by,
+      load: () => orders,
+      loadBefore: ({ before }) => {
+        expect(before).type.toBe<{ id: number, at: string }>()
+        return orders
+      }
+    }))
+})
+
+test('`previous` and `names` decide the keys of `paging`', () => {
+  expect(cursorPageOf(Order, { previous: true, names: 'camelCase' })['~paging'])
+    .type.toBe<{ perPage: number, nextCursor: string | null, prevCursor: string | null }>()
+  expect(cursorPageOf(Order, { previous: false })['~paging']).type.toBe<CursorPaging>()
+  expect(pageOf(Order, { names: 'camelCase' })['~paging']).type.toHaveProperty('totalPages')
+  expect(pageOf).type.not.toBeCallableWith(Order, { names: 'kebab-case' })
+  expect(pageOf).type.not.toBeCallableWith(Order, { previous: true })
 })
 
 test('invalidateCache takes one tag or more', () => {

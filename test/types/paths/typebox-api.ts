@@ -71,6 +71,13 @@ export const api = defineApi({
   'PATCH /issues/:id': oneIssue({ schema: { body: Type1.Object({ title: Type1.String() }) } }),
   'DELETE /issues/:id': endpoint({ schema: { params: Id }, statusCode: 204 }),
   'GET /feed': signedIn({ present: cursorPageOf(Issue), fields: true }),
+  'GET /feed/both-ways': signedIn({ present: cursorPageOf(Issue, { previous: true }) }),
+  'GET /feed/camel': endpoint({ present: cursorPageOf(Team, { names: 'camelCase' }) }),
+  'GET /feed/camel/both-ways': endpoint({
+    present: cursorPageOf(Team, { previous: true, names: 'camelCase' }), fields: true
+  }),
+  'GET /teams/camel': endpoint({ present: pageOf(Team, { names: 'camelCase' }) }),
+  'GET /teams/snake': endpoint({ present: pageOf(Team, { names: 'snake_case' }) }),
   'GET /activity': endpoint({ present: listOf(Activity) }),
   'GET /activity/some': endpoint({ present: Activity, fields: true }),
   'GET /folder': endpoint({ present: Folder, fields: true }),
