@@ -3,7 +3,7 @@ import type { CallOptions } from '../../types/cache.js'
 import { JsonText } from '../envelope/raw-json.js'
 import { sendWhole } from '../reply/send.js'
 import { isOver, stateOf } from '../reply/state.js'
-import { Edition, varyOf } from './edition.js'
+import { Edition, varyBefore, varyOf } from './edition.js'
 import type { Entry } from './entry.js'
 import { EntityTags, isFresh } from './etags.js'
 import { replayHeaders } from './headers.js'
@@ -21,7 +21,6 @@ export class Cache {
   readonly #shelf: Shelf
   readonly #loads = new Loads()
   readonly #entityTags = new EntityTags()
-  #isStoring = true
 
   constructor (
     private readonly store: Store, private readonly release: string | undefined,
@@ -34,14 +33,14 @@ export class Cache {
     return this.#shelf.tags.invalidate(tags)
   }
 
-  stopStoring (): void {
-    this.#isStoring = false
+  close (): void {
+    this.#shelf.close()
   }
 
   /** Sends the stored answer, the answer of another request's load, or that of its own. */
   async answer (
     reply: FastifyReply, options: CallOptions, load: () => unknown,
-    sought = new Edition(reply, this.release)
+    sought = new Edition(reply, this.release, varyBefore(reply, options))
   ): Promise<void> {
     const { tags = [], ttl = DEFAULT_TTL } = options
     const call: Call = { reply, scope: scopeOf(reply.request, options), tags, ttl }
@@ -99,8 +98,9 @@ export class Cache {
 
   async #keep (call: Call, edition: Edition, entry: Entry, isLate: boolean): Promise<void> {
     // A load that began later, here or in another process, may have stored newer data.
-    const isReplaced = this.#isStoring && isLate && (await this.#shelf.find(call, edition)).entry
-    if (this.#isStoring && !isReplaced) await this.#shelf.keep(call, edition, entry)
+    const other = isLate ? (await this.#shelf.find(call, edition)).entry : undefined
+    const isNewest = other === undefined || (other.loadedAt ?? Infinity) < entry.loadedAt!
+    if (isNewest) await this.#shelf.keep(call, edition, entry)
   }
 }
 

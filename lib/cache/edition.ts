@@ -1,15 +1,14 @@
 // One scope has an edition of its entry for each shape, release and set of varying headers. Each edition
 // has its own key, so two releases that run side by side do not overwrite each other's.
 import type { FastifyReply } from 'fastify'
+import type { CallOptions } from '../../types/cache.js'
 import type { Entry } from './entry.js'
 import { digest } from './scope.js'
 import { shapeOfRoute } from './shape.js'
 
-// Hooks name these for all routes. The audience or the key stands for the user, and CORS and
-// compression are applied to each hit anew.
-const NOT_OF_THE_DATA = new Set([
-  '*', 'authorization', 'cookie', 'origin', 'access-control-request-headers', 'accept-encoding'
-])
+// Hooks name these for all routes, and CORS and compression are applied to each hit anew.
+const NOT_OF_THE_DATA = ['*', 'origin', 'access-control-request-headers', 'accept-encoding']
+const OF_THE_USER = ['authorization', 'cookie']
 
 export class Edition {
   /** `undefined` if there is nothing to tell editions apart. */
@@ -19,7 +18,7 @@ export class Edition {
     private readonly reply: FastifyReply,
     private readonly release: string | undefined,
     /** The names of the request's headers that the answer is known to depend on. */
-    readonly vary = namesIn(reply.getHeader('vary')).filter(name => !NOT_OF_THE_DATA.has(name))
+    readonly vary: string[]
   ) {
     const { request } = reply
     const shape = shapeOfRoute(request)
@@ -42,6 +41,13 @@ export class Edition {
     if (names.every(name => this.vary.includes(name))) return this
     return new Edition(this.reply, this.release, [...new Set([...this.vary, ...names])].sort())
   }
+}
+
+/** The headers that the reply's `Vary` names before the call, less those that the call accounts for. */
+export function varyBefore (reply: FastifyReply, { audience }: CallOptions): string[] {
+  // An audience or a key stands for the user. `everyone` contradicts such a `Vary`, which is safer.
+  const ignored = audience === 'everyone' ? NOT_OF_THE_DATA : [...NOT_OF_THE_DATA, ...OF_THE_USER]
+  return namesIn(reply.getHeader('vary')).filter(name => !ignored.includes(name))
 }
 
 /** The headers that an entry's `load` named in `Vary`. */

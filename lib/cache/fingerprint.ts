@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { hasKey } from '../options/check.js'
-import { fromStandardSchema } from '../schema/standard-schema.js'
+import { definitionOf } from './definitions.js'
 
 /** The `$id`s that TypeBox and entities count out, which depend on what else a process has made. */
 const COUNTED_ID = /^(?:T|Entity)\d+$/
@@ -40,21 +39,12 @@ function textOf (root: unknown, shared: Record<string, unknown>): string {
       if (numbers.has(given)) return numberOf(given)
       numberOf(given)
     }
-    return hasKey(given, '~standard') ? definitionOf(given) : asJson(value)
+    return definitionOf(given) ?? asJson(value)
   })
 }
 
 function asJson (value: unknown): unknown {
   if (value instanceof Map || value instanceof Set) return [...value]
-  const isText = typeof value === 'function' || typeof value === 'bigint' || value instanceof RegExp
+  const isText = ['function', 'bigint', 'symbol'].includes(typeof value) || value instanceof RegExp
   return isText ? String(value) : value
-}
-
-function definitionOf (schema: object): unknown {
-  try {
-    return fromStandardSchema(schema) ?? schema
-  } catch {
-    // JSON Schema cannot say what a transform gives.
-    return hasKey(schema, '_zod') ? (schema._zod as { def: unknown }).def : { ...schema }
-  }
 }

@@ -33,8 +33,8 @@ async function plugin (fastify: FastifyInstance, options: CacheOptions): Promise
   const store = options.store === undefined ? memoryStore() : new SharedStore(options.store, report)
   // A variable of the environment that is set but blank names no release.
   const cache = new Cache(store, options.release || undefined, report)
-  // Before the app's own `onClose` hooks, which disconnect the store. A late write would reconnect it.
-  fastify.addHook('preClose', async () => cache.stopStoring())
+  // Before the app's own `onClose` hooks, which disconnect the store. A late load would reconnect it.
+  fastify.addHook('preClose', async () => cache.close())
   fastify.addHook('onClose', async () => store.close?.())
   followConstraints(fastify)
 

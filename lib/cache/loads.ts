@@ -1,6 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import { isReusable } from './entry.js'
 import type { Entry } from './entry.js'
+import { hasVariedFailure } from './record.js'
 import { asThrown } from '../errors/thrown.js'
 import { isOver, whenOver } from '../reply/state.js'
 
@@ -31,6 +32,7 @@ export class Loads {
       (error): Outcome => {
         // Its client has left or its time is up, which says nothing of the other requests.
         if (isOver(reply) || isAbort(error)) return 'startOver'
+        if (hasVariedFailure(reply)) return 'loadAlone'
         throw error
       }
     )

@@ -25,10 +25,9 @@ export class SharedStore implements Store {
   readonly #mostSeconds: number
   readonly #onError: (error: unknown) => void
   #restsUntil = 0
-  #isClosed = false
   #readsOneByOne = false
-  /** Whether the last fault that was heard of is a refusal to write. */
-  #isFull = false
+  /** When it last refused a write, unless another kind of fault has been heard of since. */
+  #refusedAt = -Infinity
 
   constructor (given: Known, report: (error: unknown) => void) {
     // A layer of memory would not see what other processes invalidate.
@@ -39,7 +38,7 @@ export class SharedStore implements Store {
     this.#mostSeconds = isMemcached ? MEMCACHED_SECONDS : Infinity
     // Keyv reports most faults of its backend as `error` events, and does not reject.
     this.#onError = error => {
-      this.#isFull = says(error, /\bOOM\b/)
+      this.#refusedAt = says(error, /\bOOM\b/) ? performance.now() : -Infinity
       report(error)
     }
     store.on?.('error', this.#onError)
@@ -63,31 +62,29 @@ export class SharedStore implements Store {
   async write (key: string, value: Stored, seconds: number): Promise<void> {
     const ttl = Math.ceil(Math.min(seconds, this.#mostSeconds) * 1000)
     await this.#attempt(() => this.#store.set(key, value, ttl)).catch(error => {
-      this.#isFull = true
+      if (!this.isResting()) this.#refusedAt = performance.now()
       throw error
     })
   }
 
-  async remove (key: string): Promise<boolean> {
+  async remove (key: string, writtenAt: number): Promise<boolean> {
     const store = this.#store
     if (store.delete === undefined) return false
     const wasThere = await this.#attempt(() => store.delete!(key))
     // A Keyv that cannot reach its backend also gives `false`, and reads nothing.
     const [left] = await this.read([key])
-    return left == null && (wasThere === true || this.#isFull)
+    return left == null && (wasThere === true || this.#refusedAt >= writtenAt)
   }
 
   isResting (): boolean {
-    return this.#isClosed || performance.now() < this.#restsUntil
+    return performance.now() < this.#restsUntil
   }
 
   close (): void {
-    this.#isClosed = true
     this.#store.off?.('error', this.#onError)
   }
 
   async #attempt<Result> (operation: () => Result): Promise<Awaited<Result>> {
-    if (this.#isClosed) throw new Error('The app has closed')
     let timer: NodeJS.Timeout | undefined
     const timeout = new Promise<never>((_resolve, reject) => {
       timer = setTimeout(() => {

@@ -31,15 +31,21 @@ export interface Found {
 /** Finds and keeps entries in a store. It reports the store's faults, and never rejects. */
 export class Shelf {
   readonly tags: Tags
+  #isClosed = false
 
   constructor (private readonly store: Store, private readonly report: (error: unknown) => void) {
     this.tags = new Tags(store)
   }
 
+  /** From now on it finds and keeps nothing, and does not touch the store. */
+  close (): void {
+    this.#isClosed = true
+  }
+
   async find (call: Call, edition: Edition): Promise<Found> {
     const { scope, tags, ttl } = call
     const without = { edition, tokens: tags.length === 0 ? [] : undefined }
-    if (this.store.isResting()) return without
+    if (this.#isClosed || this.store.isResting()) return without
     const scopeIds = scope.pageId === scope.id ? [scope.id] : [scope.pageId, scope.id]
     const ids = scopeIds.map(id => edition.of(id))
     // Where a release that records no edition would have put it.
@@ -65,7 +71,7 @@ export class Shelf {
 
   /** `sought` is the edition that was looked for, before the load told of its own `Vary`. */
   async keep ({ reply, scope, ttl }: Call, sought: Edition, entry: Entry): Promise<void> {
-    if (this.store.isResting()) return
+    if (this.#isClosed || this.store.isResting()) return
     const scopeId = linksOf(reply) ? scope.pageId : scope.id
     const edition = sought.varying(varyOf(entry))
     const isPlain = this.store.isShared && edition.id === undefined && !hasLifetime(reply)

@@ -16,9 +16,9 @@ export interface Store {
   /** In one round trip. */
   read (keys: string[]): Promise<unknown[]>
   write (key: string, value: Stored, seconds: number): Promise<void>
-  /** Whether the key is surely gone. */
-  remove? (key: string): Promise<boolean>
-  /** Whether it has just timed out, or is closed. */
+  /** After a write that failed. Whether the key is surely gone. */
+  remove? (key: string, writtenAt: number): Promise<boolean>
+  /** Whether it has just timed out. */
   isResting (): boolean
   close? (): void
 }

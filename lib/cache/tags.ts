@@ -49,11 +49,12 @@ export class Tags {
   }
 
   async #end (key: string): Promise<void> {
+    const writtenAt = performance.now()
     try {
       await this.#replace(key)
     } catch (error) {
       // A store that is full refuses to write, but it still deletes.
-      if (this.store.isResting() || !await this.store.remove?.(key)) throw error
+      if (this.store.isResting() || !await this.store.remove?.(key, writtenAt)) throw error
     }
   }
 

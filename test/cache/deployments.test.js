@@ -7,6 +7,7 @@ import Keyv from 'keyv'
 import t from 'tap'
 import * as v from 'valibot'
 import { z } from 'zod'
+import { z as z3 } from 'zod/v3'
 import { endpoint } from 'fastify-jsend'
 import { cachePlugin } from 'fastify-jsend/cache'
 import { entity, listOf, oneOf } from 'fastify-jsend/entity'
@@ -22,6 +23,7 @@ const named = () => entity('User').expose({ name: Text })
 const withEmail = options => named().expose('email', Text, options)
 const presenting = present => ({ config: { present } })
 const responding = schema => ({ schema: { response: { 200: schema } } })
+const unchecked = schema => ({ ...responding(schema), serializerCompiler: () => JSON.stringify })
 const byZod = schema => ({ ...responding(schema), serializerCompiler })
 
 /** An app of one cached route. `routeFor` is called anew, as another process would run it. */
@@ -77,20 +79,21 @@ const CHANGES = {
   'a shared schema': (now, app) => sharing({ $id: 'u', ...object(now ? 'name' : 'email') }, 'u#')(app),
   'a schema inside a shared one': (now, app) =>
     app.addSchema({ $id: 'all', definitions: { u: { $id: 'u', ...object(now ? 'name' : 'email') } } }) &&
-    { ...responding({ $ref: 'u' }), serializerCompiler: () => JSON.stringify },
+    unchecked({ $ref: 'u' }),
   'a Zod schema': now => byZod(z.object({ [now ? 'name' : 'email']: z.string() })),
-  'a Zod transform': now => ({
-    ...responding(z.object({ email: z.string().transform(now ? () => '*' : text => text) })),
-    serializerCompiler: () => JSON.stringify
-  }),
-  'an ArkType morph': now => ({
-    ...responding(type({ [now ? 'name' : 'email']: type('string').pipe(text => text.trim()) })),
-    serializerCompiler: () => JSON.stringify
-  }),
-  'a Valibot schema': now => ({
-    ...responding(v.object({ [now ? 'name' : 'email']: v.string() })),
-    serializerCompiler: () => JSON.stringify
-  })
+  'a Zod transform': now => unchecked(z.string().transform(now ? () => '*' : text => text)),
+  "a Zod codec's input": now =>
+    unchecked(z.codec(z.object({ [now ? 'name' : 'email']: z.string() }), z.any(), {})),
+  "a Zod check's text": now => unchecked(z.string().overwrite(now ? () => '*' : text => text)),
+  'a lazy Zod schema': now => unchecked(z.lazy(() => z.object({ [now ? 'name' : 'email']: z.any() }))),
+  'a Zod default': now =>
+    unchecked(z.object({ id: z.number().default(Math.random), a: z.boolean().default(now) })),
+  'a Zod 3 schema': now => unchecked(z3.object({ [now ? 'name' : 'email']: z3.string() })),
+  'an ArkType schema': now => unchecked(type({ [now ? 'name' : 'email']: 'string' })),
+  'a lazy Valibot schema': now =>
+    unchecked(v.lazy(() => v.object({ [now ? 'name' : 'email']: v.string() }))),
+  'a symbol in a condition': now =>
+    presenting(withEmail({ unless: { role: now ? undefined : Symbol.for('guest') } }))
 }
 
 for (const [name, routeFor] of Object.entries(CHANGES)) {
@@ -106,6 +109,21 @@ for (const [name, routeFor] of Object.entries(CHANGES)) {
     t.equal(next.loads, 1, 'which has its own entry')
   })
 }
+
+t.test('a schema that has been used has the shape of one that has not', async t => {
+  for (const library of [z, z3]) {
+    const store = new Keyv()
+    for (const isUsed of [false, true]) {
+      const Node = library.object({
+        name: library.string().min(1), boss: library.lazy(() => Node).nullable()
+      })
+      if (isUsed) Node.parse({ ...ROW, boss: ROW })
+      const app = await deploy(t, store, () => unchecked(Node))
+      await app.ask()
+      t.equal(app.loads, isUsed ? 0 : 1)
+    }
+  }
+})
 
 t.test('two shapes side by side keep their entries, and one invalidation ends both', async t => {
   const store = new Keyv()

@@ -34,6 +34,26 @@ t.test('concurrent misses share a load only with the same headers', async t => {
   t.strictSame([all, app.loads], [['EUR', 'USD', 'EUR', 'USD'], 2])
 })
 
+t.test("a request that waited does not get another variant's error", async t => {
+  const app = (await cachingApp(t)).cached('/', {}, async reply => {
+    const currency = await sleep(30, inCurrency(reply))
+    if (currency === 'USD') throw new Error('no such currency')
+    return currency
+  })
+  await app.ready()
+  const all = await Promise.all([USD, EUR].map(headers => ask(app, headers)))
+  t.strictSame(all.map(({ statusCode }) => statusCode), [500, 200])
+})
+
+t.test("load's Vary and no-store count, though a hook has set the same", async t => {
+  for (const headers of [{ vary: 'Origin' }, { vary: '*' }, { 'cache-control': 'no-store' }]) {
+    const app = await cachingApp(t)
+    app.addHook('onRequest', async (_request, reply) => { reply.headers(headers) })
+    app.cached('/', {}, reply => reply.headers(headers).request.headers.origin)
+    for (const origin of ['a', 'b']) t.equal(await dataOf(app, { origin }), origin)
+  }
+})
+
 t.test('one variant may vary by a further header', async t => {
   const app = (await cachingApp(t)).cached('/', {}, reply => {
     if (inCurrency(reply) !== 'USD') return 0
@@ -63,6 +83,24 @@ t.test('a Vary from before the call counts, but not the names that hooks give ev
     t.equal(await dataOf(app, headers), headers['x-currency'])
   }
   t.strictSame([app.loads, store.reads], [2, 3])
+})
+
+t.test("a Vary that names the user counts beside the audience 'everyone'", async t => {
+  for (const [audience, second] of [['everyone', 'two'], ['admin', 'one']]) {
+    const app = (await cachingApp(t)).get('/', ({ headers }, reply) =>
+      reply.header('vary', 'Authorization').cache({ audience }, () => headers.authorization))
+    await ask(app, { authorization: 'one' })
+    t.equal(await dataOf(app, { authorization: 'two' }), second)
+  }
+})
+
+t.test("a miss and a hit both have a hook's Vary beside load's", async t => {
+  const app = await cachingApp(t)
+  app.addHook('onRequest', async (_request, reply) => { reply.header('vary', 'Origin') })
+  app.cached('/', {}, inCurrency)
+  for (let count = 0; count < 2; count++) {
+    t.strictSame((await ask(app, EUR)).headers.vary.split(', ').sort(), ['Origin', 'X-Currency'])
+  }
 })
 
 t.test('what load marks with no-store or `Vary: *` is neither stored nor shared', async t => {

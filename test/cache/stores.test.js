@@ -3,7 +3,8 @@ import { once } from 'node:events'
 import { setImmediate as tick, setTimeout as sleep } from 'node:timers/promises'
 import Keyv from 'keyv'
 import t from 'tap'
-import { listen, throwing } from '../helpers.js'
+import { cachePlugin } from 'fastify-jsend/cache'
+import { buildApp, listen, throwing } from '../helpers.js'
 import { cachingApp, spyStore } from './apps.js'
 
 const dataOf = async app => (await app.inject('/').finally(tick)).json().data
@@ -90,9 +91,38 @@ t.test('nothing touches the store once the app has closed', async t => {
   await app.close()
 
   finishes[0](1)
-  await t.rejects(app.invalidateCache('a'), { ...CANNOT, message: /The app has closed/ })
   await sleep(20)
   t.strictSame([store.reads, store.entries.size], [1, 0])
+})
+
+t.test("an app's own onClose hook can still invalidate", async t => {
+  const store = spyStore()
+  const app = await buildApp(t)
+  app.addHook('onClose', () => app.invalidateCache('a'))
+  await app.register(cachePlugin, { store })
+  await app.close()
+  t.equal(store.entries.size, 1)
+})
+
+t.test('a refusal long ago does not vouch for a deletion now', async t => {
+  const store = { get () {}, set: throwing(new Error('full')), delete: () => false }
+  const app = await cachingApp(t, { store })
+  await app.invalidateCache('a')
+  store.set = () => {}
+  await t.rejects(app.invalidateCache('a'), CANNOT)
+})
+
+t.test('of two late loads, the one that began later stays, whichever ends first', async t => {
+  for (const order of [[0, 1], [1, 0]]) {
+    const finishes = []
+    const app = (await cachingApp(t)).cached('/', {}, reply => {
+      reply.raw.destroy()
+      return new Promise(resolve => finishes.push(resolve))
+    })
+    for (let count = 0; count < 2; count++) await t.rejects(app.inject('/')).then(() => sleep(20))
+    for (const index of order) await sleep(20, finishes[index](index))
+    t.equal(await dataOf(app), 1)
+  }
 })
 
 t.test('a load that ends late is stored, unless a later one has been', async t => {
