@@ -40,8 +40,9 @@ export function localeMatcher (
   const offers = locales.map(locale => ({ ...parseTag(locale)!, locale }))
 
   const byHeader = remembering(header => {
-    const { accepted: listed, excluded } = preferencesOf('languages', normalize(header))
-    const accepted = listed.map(bareTag)
+    const preferences = preferencesOf('languages', normalize(header))
+    const accepted = preferences.accepted.map(bareTag)
+    const excluded = new Set([...preferences.excluded].map(bareTag))
     const allowed = offers.filter(({ text }) =>
       accepted.includes(text) || !prefixesOf(text).some(range => excluded.has(range)))
     for (const range of accepted.slice(0, MOST_PREFERENCES)) {

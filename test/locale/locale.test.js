@@ -95,3 +95,9 @@ t.test("spaces around a tag, and a POSIX locale's suffixes, are ignored", async 
     answers(t, await app.inject({ url: '/', headers: { 'accept-language': tag } }), 200, ok(locale), tag)
   }
 })
+
+t.test('q=0 excludes a tag that has a POSIX suffix', async t => {
+  const app = await localizedApp(t, { locales: ['en-US', 'de'] })
+  const headers = { 'accept-language': 'en_US.UTF-8;q=0, *' }
+  answers(t, await app.inject({ url: '/', headers }), 200, ok('de'))
+})
