@@ -55,10 +55,11 @@ export function cursorCodec (by: object): CursorCodec {
   return codec
 }
 
-/** As a database has them: a timestamp may have no zone, and an integer has at most 64 bits. */
+/** As a database has them: a time may have no zone, and an integer has at most 64 bits. */
 function asColumns (given: SchemaNode): SchemaNode {
   const schema = mapSchema(given, asColumns)
-  if (schema.format === 'date-time') return { ...schema, format: 'iso-date-time' }
+  const { format } = schema
+  if (format === 'date-time' || format === 'time') return { ...schema, format: `iso-${format}` }
   const isInteger = [schema.type].flat().includes('integer')
   return isInteger ? { minimum: -LARGEST_INTEGER, maximum: LARGEST_INTEGER, ...schema } : schema
 }
@@ -96,7 +97,7 @@ function compile (schema: SchemaNode): CursorCodec {
     positionOf (row) {
       const position = read(textOf(row))
       if (position !== undefined) return position
-      throw new CannotPage('a column of `by` holds a NUL, or a number that is not finite')
+      throw new CannotPage('a column of `by` holds a NUL')
     },
     isAt: (row, position) => unlessItThrows(() => textOf(row)) === write(position),
     decode (text) {
@@ -108,7 +109,13 @@ function compile (schema: SchemaNode): CursorCodec {
 }
 
 function write (columns: unknown): string {
-  return Buffer.from(JSON.stringify(columns)).toString('base64url')
+  return Buffer.from(JSON.stringify(columns, refuseNotFinite)).toString('base64url')
+}
+
+/** JSON would write null, which in a nullable column is another place in the list. */
+function refuseNotFinite (_key: string, value: unknown): unknown {
+  if (typeof value !== 'number' || Number.isFinite(value)) return value
+  throw new CannotPage('a column of `by` holds a number that is not finite')
 }
 
 /** Postgres would answer a NUL with an error. */

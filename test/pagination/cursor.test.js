@@ -87,6 +87,7 @@ t.test("the app's mistakes name their cause", async t => {
     [ByText, thrice({ id: 'a'.repeat(3100) }), /cursor of over 4096 characters/],
     [ByText, thrice({ id: 'a\0' }), /holds a NUL/],
     [Type.Object({ id: Type.Number() }), thrice({ id: Infinity }), /finite/],
+    [Type.Object({ id: Type.Union([Type.Number(), Type.Null()]) }), thrice({ id: NaN }), /finite/],
     [ById, thrice({ id: 1e30 }), /row\/id must be <= 9223372036854775000/],
     [ById, [1, 1, 1, 1, 2].map(id => ({ id })), /two rows are equal in `by`/]
   ]) {
@@ -131,4 +132,12 @@ t.test("pages with long cursors stay within the headers that Node's client reads
     const { statusCode, headers } = await getOver(app, `/${length}?cursor=${cursor}`)
     t.strictSame([statusCode, 'link' in headers], [200, hasLinks])
   }
+})
+
+t.test('a time of day needs no zone', async t => {
+  const rows = ['09:00:00', '10:00:00.123456', '11:00:00+02'].map(at => ({ at }))
+  const app = await feedApp(t, Type.Object({ at: Type.String({ format: 'time' }) }), () => rows)
+  t.equal((await app.inject('/')).headers['x-next-cursor'], cursorOf(rows[1]))
+  await app.inject(`/?per_page=3&cursor=${cursorOf(rows[1])}`)
+  t.strictSame(app.calls[1].after, rows[1])
 })
