@@ -6,7 +6,7 @@ import { searchParamsOf } from '../http/semantics.js'
 import type { Cursor, CursorCodec } from './cursor.js'
 import type { Limits } from './limits.js'
 import type { Parameter } from './schema.js'
-import { ALL_PARAMETERS, pagedBy, parametersOf, presentedStyle, spell } from './style.js'
+import { ALL_PARAMETERS, isSurelyRead, pagedBy, parametersOf, presentedStyle, spell } from './style.js'
 
 export interface PageRequest {
   page: number
@@ -15,6 +15,11 @@ export interface PageRequest {
 }
 
 type Fault = Omit<QueryFault, 'instancePath'>
+
+const kSent = Symbol.for('fastify-jsend.sentPaging')
+
+/** With the paging parameters that had a value before validation. */
+type PreparedRequest = FastifyRequest & { [kSent]?: string[] }
 
 const INTEGER = /^[+-]?\d+$/
 const REPEATED: Fault = { keyword: 'maxItems', params: { limit: 1 }, message: 'must not be repeated' }
@@ -27,7 +32,7 @@ class Query {
   readonly #search: URLSearchParams
   readonly #validation: QueryFault[] = []
 
-  constructor (private readonly request: FastifyRequest) {
+  constructor (private readonly request: PreparedRequest) {
     this.#search = searchParamsOf(request.url)
   }
 
@@ -51,7 +56,9 @@ class Query {
 
   /** What the route's validator, of whichever library, has filled in for a missing parameter. */
   #defaultOf (name: string, minimum: number): number | undefined {
-    const { query } = this.request
+    const { query, [kSent]: sent } = this.request
+    // The app's parser also reads `#page=2`, and maybe `page[]=2`, which a cache key leaves out.
+    if (sent?.includes(name)) return undefined
     const text = hasKey(query, name) ? String(query[name]) : ''
     return INTEGER.test(text) && Number(text) >= minimum ? Number(text) : undefined
   }
@@ -107,22 +114,24 @@ function faultOf (value: number, minimum: number, maximum: number): Fault | unde
 }
 
 /** A `preValidation` hook, so that a paged route's schema does not refuse what paging allows. */
-export function prepareQuery (request: FastifyRequest, _reply: FastifyReply, done: () => void): void {
+export function prepareQuery (request: PreparedRequest, _reply: FastifyReply, done: () => void): void {
   const query = request.query as Record<string, unknown> | null
   for (const name of ALL_PARAMETERS) {
     const given = query?.[name]
     if (given === undefined) continue
+    if (!isBlank(given)) (request[kSent] ??= []).push(name)
     const route = request.routeOptions
-    const style = pagedBy(route)
-    if (style === undefined || !parametersOf(route).includes(name)) continue
-    const isRead = style.way === 'paginate' || (name !== 'page' && name !== 'offset')
+    if (pagedBy(route) === undefined || !parametersOf(route).includes(name)) continue
+    const isRepeated = searchParamsOf(request.url).getAll(name).length > 1
     // A schema would call a repeat a wrong type. The decorator finds it in the URL, and names it.
-    if (isRead && searchParamsOf(request.url).getAll(name).length > 1) query![name] = [given].flat()[0]
-    const value = query![name]
-    if (typeof value !== 'string') continue
+    if (isRepeated && isSurelyRead(route, name)) query![name] = [given].flat()[0]
     // A form sends `?page=` for the default.
-    if (value.trim() === '' && name !== 'cursor') delete query![name]
-    else hideFromSchema(request, name)
+    if (isBlank(query![name]) && name !== 'cursor') delete query![name]
+    else if (typeof given === 'string' || isRepeated) hideFromSchema(request, name)
   }
   done()
+}
+
+function isBlank (value: unknown): boolean {
+  return typeof value === 'string' && value.trim() === ''
 }

@@ -51,6 +51,13 @@ export function parametersOf (route: Route): string[] {
   return presentedStyle(route)?.names === 'camelCase' ? CAMEL_CASE_PARAMETERS : PARAMETERS
 }
 
+/** Whether a paging parameter cannot be the app's own. `config.pagination` serves either way. */
+export function isSurelyRead (route: Route, name: string): boolean {
+  const way = presentedStyle(route)?.way ?? (usesPageQuery(route) ? 'paginate' : undefined)
+  if (name === 'cursor') return way === 'paginateByCursor'
+  return name === 'page' || name === 'offset' ? way === 'paginate' : true
+}
+
 /** Its document would show a `per_page` that the route does not read. */
 export function checkSpelling (route: Route): void {
   if (presentedStyle(route)?.names === undefined || !usesPageQuery(route)) return

@@ -3,7 +3,7 @@ import t from 'tap'
 import { endpoint } from 'fastify-jsend'
 import { cachePlugin } from 'fastify-jsend/cache'
 import { cursorPageOf, pageOf, paginationPlugin } from 'fastify-jsend/pagination'
-import { buildApp } from '../helpers.js'
+import { answers, buildApp, listen, ok, rawGet, sendRaw } from '../helpers.js'
 import { Item, itemsOf, sourceOf } from '../pagination/lists.js'
 import { spyStore } from './apps.js'
 
@@ -112,4 +112,13 @@ t.test('if the handler pages first, the first page is no hit for another', async
   const { get } = await pagedApp(t, { before, load: (_, rows) => rows })
   await get('/')
   t.has(await get('/?page=2'), { isHit: false, data: itemsOf(3, 4) })
+})
+
+t.test("paging that only the app's parser sees does not become everyone's first page", async t => {
+  const app = await buildApp(t)
+  await app.register(cachePlugin).register(paginationPlugin, { perPage: 2 })
+  app.get('/', (_, reply) => reply.cache({ key: 'list' }, () => reply.paginate(ROWS)))
+  await listen(app)
+  await sendRaw(app, rawGet('/#per_page=1&offset=3'))
+  answers(t, await app.inject('/'), 200, ok(itemsOf(1, 2)))
 })

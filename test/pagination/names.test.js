@@ -78,3 +78,22 @@ t.test("on a cursor route, a repeated `offset` is the app's own parameter", asyn
     reply.paginateByCursor(sourceOf(itemsOf(...query.offset.map(Number)))))
   t.strictSame((await app.inject('/?offset=4&offset=5')).json().data.items, itemsOf(4, 5))
 })
+
+t.test("a repeat of the other way's parameter reaches the app whole", async t => {
+  const app = await pagedApp(t)
+  const config = { pagination: {} }
+  const echoing = page => async (request, reply) => page(request, reply).then(() => request.query)
+  app.get('/cursors', { config }, echoing(byCursor))
+  app.get('/offsets', { config }, echoing(byOffset))
+  app.get('/documented', { schema: { querystring: PageQuery } }, echoing(byOffset))
+  for (const [url, name] of [
+    ['/cursors', 'page'], ['/cursors', 'offset'], ['/offsets', 'cursor'], ['/documented', 'cursor']
+  ]) answers(t, await app.inject(`${url}?${name}=4&${name}=5`), 200, ok({ [name]: ['4', '5'] }), url)
+})
+
+t.test('a closed schema leaves a repeat for paging to name', async t => {
+  const app = await pagedApp(t, { ajv: { customOptions: { removeAdditional: false } } })
+  const schema = { querystring: objectOf({}, { additionalProperties: false }) }
+  app.get('/', { schema, config: { pagination: {} } }, byOffset)
+  answers(t, await app.inject('/?page=2&page=2'), 400, failed({ page: 'must not be repeated' }))
+})
