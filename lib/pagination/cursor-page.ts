@@ -83,8 +83,10 @@ export class CursorPager {
   }
 
   async #rowsBefore (before: object, limit: number): Promise<object[]> {
-    const rows = await this.source.loadBefore!({ limit, before: structuredClone(before) })
-    return checked('loadBefore', rows)
+    const loaded = await this.source.loadBefore!({ limit, before: structuredClone(before) })
+    const rows = checked('loadBefore', loaded)
+    if (rows.length === 0 || !this.codec.isAt(rows[0], before)) return rows
+    throw new CannotPage('`loadBefore` gave the row at `before`. Give only the rows that precede it')
   }
 }
 

@@ -93,7 +93,8 @@ t.test("the app's mistakes name their cause", async t => {
     [true, '', /option 'loadBefore' must be a function/],
     [() => ({ rows: [] }), prev, /`loadBefore` must be an array/],
     [() => itemsOf(2, 1, 1), prev, /two rows are equal in `by`/],
-    [() => itemsOf(4, 3, 2), prev, /page ends where the last one did/]
+    [() => itemsOf(4, 3, 2), prev, /page ends where the last one did/],
+    [() => itemsOf(3, 2, 1), prev, /gave the row at `before`/]
   ]) {
     const { app } = await listApp(t, { loadBefore })
     answers(t, await app.inject(`/?cursor=${cursor}`), 500, MASKED)
