@@ -1,4 +1,4 @@
-// npm run bench [-- name ...]. The method is in docs/performance.md.
+// npm run bench [-- name ...]. The method is in docs/reference/performance.md.
 import { execFileSync } from 'node:child_process'
 import { cpus } from 'node:os'
 import Fastify from 'fastify'

@@ -1,4 +1,4 @@
-// The examples of the README and the manual. docs/architecture.md describes the conventions.
+// The examples of the README and the manual. docs/reference/architecture.md describes the conventions.
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
