@@ -78,8 +78,8 @@ export async function plainApp (declare) {
   return app.get('/health', { config: { jsend: false } }, async () => 'ok').ready()
 }
 
-export function jsendApp (declare) {
-  return plainApp(async app => declare(await app.register(jsendPlugin)))
+export function jsendApp (declare, options) {
+  return plainApp(async app => declare(await app.register(jsendPlugin, options)))
 }
 
 /** The sides of the headline comparison: the same data, schema and body. */

@@ -4,6 +4,7 @@ import { cpus } from 'node:os'
 import Fastify from 'fastify'
 import { installLts } from '../scripts/lts.js'
 import cursors from './cases/cursors.js'
+import endpoints from './cases/endpoints.js'
 import processes from './cases/processes.js'
 import relations from './cases/relations.js'
 import requests from './cases/requests.js'
@@ -13,7 +14,7 @@ import { median } from './measure.js'
 import { runScript } from './processes.js'
 
 const PROCESSES = 5
-const CASES = { ...requests, ...relations, ...versions, ...cursors, ...processes, ...types }
+const CASES = { ...requests, ...endpoints, ...relations, ...versions, ...cursors, ...processes, ...types }
 const args = process.argv.slice(2)
 
 /** In fresh processes, so that no case trains the compiler for the next, and its luck evens out. */
