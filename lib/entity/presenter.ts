@@ -10,13 +10,16 @@ import { selectionOf } from './selection.js'
 /** Presents whole values, lists and roots included, with the entity's generated code. */
 export function presenterOf ({ declaration, isList }: Target): Presenter {
   const { plural, singular, alwaysList } = declaration.root
+  let whole: Compiled | undefined
 
   function present (value: unknown, run: Run, call: Call | undefined): unknown {
     const selection = selectionOf(run.one, call?.asked)
-    const mode = { isSelected: selection !== undefined, isHeld: false }
     try {
       const models = isList ? asArray(value) : value
-      return compiled(declaration, mode).present(models, run, 0, selection)
+      const code = selection === undefined
+        ? whole ??= compiled(declaration, { isSelected: false, isHeld: false })
+        : compiled(declaration, { isSelected: true, isHeld: false })
+      return code.present(models, run, 0, selection)
     } catch (error) {
       throw explain(error, value)
     }

@@ -32,8 +32,15 @@ export interface Compiled {
 }
 
 export function runOf (options: Options, deferred: Deferred | undefined): Run {
-  // A spread with a further key is many times slower.
-  const withCollection = (collection: boolean): Options => Object.assign({}, options, { collection })
-  const [one, many] = [withCollection(false), withCollection(true)]
+  const one = withCollection(options, false)
+  const many = withCollection(options, true)
   return { one, many, open: undefined, deferred, version: undefined, warned: undefined }
+}
+
+function withCollection (options: Options, collection: boolean): Options {
+  // A spread is the quickest copy, but many times slower once a key is added to it.
+  if (options?.collection === undefined) return Object.assign({}, options, { collection })
+  const copy = { ...options }
+  copy.collection = collection
+  return copy
 }

@@ -38,5 +38,7 @@ function optionsOf (request: FastifyRequest): Options {
   const { apiVersion: version, locale } = request as { apiVersion?: string, locale?: string }
   const own = endpointOf(request.routeOptions)?.options?.(request)
   if (isAbandonedPromise(own)) throw new InvalidOption('endpoint', 'options', 'synchronous', 'a promise')
-  return Object.assign({ request, version, locale }, own)
+  // The presenter sets `collection`, which is quicker if the key is there.
+  const options = { request, version, locale, collection: false }
+  return own === undefined ? options : Object.assign(options, own)
 }
