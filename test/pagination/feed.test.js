@@ -13,7 +13,7 @@ import { recipe } from '../manual.js'
 import { Item } from './lists.js'
 
 const folder = t.testdir({
-  'feed.js': recipe('pagination', 'feed.ts'), 'tasks.js': recipe('pagination', 'tasks.ts')
+  'feed.js': recipe('pagination', 'feed.ts'), 'tasks.js': recipe('reference/pagination', 'tasks.ts')
 })
 const { addFeed } = await import(pathToFileURL(join(folder, 'feed.js')))
 const { byDueDate } = await import(pathToFileURL(join(folder, 'tasks.js')))
