@@ -13,12 +13,13 @@ import { ADDRESS, start } from '../processes.js'
 import { buildMonitoredApp, CAUSES, pathOf } from './fixtures/causes.js'
 
 const folder = t.testdir({
-  'sentry.js': recipe('monitoring', 'sentry.ts').replace(/dsn: .*/, '...globalThis.inMemory,'),
+  'sentry.js': recipe('reference/monitoring', 'sentry.ts')
+    .replace(/dsn: .*/, '...globalThis.inMemory,'),
   'plain.js': `
     import * as Sentry from '@sentry/node'
     Sentry.init({ ...globalThis.inMemory, integrations: [Sentry.fastifyIntegration()] })`,
-  'otel.js': recipe('monitoring', 'otel.ts'),
-  'count.js': recipe('monitoring', 'count.ts')
+  'otel.js': recipe('reference/monitoring', 'otel.ts'),
+  'count.js': recipe('reference/monitoring', 'count.ts')
 })
 const load = file => import(pathToFileURL(join(folder, file)))
 

@@ -15,7 +15,8 @@ import swaggerUi from '@fastify/swagger-ui'
 import scalar from '@scalar/fastify-api-reference'
 import t from 'tap'
 import YAML from 'yaml'
-import jsendPlugin, { error, fail, rawJson, SuccessSchema } from 'fastify-jsend'
+import jsendPlugin, { endpoint, error, fail, rawJson, SuccessSchema } from 'fastify-jsend'
+import { entity } from 'fastify-jsend/entity'
 import {
   answers, bareApp, buildApp, errored, failed, getOver, ID_ONLY, MASKED, objectOf, ok, ROW,
   throwing
@@ -156,6 +157,18 @@ inBothOrders('response-validation, where no schema applies', [[responseValidatio
     answers(t, response, statusCode, body)
     t.equal(response.headers['cache-control'], 'max-age=5')
   }
+})
+
+inBothOrders('response-validation skips an entity', [[responseValidation]], async (t, app) => {
+  const Small = entity('Small').expose({ id: { type: 'integer', maximum: 5 } })
+  app.get('/', endpoint({ present: Small }), () => ({ id: 9 }))
+  answers(t, await app.inject('/'), 200, ok({ id: 9 }))
+})
+
+inBothOrders("an app's own document needs `hide`", [[swagger, { openapi: {} }]], async (t, app) => {
+  app.get('/shown', () => app.swagger()).get('/hidden', { schema: { hide: true } }, () => app.swagger())
+  t.ok((await app.inject('/shown')).json().data.paths['/row'])
+  t.ok((await app.inject('/hidden')).json().paths['/row'])
 })
 
 const documentation = [[swagger, { openapi: {} }], [swaggerUi], [scalar]]

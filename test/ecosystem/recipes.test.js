@@ -7,8 +7,10 @@ import { answers, bareApp, buildApp, errored, failed, ok, ROW, throwing } from '
 import { compile, recipe } from '../manual.js'
 import { ADDRESS, freePort, start } from '../processes.js'
 
+const integration = name => recipe('reference/integrations', name)
+
 t.test('fastify-cli', async t => {
-  const file = join(t.testdir({ 'app.js': recipe('existing-app', 'app.ts') }), 'app.js')
+  const file = join(t.testdir({ 'app.js': integration('app.ts') }), 'app.js')
   const options = ['--address', '127.0.0.1', '--port', await freePort(), '--log-level', 'info']
   const server =
     start(t, process.execPath, ['node_modules/fastify-cli/cli.js', 'start', ...options, file])
@@ -18,7 +20,7 @@ t.test('fastify-cli', async t => {
 })
 
 t.test('@fastify/autoload, with options that all plugins share', async t => {
-  const dir = t.testdir({ 'jsend.js': recipe('existing-app', 'plugins/jsend.ts') })
+  const dir = t.testdir({ 'jsend.js': integration('plugins/jsend.ts') })
   const app = await bareApp(t).register(autoload, { dir, options: { database: 'shared' } })
   answers(t, await app.get('/', () => ROW).inject('/'), 200, ok(ROW))
 })
@@ -45,7 +47,7 @@ const NEST_MAIN = `
 
 t.test('NestJS', async t => {
   const folder =
-    t.testdir({ 'jsend.js': recipe('existing-app', 'jsend.ts'), 'main.js': compile(NEST_MAIN) })
+    t.testdir({ 'jsend.js': integration('jsend.ts'), 'main.js': compile(NEST_MAIN) })
   const [address] = await start(t, process.execPath, [join(folder, 'main.js')]).printed(ADDRESS)
   const get = path => fetch(address + path).then(async answer => [answer.status, await answer.json()])
   t.strictSame(await get('/row'), [200, ok({ id: 1 })])
