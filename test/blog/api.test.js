@@ -252,7 +252,7 @@ t.test('a body in another encoding is refused, and a byte-order mark is fine', a
 t.test("the manual's lines for that are the example's", async t => {
   const lines =
     readFileSync('examples/blog/utf8.ts', 'utf8').match(/^ {2}.+$/gm).map(line => line.slice(2))
-  t.ok(readFileSync('docs/errors.md', 'utf8').includes(lines.join('\n')))
+  t.ok(readFileSync('docs/reference/errors.md', 'utf8').includes(lines.join('\n')))
 })
 
 t.test('the client works against it, and it prints requests to try', async t => {
