@@ -39,7 +39,13 @@ function setUp (fastify: FastifyInstance, settings: Settings): void {
   installErrorHandler(fastify, settings)
 }
 
-/** Makes the routes of the scope that registers it, and of its children, answer in envelopes. */
+/**
+ * Makes the routes of the scope that registers it, and of its children, answer in envelopes.
+ *
+ * @example
+ * await app.register(jsendPlugin)
+ * app.get('/ping', async () => 'pong') // {"status":"success","data":"pong"}
+ */
 export const jsendPlugin: FastifyPluginAsync<JSendOptions> = fp(plugin, {
   name: 'fastify-jsend',
   fastify: '5.x'

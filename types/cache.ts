@@ -13,6 +13,7 @@ export interface CacheStore {
   off? (event: 'error', listener: (error: unknown) => void): unknown
 }
 
+/** The options of `cachePlugin`. */
 export interface CacheOptions {
   /** A Keyv. Default: this process's memory, bounded. */
   store?: CacheStore
@@ -20,6 +21,7 @@ export interface CacheOptions {
   release?: string | undefined
 }
 
+/** The options of a `reply.cache` that names its entry by a `key`. */
 export interface CacheEntryOptions {
   /** All that the data depends on but route, parameters, version and locale. */
   key: string | number
@@ -55,7 +57,13 @@ declare module 'fastify' {
   // Merging needs Fastify's own type parameters, in order, up to the last one used.
   /* eslint-disable @typescript-eslint/no-unused-vars */
   interface FastifyReply<RouteGeneric, RawServer, RawRequest, RawReply, ContextConfig, SchemaCompiler> {
-    /** Sends the cached data, or what `load` gives, which is then cached. Return the promise. */
+    /**
+     * Sends the cached data, or what `load` gives, which is then cached. Return the promise.
+     *
+     * @example
+     * app.get('/books', (request, reply) =>
+     *   reply.cache({ audience: 'everyone', tags: ['books'], ttl: 60 }, () => books.all()))
+     */
     cache (
       options: AudienceOptions | CacheEntryOptions, load: () => Loaded<SchemaCompiler['response']>
     ): Promise<void>

@@ -168,6 +168,17 @@ type Passing<
 
 /** The type of `endpoint`, and of what `endpoint.with` gives. */
 export interface EndpointFunction<Defaults extends Facts = NoDefaults> {
+  /**
+   * Route options that say in one place what a route presents, with which status, and how it fails.
+   *
+   * @example
+   * const route = endpoint({ schema: { params: BookId }, present: Book, fails: [NoSuchBook] })
+   * app.get('/books/:id', route, async ({ params }) => {
+   *   const book = await books.find(params.id)
+   *   if (!book) throw new NoSuchBook()
+   *   return book
+   * })
+   */
   <
     const Schema extends FastifySchema = {},
     Present extends Presenter | AnyView | undefined = undefined,
@@ -196,7 +207,7 @@ export interface EndpointFunction<Defaults extends Facts = NoDefaults> {
    *
    * @example
    * const signedIn = endpoint.with({ onRequest: verifyToken, fails: [NotSignedIn] })
-   * app.get('/me', signedIn({ present: User }), async request => request.user)
+   * app.get('/me', signedIn({ present: User }), async request => userOf(request))
    */
   with<
     const Schema extends FastifySchema = {},

@@ -318,6 +318,7 @@ export interface Presenting<
   readonly documentation: Record<NewestNames<Fields>, FieldDocumentation>
 }
 
+/** One field in an entity's `documentation`. */
 export interface FieldDocumentation {
   /** The JSON Schema type, such as `string`; several are joined with ` | `. */
   type: string

@@ -1,13 +1,16 @@
+/** The answer to a request that worked. */
 export interface SuccessEnvelope<Data = unknown> {
   status: 'success'
   data: Data
 }
 
+/** The answer to a request that was refused. `data` says what the client must change. */
 export interface FailEnvelope<Data = unknown> {
   status: 'fail'
   data: Data
 }
 
+/** The answer to a request that could not be served. `message` says why. */
 export interface ErrorEnvelope<Data = unknown> {
   status: 'error'
   message: string
@@ -27,6 +30,7 @@ export type Envelope<Data = unknown, FailData = unknown> =
  */
 export type Marked<Value extends Envelope> = Value & { readonly '~jsend': true }
 
+/** What an `error` may carry beside its message. */
 export interface ErrorDetails<Data = unknown> {
   /** An integer. */
   code?: number | undefined

@@ -5,7 +5,12 @@ import type { DataArguments, ReplyData } from './type-provider.js'
 
 declare module 'fastify' {
   interface FastifyInstance {
-    /** Answers errors of this class, or with this `code`, in this scope and its children. */
+    /**
+     * Answers errors of this class, or with this `code`, in this scope and its children.
+     *
+     * @example
+     * app.rescueFrom(RowNotFound, (error, request, reply) => reply.code(404).fail({ id: 'is unknown' }))
+     */
     rescueFrom<Thrown> (match: ErrorClass<Thrown>, rescuer: Rescuer<Thrown>): this
     rescueFrom<Thrown = Error & { code: string }> (match: string, rescuer: Rescuer<Thrown>): this
   }
@@ -20,7 +25,12 @@ declare module 'fastify' {
     success (
       ...data: DataArguments<ReplyData<TypeProvider, SchemaCompiler['response'], 'success'>>
     ): this
-    /** Sends a `fail`, with status 400 unless `reply.code()` chose 400 or above. */
+    /**
+     * Sends a `fail`, with status 400 unless `reply.code()` chose 400 or above.
+     *
+     * @example
+     * app.post('/books', async (request, reply) => reply.code(409).fail({ title: 'is taken' }))
+     */
     fail (...data: DataArguments<ReplyData<TypeProvider, SchemaCompiler['response'], 'fail'>>): this
     /** Sends an `error`, with status 500 unless `reply.code()` chose 400 or above. */
     error (message: string, details?: ErrorDetails): this

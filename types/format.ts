@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 
+/** What a format is told of the answer that it shapes. */
 export interface FormatContext {
   /** Absent when the bytes received were not a request at all. */
   request: FastifyRequest | undefined

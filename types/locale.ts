@@ -1,3 +1,4 @@
+/** The options of `localePlugin`. */
 export interface LocaleOptions {
   /** The language tags on offer, such as `en` or `zh-Hant`. The first is the default. */
   locales: readonly string[]

@@ -31,6 +31,7 @@ export interface ValidationDetail {
   params: Record<string, unknown>
 }
 
+/** The options of `jsendPlugin`. */
 export interface JSendOptions {
   /** `'fail'` turns the 4xx `error`s that the plugin makes into `fail`s. Default: `'error'`. */
   clientErrors?: 'error' | 'fail'

@@ -10,12 +10,13 @@ export interface PageLimits {
   maxPerPage?: number
 }
 
+/** The options of `paginationPlugin`. */
 export interface PaginationOptions extends PageLimits {
   /** Goes before each link's path: for a proxy that strips a prefix, or for absolute links. */
   baseUrl?: string | ((request: FastifyRequest) => string)
 }
 
-/** What does not exist, or is not counted, is `null`. */
+/** The `paging` of a `pageOf`. What does not exist, or is not counted, is `null`. */
 export interface Paging {
   page: number
   per_page: number
@@ -25,16 +26,19 @@ export interface Paging {
   prev_page: number | null
 }
 
+/** The `paging` of a `cursorPageOf`. `next_cursor` is `null` on the last page. */
 export interface CursorPaging {
   per_page: number
   next_cursor: string | null
 }
 
+/** The options of `pageOf`. */
 export interface PageOptions {
   /** How the route spells its paging parameters, links and keys. Default: `'snake_case'`. */
   names?: 'snake_case' | 'camelCase'
 }
 
+/** The options of `cursorPageOf`. */
 export interface CursorPageOptions extends PageOptions {
   /** Adds `prev_cursor` to `paging`. The handler must give a `loadBefore`. */
   previous?: boolean
@@ -63,6 +67,7 @@ export interface PageOf<Item, Position> extends Omit<EntityList<Item>, 'schema'>
   readonly schema: SchemaOf<{ items: Array<ValueOf<Item>>, paging: Position }>
 }
 
+/** How `reply.paginateByCursor` orders and fetches its rows. */
 export interface CursorSource<By extends object, Row> {
   /** The schema of the columns that order the rows. Together they must be unique. */
   by: By
@@ -76,6 +81,7 @@ export interface CursorSource<By extends object, Row> {
   ): readonly Row[] | PromiseLike<readonly Row[]>
 }
 
+/** The rows that a function fetched for `reply.paginate`. */
 export interface Slice<Row> {
   items: readonly Row[]
   /** The size of the whole collection. Database drivers give counts as strings or BigInts too. */
@@ -89,9 +95,25 @@ export type PageSource<Row> =
 
 declare module 'fastify' {
   interface FastifyReply {
-    /** Reads `page`, `per_page` and `offset`, sets the paging headers and gives the page's rows. */
+    /**
+     * Reads `page`, `per_page` and `offset`, sets the paging headers and gives the page's rows.
+     *
+     * @example
+     * app.get('/books', async (request, reply) => reply.paginate(async ({ limit, offset }) => ({
+     *   items: await books.slice(offset, limit),
+     *   total: await books.count()
+     * })))
+     */
     paginate<Row> (source: PageSource<Row>): Promise<Row[]>
-    /** Reads `cursor` and `per_page`, sets the paging headers and gives the page's rows. */
+    /**
+     * Reads `cursor` and `per_page`, sets the paging headers and gives the page's rows.
+     *
+     * @example
+     * app.get('/books', async (request, reply) => reply.paginateByCursor({
+     *   by: Type.Object({ id: Type.Integer() }),
+     *   load: ({ limit, after }) => books.after(after?.id, limit)
+     * }))
+     */
     paginateByCursor<By extends object, Row extends { [Column in keyof StaticOf<By>]: unknown }> (
       source: CursorSource<By, Row>
     ): Promise<Row[]>

@@ -9,6 +9,7 @@ interface Callables {
   transformObject (input: { openapiObject: {} }): object
 }
 
+/** One version of an API: what it extends, and what it changes. */
 export interface VersionOptions {
   /** Letters, digits, dots, hyphens and underscores: `v2`, `admin.v1`, `2026-01-15`. */
   name: string
@@ -35,6 +36,7 @@ export interface BodyAdapter {
   readonly '~adapts': true
 }
 
+/** Gives each version an OpenAPI document and a Swagger UI. */
 export interface DocsOptions {
   /** Swagger UI is at `<routePrefix>/<version>`, and the document below it at `/json`. */
   routePrefix: string
@@ -46,6 +48,7 @@ export interface DocsOptions {
   transformObject?: Callables['transformObject']
 }
 
+/** The options of `versioningPlugin`. */
 export interface VersioningOptions {
   /** How a client names a version. Default: `'path'`. */
   using?: 'path' | 'header' | 'accept-version' | 'param'

@@ -57,7 +57,12 @@ async function plugin (fastify: FastifyInstance, options: CacheOptions): Promise
   })
 }
 
-/** Adds `reply.cache` and `fastify.invalidateCache`. */
+/**
+ * Adds `reply.cache` and `fastify.invalidateCache`.
+ *
+ * @example
+ * app.register(cachePlugin, { release: process.env.GIT_SHA })
+ */
 export const cachePlugin: FastifyPluginAsync<CacheOptions> = fp(plugin, {
   name: 'fastify-jsend/cache',
   fastify: '5.x'

@@ -1,6 +1,12 @@
 import type { FailWithCode } from '../../types/client.js'
 
-/** Whether an envelope, a `JSendResponseError` or a problem is the declared failure with this code. */
+/**
+ * Whether an envelope, a `JSendResponseError` or a problem is the declared failure with this code.
+ *
+ * @example
+ * const { error } = await client.GET('/books/{id}', { params: { path: { id: 1 } } })
+ * if (isFail(error, 'NO_SUCH_BOOK')) console.log('That book is gone')
+ */
 export function isFail<Value, const Code extends string> (
   value: Value, code: Code
 ): value is FailWithCode<Value, Code> {

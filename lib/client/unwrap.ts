@@ -6,6 +6,9 @@ import { parseEnvelope } from './parse.js'
 /**
  * The data of a `fetch` response or of an openapi-fetch result, or `null` for a status without a body.
  * The body decides between data and an exception, not the HTTP status.
+ *
+ * @example
+ * const book = await unwrap<{ title: string }>(fetch('/api/books/1'))
  */
 export function unwrap<Result extends FetchResult> (
   pending: Result | PromiseLike<Result>

@@ -30,7 +30,17 @@ const RULES: Rules<FailOptions<object>> = {
   description: aString
 }
 
-/** Declares a failure that clients can tell by its `code`. Throw an instance of the result. */
+/**
+ * Declares a failure that clients can tell by its `code`. Throw an instance of the result.
+ *
+ * @example
+ * const OutOfStock = defineFail('OUT_OF_STOCK', {
+ *   statusCode: 409, data: Type.Object({ sku: Type.String() })
+ * })
+ * app.post('/orders', endpoint({ fails: [OutOfStock] }), async () => {
+ *   throw new OutOfStock({ sku: 'a-1' })
+ * })
+ */
 export function defineFail<
   const Code extends string, Data extends object | undefined = undefined,
   Status extends number | undefined = number | undefined

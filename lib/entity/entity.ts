@@ -81,6 +81,9 @@ class Declared extends Representable {
 /**
  * Starts the declaration of what a client sees of a `Model`. With a name, it is a published type:
  * held to its schema, and one component in OpenAPI.
+ *
+ * @example
+ * const Book = entity<BookRow>('Book').expose({ id: Type.Integer(), title: Type.String() })
  */
 export function entity<Model, Options = Record<string, unknown>> (
   name: string
@@ -96,7 +99,12 @@ function checkName (name: string): string {
   throw new InvalidEntity('entity', `a name has letters, digits, '.', '-' and '_', got ${show(name)}`)
 }
 
-/** A list of an entity or a `oneOf`, or of `() => entity` for recursion. */
+/**
+ * A list of an entity or a `oneOf`, or of `() => entity` for recursion.
+ *
+ * @example
+ * app.get('/books', endpoint({ present: listOf(Book) }), async () => books.all())
+ */
 export function listOf<Item extends Listable> (item: Item): EntityList<Item> {
   const target = lazyItem(item, 'listOf')
   return Object.freeze(new Presentable(() => ({ ...target(), isList: true }), mayOptIn(item))) as never

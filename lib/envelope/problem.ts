@@ -12,7 +12,12 @@ import { pointerFragment } from './fragment.js'
 
 const PROBLEM_TYPE = 'application/problem+json'
 
-/** Successes bare, and all else as the problem details of RFC 9457. */
+/**
+ * Successes bare, and all else as the problem details of RFC 9457.
+ *
+ * @example
+ * app.register(jsendPlugin, { format: problemFormat })
+ */
 export const problemFormat: Format = {
   ...{ [kListsFaults]: true, [kRefusesAlike]: true },
   contentType: { fail: PROBLEM_TYPE, error: PROBLEM_TYPE },

@@ -52,7 +52,13 @@ async function plugin (fastify: FastifyInstance, options: LocaleOptions): Promis
   })
 }
 
-/** Sets `request.locale` from `?locale=`, then Accept-Language. */
+/**
+ * Sets `request.locale` from `?locale=`, then Accept-Language.
+ *
+ * @example
+ * app.register(localePlugin, { locales: ['en', 'de'] })
+ * app.get('/hello', async request => request.locale === 'de' ? 'Hallo' : 'Hello')
+ */
 export const localePlugin: FastifyPluginAsync<LocaleOptions> = fp(plugin, {
   name: 'fastify-jsend/locale',
   fastify: '5.x'

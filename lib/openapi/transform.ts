@@ -25,7 +25,14 @@ export interface TransformInput {
 const STATUSES = ['success', 'fail', 'error'] as const
 const VALIDATED_PARTS = ['body', 'querystring', 'query', 'params', 'headers']
 
-/** A `transform` for @fastify/swagger that shows each route's answers as they are on the wire. */
+/**
+ * A `transform` for @fastify/swagger that shows each route's answers as they are on the wire.
+ *
+ * @example
+ * await app.register(swagger, {
+ *   openapi: {}, transform: jsendTransform, transformObject: jsendTransformObject
+ * })
+ */
 export function jsendTransform (input: TransformInput): { schema: FastifySchema, url: string } {
   const { url, route } = input
   const document = (input.openapiObject ?? input.swaggerObject) as Document | undefined

@@ -43,7 +43,12 @@ async function plugin (fastify: FastifyInstance, options: PaginationOptions): Pr
   })
 }
 
-/** Adds `reply.paginate` and `reply.paginateByCursor`. */
+/**
+ * Adds `reply.paginate` and `reply.paginateByCursor`.
+ *
+ * @example
+ * app.register(paginationPlugin, { perPage: 20, maxPerPage: 50 })
+ */
 export const paginationPlugin: FastifyPluginAsync<PaginationOptions> = fp(plugin, {
   name: 'fastify-jsend/pagination',
   fastify: '5.x'

@@ -25,7 +25,13 @@ import type { Style, Way } from './style.js'
 const PAGE_RULES: Rules<PageOptions> = { names: oneOf('snake_case', 'camelCase') }
 const CURSOR_RULES: Rules<CursorPageOptions> = { ...PAGE_RULES, previous: aBoolean }
 
-/** Presents the rows of `reply.paginate` as `{ items, paging }`. */
+/**
+ * Presents the rows of `reply.paginate` as `{ items, paging }`.
+ *
+ * @example
+ * app.get('/books', endpoint({ present: pageOf(Book) }), async (request, reply) =>
+ *   reply.paginate(await books.all()))
+ */
 export function pageOf<Of extends Listable, const Given extends PageOptions = {}> (
   item: Of, options?: Given & PageOptions
 ): PageOf<Of, PagingFor<Given>> {
@@ -33,7 +39,13 @@ export function pageOf<Of extends Listable, const Given extends PageOptions = {}
   return presenting(item, styleOf('paginate', options)) as never
 }
 
-/** Presents the rows of `reply.paginateByCursor` as `{ items, paging }`. */
+/**
+ * Presents the rows of `reply.paginateByCursor` as `{ items, paging }`.
+ *
+ * @example
+ * app.get('/books', endpoint({ present: cursorPageOf(Book) }), async (request, reply) =>
+ *   reply.paginateByCursor({ by: BookId, load: ({ limit, after }) => books.after(after?.id, limit) }))
+ */
 export function cursorPageOf<Of extends Listable, const Given extends CursorPageOptions = {}> (
   item: Of, options?: Given & CursorPageOptions
 ): PageOf<Of, CursorPagingFor<Given>> {

@@ -80,7 +80,17 @@ function routingFor (fastify: FastifyInstance, options: VersioningOptions): Rout
   }
 }
 
-/** Serves versions of an API, each of which holds only what changed and inherits the rest. */
+/**
+ * Serves versions of an API, each of which holds only what changed and inherits the rest.
+ *
+ * @example
+ * app.register(versioningPlugin, {
+ *   versions: [
+ *     { name: 'v1', routes: v1Routes },
+ *     { name: 'v2', extends: 'v1', remove: ['GET /legacy'] }
+ *   ]
+ * })
+ */
 export const versioningPlugin: FastifyPluginAsync<VersioningOptions> = fp(plugin, {
   name: 'fastify-jsend/versioning',
   fastify: '5.x'
