@@ -1,4 +1,4 @@
-// The examples of the README and the manual. docs/reference/architecture.md describes the conventions.
+// The examples of the README and the manual. CONTRIBUTING.md describes the conventions.
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
@@ -62,7 +62,7 @@ for (const { name, source, exchanges } of examples) {
 }
 
 t.test('every link leads to a file, and to a heading in it', async t => {
-  for (const page of PAGES) {
+  for (const page of [...PAGES, 'CHANGELOG.md', 'CONTRIBUTING.md']) {
     for (const [link, path, anchor] of readFileSync(page, 'utf8').matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)) {
       const target = path === '' ? page : join(dirname(page), path)
       const heading = new RegExp(`^#+ ${anchor.replaceAll('-', '[- ]')}$`, 'im')
