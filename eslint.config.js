@@ -1,7 +1,9 @@
 import neostandard from 'neostandard'
 
+const ignores = ['dist', '.tap', 'benchmarks/peers/nest.js']
+
 export default [
-  ...neostandard({ ts: true, noJsx: true, filesTs: ['**/*.cts'], ignores: ['dist', '.tap'] }),
+  ...neostandard({ ts: true, noJsx: true, filesTs: ['**/*.cts'], ignores }),
   { rules: { '@stylistic/max-len': ['error', { code: 105, ignoreUrls: true }] } },
   { files: ['**/*.{ts,cts}'], rules: { '@typescript-eslint/no-explicit-any': 'error' } },
   {

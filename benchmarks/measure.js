@@ -9,24 +9,36 @@ export function median (values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1]
 }
 
-/**
- * Takes the figures of `baseline`, `candidate` and a second, separate `control` baseline in
- * alternating rounds. Each ratio is the median of the ratios within a round.
- */
-export async function compare ({ baseline, candidate, control }, rounds = ROUNDS) {
-  const sides = [baseline, candidate, control]
-  const results = []
-  for (let round = 0; round < rounds; round++) {
-    const figures = []
-    for (const turn of sides.keys()) {
-      const side = (turn + round) % sides.length
-      figures[side] = await sides[side]()
+/** Takes a figure of each named side in each round. Every round begins with the next side. */
+export async function inRounds (sides, count) {
+  const names = Object.keys(sides)
+  const rounds = []
+  for (let round = 0; round < count; round++) {
+    const figures = {}
+    for (const turn of names.keys()) {
+      const name = names[(turn + round) % names.length]
+      figures[name] = await sides[name]()
     }
-    results.push(figures)
+    rounds.push(figures)
   }
-  const [base, own] = [0, 1].map(side => median(results.map(figures => figures[side])))
-  const [ratio, noise] = [1, 2].map(side => median(results.map(figures => figures[side] / figures[0])))
-  return { baseline: base, candidate: own, ratio, noise }
+  return rounds
+}
+
+export const figureOf = (rounds, name) => median(rounds.map(figures => figures[name]))
+
+/** The median of the ratios within a round, so that a slow spell of the machine cancels out. */
+export const ratioOf = (rounds, name, base) =>
+  median(rounds.map(figures => figures[name] / figures[base]))
+
+/** Compares `candidate` with `baseline`. The `control` is a second, separate baseline. */
+export async function compare ({ baseline, candidate, control }, count = ROUNDS) {
+  const rounds = await inRounds({ baseline, candidate, control }, count)
+  return {
+    baseline: figureOf(rounds, 'baseline'),
+    candidate: figureOf(rounds, 'candidate'),
+    ratio: ratioOf(rounds, 'candidate', 'baseline'),
+    noise: ratioOf(rounds, 'control', 'baseline')
+  }
 }
 
 /** Compares the microseconds that `work` functions take. Each is made by its own factory call. */

@@ -11,10 +11,13 @@ import requests from './cases/requests.js'
 import types from './cases/types.js'
 import versions from './cases/versions.js'
 import { median } from './measure.js'
+import { installPeers, racePeers } from './peers/race.js'
 import { runScript } from './processes.js'
 
 const PROCESSES = 5
-const CASES = { ...requests, ...endpoints, ...relations, ...versions, ...cursors, ...processes, ...types }
+const CASES = {
+  ...requests, ...endpoints, ...relations, ...versions, ...cursors, ...processes, ...types
+}
 const args = process.argv.slice(2)
 
 /** In fresh processes, so that no case trains the compiler for the next, and its luck evens out. */
@@ -28,18 +31,31 @@ function measure (name, node) {
   return `${ratio.toFixed(2)}${verdict} (${against})`
 }
 
+function printCases (names, nodes) {
+  console.log(`\n| Work / baseline | Aim | ${nodes.map(({ title }) => title).join(' | ')} |`)
+  console.log('|---|---|---|---|')
+  for (const name of names) {
+    const { title, atMost = 'for context' } = CASES[name]
+    console.log(`| ${[title, atMost, ...nodes.map(({ path }) => measure(name, path))].join(' | ')} |`)
+  }
+}
+
 if (args[0] === '--here') {
   console.log(JSON.stringify(await CASES[args[1]].run()))
 } else {
-  const unknown = args.find(name => !Object.hasOwn(CASES, name))
-  if (unknown) throw new Error(`No case '${unknown}'. The cases are: ${Object.keys(CASES).join(', ')}`)
+  const known = [...Object.keys(CASES), 'peers']
+  const unknown = args.find(name => !known.includes(name))
+  if (unknown) throw new Error(`No case '${unknown}'. The cases are: ${known.join(', ')}`)
+  const names = args.length > 0 ? args : known
 
-  const nodes = [process.execPath, installLts()]
-  const versions = nodes.map(node => `Node ${String(execFileSync(node, ['--version'])).trim()}`)
-  console.log(`Fastify ${Fastify().version}, ${cpus().length} × ${cpus()[0].model}\n`)
-  console.log(`| Work / baseline | Aim | ${versions.join(' | ')} |\n|---|---|---|---|`)
-  for (const name of args.length > 0 ? args : Object.keys(CASES)) {
-    const { title, atMost = 'for context' } = CASES[name]
-    console.log(`| ${[title, atMost, ...nodes.map(node => measure(name, node))].join(' | ')} |`)
+  const nodes = [process.execPath, installLts()].map((path, index) =>
+    ({ path, isLts: index > 0, title: `Node ${String(execFileSync(path, ['--version'])).trim()}` }))
+  if (names.includes('peers')) installPeers()
+  console.log(`Fastify ${Fastify().version}, ${cpus().length} × ${cpus()[0].model}`)
+
+  const cases = names.filter(name => name !== 'peers')
+  if (cases.length > 0) printCases(cases, nodes)
+  if (names.includes('peers')) {
+    for (const node of nodes) console.log(`\n${await racePeers(node)}`)
   }
 }

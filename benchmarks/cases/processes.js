@@ -1,17 +1,10 @@
 import assert from 'node:assert/strict'
-import { once } from 'node:events'
-import autocannon from 'autocannon'
 import { compare } from '../measure.js'
-import { runScript, startServer } from '../processes.js'
+import { cpuTimePerRequest, runScript, startServer } from '../processes.js'
 
 const REQUESTS = 2000
 // Ten, and the noise of timing a process once. Quadratic growth would give a hundred.
 const LINEAR = 12
-
-async function cpuTimeOf (child) {
-  child.send('cpu')
-  return (await once(child, 'message'))[0]
-}
 
 async function overHttp (side) {
   const sides = ['byHand', side, 'byHand']
@@ -19,12 +12,8 @@ async function overHttp (side) {
   const bodies = await Promise.all(servers.map(async ({ address }) => (await fetch(address)).text()))
   assert.equal(bodies[1], bodies[0])
 
-  const [baseline, candidate, control] = servers.map(({ address, child }) => async () => {
-    const before = await cpuTimeOf(child)
-    const result = await autocannon({ url: address, connections: 20, amount: REQUESTS, sampleInt: 10 })
-    assert.equal(result['2xx'], REQUESTS)
-    return (await cpuTimeOf(child) - before) / REQUESTS
-  })
+  const [baseline, candidate, control] = servers.map(server =>
+    () => cpuTimePerRequest(server, REQUESTS))
   await compare({ baseline, candidate, control }, 15)
   const result = await compare({ baseline, candidate, control })
   for (const { child } of servers) child.disconnect()
