@@ -6,15 +6,40 @@ import axios from 'axios'
 import Fastify from 'fastify'
 import jsendPlugin, { defineFail, endpoint, JSendFail, jsendServerOptions } from 'fastify-jsend'
 import { cachePlugin } from 'fastify-jsend/cache'
-import { listOf } from 'fastify-jsend/entity'
+import { entity, listOf } from 'fastify-jsend/entity'
 import { localePlugin } from 'fastify-jsend/locale'
 import { cursorPageOf, pageOf, paginationPlugin } from 'fastify-jsend/pagination'
-import { versioningPlugin } from 'fastify-jsend/versioning'
+import { adaptBody, versioningPlugin } from 'fastify-jsend/versioning'
 import { NamedPost, Post, postRows, Row } from '../fixtures.js'
 import { serve } from '../processes.js'
+import { deployments } from './soak-deployments.js'
 
 const rows = postRows(42)
 const Taken = defineFail('TAKEN', { statusCode: 409, data: Type.Object({ slug: Type.String() }) })
+
+const [id, text] = [Type.Integer(), Type.String()]
+const author = [entity('User').expose({ id, name: text }), {
+  load: { by: 'authorId', match: 'id', rows: findUsers }
+}]
+const Comment = entity('Comment').expose({ id }).expose('author', ...author)
+const Issue = entity('Issue').expose({ id }).expose('author', ...author)
+  .expose('comments', listOf(Comment), {
+    load: { by: 'id', match: 'id', rows: ids => tick(ids.map(rowOf)) }, optIn: true
+  })
+const rowOf = id => ({ id, authorId: id % 20, token: 'secret' })
+
+async function findUsers (ids) {
+  if (ids.includes(-1)) throw new Error('secret')
+  return tick(ids.map(id => ({ id, name: `User ${id}`, password: 'secret' })))
+}
+
+const Note = entity('Note')
+  .expose('title', text, { removedIn: 'v2' })
+  .expose('title', text, { as: 'summary', addedIn: 'v2' })
+const toV1 = adaptBody('POST /notes', Type.Object({ summary: text }),
+  ({ summary }) => ({ title: summary }))
+const toV2 = adaptBody('POST /notes', Type.Object({ note: Type.Object({ text }) }),
+  ({ note }) => ({ summary: note.text }))
 
 // Another server, whose refusal must not reach our clients.
 const upstream = createServer((_request, response) =>
@@ -29,6 +54,8 @@ async function v1 (app) {
     reply.cache({ key: 'post', etag: 1 }, () => tick(rows[0])))
   app.get('/fail', async () => { throw new JSendFail({ token: 'is required' }) })
   app.get('/error', async () => { throw new Error('secret') })
+  app.post('/notes', endpoint({ schema: { body: Type.Object({ title: text }) }, present: Note }),
+    async ({ body }) => ({ ...body, token: 'secret' }))
   app.get('/upstream', askUpstream)
   app.get('/slow', { handlerTimeout: 2 }, ({ signal }) => sleep(5000, 'secret', { signal }))
 }
@@ -38,9 +65,17 @@ async function v2 (app) {
   app.put('/posts/:id', endpoint({ present: NamedPost, fails: [Taken] }), async ({ params }) => {
     throw new Taken({ slug: params.id, secret: 1 })
   })
-  app.get('/feed', endpoint({ present: cursorPageOf(NamedPost) }), (_, reply) => reply.paginateByCursor({
-    by: Type.Object({ id: Type.Integer() }),
-    load: ({ after }) => rows.slice(after?.id + 1 || 0)
+  const feed = endpoint({ present: cursorPageOf(NamedPost, { previous: true }) })
+  app.get('/feed', feed, (_, reply) => reply.paginateByCursor({
+    by: Type.Object({ id }),
+    load: ({ after }) => rows.slice(after?.id + 1 || 0),
+    loadBefore: ({ before }) => rows.slice(0, before.id).reverse()
+  }))
+  app.get('/issues/:id', endpoint({ present: listOf(Issue), fields: true }),
+    async ({ params }) => [rowOf(Number(params.id))])
+  app.get('/prices/:id', ({ headers }, reply) => reply.cache({ audience: 'everyone' }, () => {
+    reply.header('vary', 'X-Currency')
+    return tick({ currency: headers['x-currency'] })
   }))
   app.get('/tagged/:id', endpoint({ present: pageOf(NamedPost) }), ({ params: { id } }, reply) =>
     reply.cache({ audience: id, tags: ['posts', id] }, () => reply.paginate(rows.slice(0, 2))))
@@ -53,8 +88,13 @@ app.register(localePlugin, { locales: ['en-US', 'en-GB', 'de', 'zh-Hant'] })
 app.register(versioningPlugin, {
   using: 'header',
   vendor: 'acme',
-  versions: [{ name: 'v1', routes: v1 }, { name: 'v2', extends: 'v1', routes: v2 }]
+  versions: [
+    { name: 'v1', routes: v1 },
+    { name: 'v2', extends: 'v1', routes: v2, adapt: [toV1] },
+    { name: 'v3', extends: 'v2', adapt: [toV2] }
+  ]
 })
+app.register(deployments)
 await serve(app)
 
 process.on('message', () => {
