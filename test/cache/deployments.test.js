@@ -232,6 +232,15 @@ t.test('what 39f3925 stored is a miss if it has a field that is now withheld', a
   }
 })
 
+t.test("where the app's serializer replaces the schemas, they do not judge an old entry", async t => {
+  const store = spyStore()
+  for (const [key, value] of released.entries) store.entries.set(key, value)
+  const app = (await buildApp(t)).setReplySerializer(data => JSON.stringify(data))
+  const packages = { cachePlugin, entity, listOf, pageOf, paginationPlugin }
+  declareRoutes(app, packages, store, () => t.fail('loaded'), 'email')
+  t.has(await app.inject('/schema'), released.answers[URLS.indexOf('/schema')])
+})
+
 t.test('what a release should not have stored, or what cannot be checked, is a miss', async t => {
   for (const wrong of [
     { headers: { vary: 'x-currency' } }, { headers: { 'cache-control': 'no-store' } }, { data: '{' },
