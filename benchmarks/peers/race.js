@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
-import { figureOf, inRounds, ratioOf } from '../measure.js'
+import { figureOf, inRounds, median, ratioOf } from '../measure.js'
 import { cpuTimePerRequest, startServer } from '../processes.js'
 import { DRAFT, REQUESTS } from '../three-routes.js'
 
@@ -13,8 +13,10 @@ const PEERS = {
   orpc: 'oRPC',
   nest: 'NestJS with class-transformer'
 }
+// Two processes of one program can differ by a tenth for good, so each heat starts new ones.
+const HEATS = 5
 // The margin to the first peer is small, so it has `close` further rounds without the others.
-const ROUNDS = { warmUp: 7, all: 21, close: 60 }
+const ROUNDS = { warmUp: 7, all: 7, close: 18 }
 const REQUESTS_IN_A_TURN = { 'one row': 2000, '100 rows': 400, POST: 1500 }
 const INVALID = [{ url: '/posts/1.5' }, { url: '/posts', body: JSON.stringify({ ...DRAFT, title: '' }) }]
 
@@ -55,37 +57,16 @@ async function assertAlike (servers) {
   }
 }
 
-async function raceRoute (servers, route, { warmUp, all, close }) {
+async function raceRoute (servers, route) {
   const sides = Object.fromEntries(Object.entries(servers).map(([name, server]) =>
     [name, () => cpuTimePerRequest(server, REQUESTS_IN_A_TURN[route], asHttp(REQUESTS[route]))]))
   const { ours, byHand, copy } = sides
-  await inRounds(sides, warmUp)
-  return [...await inRounds(sides, all), ...await inRounds({ ours, byHand, copy }, close)]
+  await inRounds(sides, ROUNDS.warmUp)
+  return [...await inRounds(sides, ROUNDS.all), ...await inRounds({ ours, byHand, copy }, ROUNDS.close)]
 }
 
-function tableOf (roundsByRoute, node) {
-  const routes = Object.keys(roundsByRoute)
-  const rowOf = (title, cellOf) =>
-    `| ${[title, ...routes.map(route => cellOf(roundsByRoute[route], route))].join(' | ')} |`
-  const timeOf = (rounds, name) => `${figureOf(rounds, name).toFixed(0)} µs`
-
-  const against = peer => (everyRound, route) => {
-    const rounds = everyRound.filter(figures => peer in figures)
-    const [ratio, aim] = [ratioOf(rounds, 'ours', peer), aimOf(peer, route, node)]
-    const verdict = ratio > aim ? ' MISSED' : ''
-    return `${ratio.toFixed(2)}${verdict} (aim ${aim.toFixed(2)}, ${timeOf(rounds, peer)})`
-  }
-  return [
-    rowOf(`Our CPU time / the peer's, on ${node.title}`, (_, route) => route),
-    rowOf('---', () => '---'),
-    ...Object.entries(PEERS).map(([peer, title]) => rowOf(title, against(peer))),
-    rowOf('A second copy of ours, for the noise', rounds =>
-      `${ratioOf(rounds, 'ours', 'copy').toFixed(2)} (${timeOf(rounds, 'copy')})`)
-  ].join('\n')
-}
-
-/** Starts every server once on that Node, races them on each route, and gives a Markdown table. */
-export async function racePeers (node, counts = ROUNDS) {
+/** Starts every server on that Node, and gives the rounds of each route. */
+async function runHeat (node) {
   const servers = {}
   try {
     for (const name of ['ours', ...Object.keys(PEERS), 'copy']) {
@@ -94,11 +75,34 @@ export async function racePeers (node, counts = ROUNDS) {
     }
     await assertAlike(servers)
     const roundsByRoute = {}
-    for (const route of Object.keys(REQUESTS)) {
-      roundsByRoute[route] = await raceRoute(servers, route, counts)
-    }
-    return tableOf(roundsByRoute, node)
+    for (const route of Object.keys(REQUESTS)) roundsByRoute[route] = await raceRoute(servers, route)
+    return roundsByRoute
   } finally {
     for (const { child } of Object.values(servers)) child.kill()
   }
+}
+
+/** The median of the heats' ratios, their range, and the time of the other side. */
+function cellOf (heats, route, other, aim = Infinity) {
+  const roundsByHeat = heats.map(heat => heat[route].filter(figures => other in figures))
+  const ratios = roundsByHeat.map(rounds => ratioOf(rounds, 'ours', other))
+  const time = median(roundsByHeat.map(rounds => figureOf(rounds, other)))
+  const range = `${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}`
+  const verdict = median(ratios) > aim ? ` MISSED ${aim.toFixed(2)}` : ''
+  return `${median(ratios).toFixed(2)}${verdict} (${range}, ${time.toFixed(0)} µs)`
+}
+
+/** Races the servers on that Node, and gives a Markdown table. */
+export async function racePeers (node) {
+  const heats = []
+  while (heats.length < HEATS) heats.push(await runHeat(node))
+
+  const rowOf = (title, cellFor) => `| ${[title, ...Object.keys(REQUESTS).map(cellFor)].join(' | ')} |`
+  return [
+    rowOf(`Our CPU time / the peer's, on ${node.title}`, route => route),
+    rowOf('---', () => '---'),
+    ...Object.entries(PEERS).map(([peer, title]) =>
+      rowOf(title, route => cellOf(heats, route, peer, aimOf(peer, route, node)))),
+    rowOf('A second copy of ours, for the noise', route => cellOf(heats, route, 'copy'))
+  ].join('\n')
 }
