@@ -40,6 +40,8 @@ export class Components {
   readonly #schemas: Schemas
   readonly #identities = new Map<object, Set<string>>()
   readonly #waiting: Component[] = []
+  /** By a schema's own text. Translating is slow, and each route asks about the same few envelopes. */
+  readonly #fingerprints = new Map<string, string>()
 
   static of (document: Document): Components {
     let components = byDocument.get(document.paths)
@@ -89,7 +91,11 @@ export class Components {
   fingerprint (schema: SchemaNode): string {
     const bare = ({ description, example, examples, $id, ...node }: SchemaNode): SchemaNode =>
       Object.fromEntries(Object.entries(mapSchema(node, bare)).sort(([a], [b]) => a < b ? -1 : 1))
-    return JSON.stringify(bare(translate(schema, this.dialect)))
+    const text = JSON.stringify(schema)
+    if (!this.#fingerprints.has(text)) {
+      this.#fingerprints.set(text, JSON.stringify(bare(translate(schema, this.dialect))))
+    }
+    return this.#fingerprints.get(text)!
   }
 
   #defineWaiting (): void {

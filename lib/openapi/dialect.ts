@@ -55,7 +55,7 @@ function withExactTests (schema: SchemaNode, dialect: Dialect): SchemaNode {
   const lossy = ['$ref', 'patternProperties', ...dialect === '3.1' ? [] : LATER_KEYWORDS]
   const losesMeaning = (node: SchemaNode): boolean =>
     lossy.some(keyword => keyword in node) || (dialect !== '3.1' && Array.isArray(node.items))
-  const isLoosened = (test: unknown): boolean => nodesOf(asNode(test)).some(losesMeaning)
+  const isLoosened = (test: unknown): boolean => isNode(test) && nodesOf(test).some(losesMeaning)
 
   let own = isLoosened(schema.not) ? without(schema, 'not') : schema
   if (isLoosened(own.contains)) own = without(own, 'contains', 'minContains', 'maxContains')
