@@ -6,8 +6,9 @@ import type { StrategyFactory } from './strategy.js'
 export const path: StrategyFactory = ({ all }, { prefix = '' }, fastify) => {
   const ignoresCase = hasRouterOption(fastify, 'caseSensitive', false)
   const fold = (name: string): string => ignoresCase ? name.toLowerCase() : name
-  const byName = new Map(all.map(version => [fold(version.name), version]))
-  const named = (segment: string): Version | undefined => byName.get(fold(segment))
+  // A Map is slower here, since it must hash each request's new string.
+  const names = all.map(version => fold(version.name))
+  const named = (segment: string): Version | undefined => all[names.indexOf(fold(segment))]
 
   const slash = hasRouterOption(fastify, 'ignoreDuplicateSlashes', true) ? '/+' : '/'
   const ends = hasRouterOption(fastify, 'useSemicolonDelimiter', true) ? '/?#;' : '/?#'
