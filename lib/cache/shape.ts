@@ -1,7 +1,7 @@
 // What a route's code says of its data. An entry is served only by code that says the same.
 import type { FastifyRequest } from 'fastify'
 import { isPresenter, kTarget } from '../entity/declaration.js'
-import type { Declaration, Source, Target } from '../entity/declaration.js'
+import type { Declaration, Field, Source, Target } from '../entity/declaration.js'
 import { hasKey } from '../options/check.js'
 import { endpointOf } from '../present/endpoint.js'
 import { kMadeOf } from '../present/presenter.js'
@@ -54,24 +54,33 @@ function entitiesFrom (top: Target, version: ApiVersion | undefined): unknown[] 
     }
   }
 
+  // Stored keys are digests of this, so its names and their order are part of the stored format.
   const sourceOf = (source: Source): object => ({
-    ...source,
+    key: source.key,
     conditions: source.conditions.map(condition => condition.declared),
-    changes: source.changes.map(({ option, name }) => [option, version?.follows(name) ?? name])
+    changes: source.changes.map(({ option, name }) => [option, version?.follows(name) ?? name]),
+    value: source.value,
+    formatWith: source.formatWith,
+    default: source.default,
+    nullable: source.nullable,
+    omitsNull: source.omitsNull,
+    load: source.load,
+    optIn: source.optIn
+  })
+  const fieldOf = (field: Field): object => ({
+    ...sourceOf(field),
+    name: field.name,
+    mergedFrom: field.mergedFrom.map(sourceOf),
+    type: typeof field.type === 'function' ? refer(field.type) : field.type,
+    bypass: field.bypass,
+    mayNestOptIn: field.mayNestOptIn,
+    isHeld: field.isHeld
   })
   const entities = [refer(() => top)]
   // A Map's iterator also visits what is added on the way.
-  for (const { fields, choice, ...rest } of numbers.keys()) {
-    entities.push({
-      ...rest,
-      by: choice?.by,
-      members: Array.from(choice?.members ?? [], ([tag, member]) => [tag, refer(member)]),
-      fields: fields.map(field => ({
-        ...sourceOf(field),
-        mergedFrom: field.mergedFrom.map(sourceOf),
-        type: typeof field.type === 'function' ? refer(field.type) : field.type
-      }))
-    })
+  for (const { name, root, fields, choice } of numbers.keys()) {
+    const members = Array.from(choice?.members ?? [], ([tag, member]) => [tag, refer(member)])
+    entities.push({ name, root, by: choice?.by, members, fields: fields.map(fieldOf) })
   }
   return entities
 }

@@ -1,0 +1,35 @@
+// Pins the digests in the keys of format 3: each entry here is found only if its digest is unchanged.
+import { readFileSync } from 'node:fs'
+import t from 'tap'
+import { endpoint } from 'fastify-jsend'
+import * as cache from 'fastify-jsend/cache'
+import * as entities from 'fastify-jsend/entity'
+import * as pagination from 'fastify-jsend/pagination'
+import * as versioning from 'fastify-jsend/versioning'
+import { buildApp, isOldestFastify } from '../helpers.js'
+import { spyStore } from './apps.js'
+import { declareRoutes, REQUESTS } from './fixtures/edition-app.js'
+
+const PACKAGES = { ...cache, ...entities, ...pagination, ...versioning, endpoint }
+const released = JSON.parse(readFileSync('test/cache/fixtures/edition-entries.json', 'utf8'))
+
+async function upgraded (t) {
+  const store = spyStore()
+  for (const [key, value] of released.entries) store.entries.set(key, value)
+  const app = (await buildApp(t)).decorate('loads', 0)
+  return declareRoutes(app, PACKAGES, store, () => app.loads++)
+}
+
+t.test('what 52ad9aa stored is still a hit, with the same answer and ETag', async t => {
+  const app = await upgraded(t)
+  for (const [index, request] of REQUESTS.entries()) {
+    // The oldest TypeBox writes a schema's keywords in another order than the one that was stored.
+    if (isOldestFastify && request.url === '/schema') continue
+    const answer = released.answers[index]
+    t.has(await app.inject(request), answer, request.url)
+    if (answer.headers.etag === undefined) continue
+    const headers = { ...request.headers, 'if-none-match': answer.headers.etag }
+    t.equal((await app.inject({ ...request, headers })).statusCode, 304)
+  }
+  t.equal(app.loads, 0)
+})
