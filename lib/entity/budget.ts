@@ -1,48 +1,135 @@
-import { faultOf } from './gap.js'
-import type { Relation } from './gap.js'
+// The bound on all that `include` and `load` add to one answer. A row that many models share is sent
+// once for each of them, so a few rows and a short URL can make an answer larger than the heap.
+import { DataFault, spreadIfList } from '../present/data-fault.js'
 
 const MOST_ROWS = 100_000
 const MOST_CHARACTERS = 50_000_000
-// Measuring every value would cost as much as presenting it. A prime, so that it meets every field.
-const MEASURED_ONE_IN = 17
-const CHARACTERS_OF_A_KEY = 10
+/** Of the rows as fetched, which also have columns that are not sent. */
+const MOST_FETCHED_CHARACTERS = 100_000_000
+
+// A part counts as its JSON or, where that is short, as about half the bytes that it takes in memory.
+const LEAST_FOR_A_FIELD = 20
+const LEAST_FOR_AN_ITEM = 4
+const FOR_AN_OBJECT = 24
+const FOR_A_PENDING_RELATION = 100
+const MOST_COMPACT_KEYS = 128
+/** Two quotes, a colon and a comma. */
+const AROUND_A_KEY = 4
+
+// Small answers are not worth a close look, and cannot come near the bound.
+const UNSCANNED_CHARACTERS = 2_000_000
+const UNMEASURED_FETCHED_ROWS = 1000
+
+// eslint-disable-next-line no-control-regex
+const ESCAPED = /["\\\0-\x1f\ud800-\udfff]/
 
 const ADVICE = 'Limit the lists that it loads, and let no relations lead back to each other unasked'
+const TOO_MANY_ROWS = `the answer would hold more than ${MOST_ROWS} loaded rows, or included ones`
+const TOO_MUCH_TEXT = `what is loaded or included would take over ${MOST_CHARACTERS} characters`
+const TOO_MUCH_FETCHED = `the rows that were fetched have over ${MOST_FETCHED_CHARACTERS} characters`
 
-/** Bounds what loading may add to one answer. Rows that many models share multiply when sent. */
+export class OverBudget extends DataFault {
+  constructor (what: string) {
+    super(`${what}. ${ADVICE}`)
+  }
+}
+
 export class Budget {
-  #fetched = 0
-  #sent = 0
-  #values = 0
+  #fetchedRows = 0
+  #fetchedCharacters = 0
+  #sentRows = 0
   #characters = 0
 
-  countFetched (relation: Relation, rows: number): void {
-    if ((this.#fetched += rows) > MOST_ROWS) throw tooMany(relation)
+  /** Takes what one call of a `load` gave. */
+  addFetched (rows: unknown[]): void {
+    if ((this.#fetchedRows += rows.length) > MOST_ROWS) throw new OverBudget(TOO_MANY_ROWS)
+    if (this.#fetchedRows < UNMEASURED_FETCHED_ROWS) return
+    for (const row of rows as Array<Record<string, unknown>>) {
+      for (const column of Object.values(row ?? {})) {
+        if (typeof column === 'string') this.#fetchedCharacters += column.length
+      }
+    }
+    if (this.#fetchedCharacters > MOST_FETCHED_CHARACTERS) throw new OverBudget(TOO_MUCH_FETCHED)
   }
 
-  countSent (relation: Relation, rows: number): void {
-    if ((this.#sent += rows) > MOST_ROWS) throw tooMany(relation)
+  /** Before so many rows are presented. */
+  addRows (count: number): void {
+    if ((this.#sentRows += count) > MOST_ROWS) throw new OverBudget(TOO_MANY_ROWS)
   }
 
-  /** Takes what a loaded field has been presented as. */
-  measure (relation: Relation, value: unknown): void {
-    if (++this.#values % MEASURED_ONE_IN !== 0) return
-    this.#characters += MEASURED_ONE_IN * sizeOf(value)
-    // A few large values say little of the rest, and cannot have been multiplied much.
-    if (this.#characters <= MOST_CHARACTERS || this.#values < 10 * MEASURED_ONE_IN) return
-    throw faultOf(relation, `its loaded rows would take over ${MOST_CHARACTERS} characters. ${ADVICE}`)
+  /** Before an included relation that the model holds is presented. Gives its rows. */
+  addIncluded (given: unknown): unknown {
+    const rows = spreadIfList(given)
+    if (rows !== null) this.addRows(Array.isArray(rows) ? rows.length : 1)
+    return rows
   }
-}
 
-function tooMany (relation: Relation): Error {
-  return faultOf(relation, `the answer would hold more than ${MOST_ROWS} loaded rows. ${ADVICE}`)
-}
+  /** For a place in the output that waits for its rows, until `settlePending`. */
+  addPending (): void {
+    this.#spend(FOR_A_PENDING_RELATION)
+  }
 
-/** About the length of its JSON. What an entity has passed on unfiltered may have a cycle. */
-function sizeOf (value: unknown, levels = 6): number {
-  if (typeof value === 'string') return value.length
-  if (typeof value !== 'object' || value === null || levels === 0) return 0
-  const isBuilt = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype
-  const parts: unknown[] = isBuilt ? Object.values(value) : []
-  return parts.reduce((size: number, part) => size + CHARACTERS_OF_A_KEY + sizeOf(part, levels - 1), 0)
+  settlePending (count: number): void {
+    this.#characters -= count * FOR_A_PENDING_RELATION
+  }
+
+  /** Before an object with up to so many keys is built. Its fields are counted one by one. */
+  addObject (keys: number): void {
+    // V8 keeps an object with many keys as a hash table, in which each takes far more room.
+    this.#spend(FOR_AN_OBJECT + (keys > MOST_COMPACT_KEYS ? keys * LEAST_FOR_A_FIELD : 0))
+  }
+
+  /** Before a list is built. */
+  addList (items: number): void {
+    this.#spend(FOR_AN_OBJECT + items * LEAST_FOR_AN_ITEM)
+  }
+
+  /** For one field of the output. A nested entity counts its own value, and gives none here. */
+  addField (nameLength: number, value?: unknown): void {
+    this.#addValue(value, nameLength + AROUND_A_KEY, LEAST_FOR_A_FIELD, undefined)
+  }
+
+  /** `open` holds the objects around the value, since what no schema filters may have a cycle. */
+  #addValue (value: unknown, around: number, least: number, open: Set<unknown> | undefined): void {
+    const isScalar = typeof value !== 'object' || value === null || value instanceof Date
+    this.#spend(Math.max(least, around + (isScalar ? this.#lengthOf(value) : 0)))
+    if (isScalar || open?.has(value)) return
+    // JSON has a number for each byte.
+    if (ArrayBuffer.isView(value)) return this.addList(value.byteLength)
+
+    open ??= new Set()
+    this.#addParts(value, open.add(value))
+    open.delete(value)
+  }
+
+  #addParts (value: object, open: Set<unknown>): void {
+    const { toJSON } = value as { toJSON?: unknown }
+    const json: unknown = typeof toJSON === 'function' ? toJSON.call(value) : value
+    if (typeof json !== 'object' || json === null) return this.#spend(this.#lengthOf(json))
+    if (Array.isArray(json)) {
+      this.addList(0)
+      for (const item of json) this.#addValue(item, 1, LEAST_FOR_AN_ITEM, open)
+      return
+    }
+    const entries = Object.entries(json)
+    this.addObject(entries.length)
+    for (const [key, part] of entries) {
+      this.#addValue(part, this.#lengthOf(key) + 2, LEAST_FOR_A_FIELD, open)
+    }
+  }
+
+  /** About the length of a scalar's JSON. */
+  #lengthOf (value: unknown): number {
+    if (typeof value === 'string') {
+      const hasEscapes = this.#characters + value.length > UNSCANNED_CHARACTERS && ESCAPED.test(value)
+      return hasEscapes ? JSON.stringify(value).length : value.length + 2
+    }
+    // A fraction, a large number or a Date is long, and anything else is short.
+    const isShort = typeof value === 'number' ? (value | 0) === value : !(value instanceof Date)
+    return isShort ? 6 : 24
+  }
+
+  #spend (characters: number): void {
+    if ((this.#characters += characters) > MOST_CHARACTERS) throw new OverBudget(TOO_MUCH_TEXT)
+  }
 }

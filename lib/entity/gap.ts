@@ -59,13 +59,12 @@ export class Gap {
     return other?.slot === this.slot && other.#output === this.#output
   }
 
-  /** Presents what was loaded, puts that in the output, and gives it. */
-  fill (loaded: unknown): unknown {
+  /** Presents what was loaded, and puts that in the output. */
+  fill (loaded: unknown): void {
     const { fill, name } = this.relation
     const value = fill(loaded, this.model, this.options, this.run, this.depth, this.selection)
     if (value instanceof Gap) value.placeIn(this.#output!)
     else if (value === undefined) delete this.#output![name]
     else this.#output![name] = value
-    return value
   }
 }

@@ -10,6 +10,7 @@ import { refuseUnawaited } from './loader.js'
 import { MemberWriter } from './members.js'
 import type { Mode, Unit } from './members.js'
 import { memberFor } from './pick.js'
+import { budgetOf } from './run.js'
 import type { Compiled, PresentModel } from './run.js'
 
 /**
@@ -41,6 +42,7 @@ export function generate (declaration: Declaration, mode: Mode, compiled: Unit['
       ${declaration.fields.some(isLoaded) ? `${refer(refuseUnawaited)}(${refer(declaration)}, run)` : ''}
       if (value?.[Symbol.iterator] && !Array.isArray(value)) value = ${refer(spreadIfList)}(value)
       if (!Array.isArray(value)) return presentModel(value, run.one, run, depth, selection)
+      ${counting(unit, 'addList(value.length)')}
       const items = new Array(value.length)
       for (let index = 0; index < value.length; index++) {
         try { items[index] = presentModel(value[index], run.many, run, depth, selection) }
@@ -66,12 +68,18 @@ function writeFields (unit: Unit): string {
     const isCertain = !unit.mode.isSelected && !fields.every(isConditional) && !fields.some(mayBeLeftOut)
     return { name, variable, isCertain }
   })
-  return [...writer.lines, buildObject(members), ...placings, 'return object'].join('\n')
+  const count = counting(unit, `addObject(${members.length})`)
+  return [count, ...writer.lines, buildObject(members), ...placings, 'return object'].join('\n')
 }
 
-function pickMember ({ declaration, refer, compiled }: Unit, choice: Choice): string {
+/** Code that calls a method of the budget, where what is built counts. */
+function counting ({ mode, refer }: Unit, call: string): string {
+  return mode.isCounted ? `${refer(budgetOf)}(run).${call}` : ''
+}
+
+function pickMember ({ declaration, mode, refer, compiled }: Unit, choice: Choice): string {
   const members = targetsOf(declaration).map(target => target.declaration)
-  const byMember = new Map(members.map(member => [member, compiled(member)]))
+  const byMember = new Map(members.map(member => [member, compiled(member, mode)]))
   const checks = members.filter(member => member.fields.some(isLoaded))
     .map(member => `${refer(refuseUnawaited)}(${refer(member)}, run)`)
   const member = `${refer(memberFor)}(${refer(choice)}, model, options)`

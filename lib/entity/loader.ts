@@ -2,10 +2,11 @@ import { CannotPresent } from '../options/misuse.js'
 import { assertHasKey, explain, MAX_DEPTH, within } from '../present/data-fault.js'
 import type { Loading, Options } from '../present/presenter.js'
 import { Batch } from './batch.js'
-import { Budget } from './budget.js'
+import type { Budget } from './budget.js'
 import type { Declaration, Load } from './declaration.js'
 import { faultOf, Gap } from './gap.js'
 import type { Relation } from './gap.js'
+import { budgetOf } from './run.js'
 import type { Run } from './run.js'
 import type { Selection } from './selection.js'
 
@@ -31,7 +32,13 @@ export function defer (
   if (depth >= MAX_DEPTH) throw faultOf(relation, TOO_DEEP)
   if (key == null) return fill(isList ? [] : null, model, options, run, depth, selection)
 
-  const loader = (run.deferred!.loading ??= new Loader()) as Loader
+  const budget = budgetOf(run)
+  try {
+    budget.addPending()
+  } catch (error) {
+    throw within(error, relation.name, holder)
+  }
+  const loader = (run.deferred!.loading ??= new Loader(budget)) as Loader
   const slot = loader.batchFor(relation, options).slotFor(key)
   return loader.add(new Gap(relation, slot, model, options, run, depth, selection))
 }
@@ -43,7 +50,8 @@ export function defer (
 class Loader implements Loading {
   #gaps: Gap[] = []
   #batches = new Map<Load, Batch>()
-  readonly #budget = new Budget()
+
+  constructor (private readonly budget: Budget) {}
 
   batchFor (relation: Relation, options: Options): Batch {
     let batch = this.#batches.get(relation.load)
@@ -62,7 +70,7 @@ class Loader implements Loading {
     try {
       while (this.#gaps.length > 0) {
         const batches = [...this.#batches.values()]
-        await Promise.all(batches.map(batch => batch.fetch(this.#budget, isStopped)))
+        await Promise.all(batches.map(batch => batch.fetch(this.budget, isStopped)))
         if (isStopped()) return
         this.#fillLevel()
       }
@@ -80,16 +88,23 @@ class Loader implements Loading {
       const gap = gaps[index]!
       const { relation, slot: { rows } } = gap
       const { isList, owner } = relation
-      // The fields that are merged from one row each have a gap, and follow each other.
-      if (rows !== undefined && !gap.sharesRowWith(gaps[index - 1])) {
-        this.#budget.countSent(relation, isList ? rows.length : 1)
-      }
       try {
-        this.#budget.measure(relation, gap.fill(isList ? rows ?? [] : rows?.[0] ?? null))
+        // The fields that are merged from one row each have a gap, and follow each other.
+        if (rows !== undefined && !gap.sharesRowWith(gaps[index - 1])) this.#count(gap, rows)
+        gap.fill(isList ? rows ?? [] : rows?.[0] ?? null)
       } catch (error) {
         // Where the model stands in the answer is not kept, so the path starts at its entity.
-        throw explain(within(error, owner, gap), this)
+        throw explain(within(error, owner, gap.slot), new Set(gaps.map(({ slot }) => slot.rows)))
       }
+    }
+    this.budget.settlePending(gaps.length)
+  }
+
+  #count ({ relation }: Gap, rows: unknown[]): void {
+    try {
+      this.budget.addRows(relation.isList ? rows.length : 1)
+    } catch (error) {
+      throw within(error, relation.name, rows)
     }
   }
 }

@@ -7,6 +7,7 @@ import { isOptIn, sourcesOf } from './declaration.js'
 import type { Declaration, Field, Source, Target } from './declaration.js'
 import type { Relation } from './gap.js'
 import { defer } from './loader.js'
+import { budgetOf } from './run.js'
 import type { Compiled } from './run.js'
 import { refuseBadInclude } from './selection.js'
 import { refusalOf, warningOfNull, warningOfUnion } from './warnings.js'
@@ -16,6 +17,8 @@ export interface Mode {
   isSelected: boolean
   /** Whether values are held to their schemas: in a named entity, and in all that it nests. */
   isHeld: boolean
+  /** Whether all that is built counts against the budget: inside what is included or loaded. */
+  isCounted: boolean
 }
 
 /** What all the functions that are generated for one entity share. */
@@ -23,7 +26,7 @@ export interface Unit {
   declaration: Declaration
   mode: Mode
   refer: Refer
-  compiled (nested: Declaration): Compiled
+  compiled (nested: Declaration, mode: Mode): Compiled
   /** Statements that run once, when the entity's code is made. */
   setUp: string[]
 }
@@ -97,10 +100,10 @@ export class MemberWriter {
 
   /** Code for a gap. The rest of the field's work goes into a function that runs on what is loaded. */
   #defer (field: Field, loadedAt: number, model: string, others: Field[]): string {
-    const { declaration, refer, setUp } = this.unit
+    const { declaration, mode, refer, setUp } = this.unit
     const source = sourcesOf(field)[loadedAt]!
     const isMerged = source !== field
-    const writer = new MemberWriter(this.unit)
+    const writer = new MemberWriter({ ...this.unit, mode: { ...mode, isCounted: true } })
     const isList = !isMerged && typeof field.type === 'function' && field.type().isList
     // Models with one key share their rows, and a format may sort them in place.
     const loaded = isList && source.formatWith ? '[...row]' : 'row'
@@ -127,16 +130,31 @@ export class MemberWriter {
   #present (field: Field, variable: string): string {
     const { name, type, bypass } = field
     return `${bypass ? this.#naming(name, variable, `${this.unit.refer(refusalOf(bypass))}(run)`) : ''}
-      ${typeof type === 'function' ? this.#nest(type(), name, variable) : this.#shape(field, variable)}
+      ${typeof type === 'function' ? this.#nest(type(), field, variable) : this.#shape(field, variable)}
+      ${this.#isCounted(field) ? this.#count(field, variable) : ''}
       if (${variable} === null) { ${this.#whenNull(field, variable)} }`
   }
 
-  #nest ({ declaration, isList }: Target, name: string, variable: string): string {
+  #nest ({ declaration, isList }: Target, field: Field, variable: string): string {
     const { mode, refer, compiled } = this.unit
-    const value = isList ? `${refer(asArray)}(${variable})` : variable
-    const selection = mode.isSelected ? `selection.child(${literal(name)})` : 'undefined'
-    const call = `${refer(compiled(declaration))}.present(${value}, run, depth + 1, ${selection})`
-    return this.#naming(name, variable, `${variable} = ${call}`)
+    const given = isList ? `${refer(asArray)}(${variable})` : variable
+    // The loader counts the rows that it brings.
+    const isIncluded = isOptIn(field) && field.load === undefined
+    const value = isIncluded ? `${refer(budgetOf)}(run).addIncluded(${given})` : given
+    const selection = mode.isSelected ? `selection.child(${literal(field.name)})` : 'undefined'
+    const nested = compiled(declaration, { ...mode, isCounted: this.#isCounted(field) })
+    const call = `${refer(nested)}.present(${value}, run, depth + 1, ${selection})`
+    return this.#naming(field.name, variable, `${variable} = ${call}`)
+  }
+
+  #isCounted (field: Field): boolean {
+    return this.unit.mode.isCounted || isOptIn(field)
+  }
+
+  #count ({ name, type }: Field, variable: string): string {
+    const value = typeof type === 'function' ? 'undefined' : variable
+    const counting = `${this.unit.refer(budgetOf)}(run).addField(${name.length}, ${value})`
+    return this.#naming(name, variable, counting)
   }
 
   #shape (field: Field, variable: string): string {

@@ -7,6 +7,9 @@ import { runOf } from './run.js'
 import type { Compiled, Run } from './run.js'
 import { selectionOf } from './selection.js'
 
+const WHOLE: Mode = { isSelected: false, isHeld: false, isCounted: false }
+const SELECTED: Mode = { ...WHOLE, isSelected: true }
+
 /** Presents whole values, lists and roots included, with the entity's generated code. */
 export function presenterOf ({ declaration, isList }: Target): Presenter {
   const { plural, singular, alwaysList } = declaration.root
@@ -17,8 +20,8 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
     try {
       const models = isList ? asArray(value) : value
       const code = selection === undefined
-        ? whole ??= compiled(declaration, { isSelected: false, isHeld: false })
-        : compiled(declaration, { isSelected: true, isHeld: false })
+        ? whole ??= compiled(declaration, WHOLE)
+        : compiled(declaration, SELECTED)
       return code.present(models, run, 0, selection)
     } catch (error) {
       throw explain(error, value)
@@ -33,13 +36,13 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
 
   return {
     toItem (model, options, call) {
-      const run = runOf(options, call?.deferred)
+      const run = runOf(options, call)
       return present(model, { ...run, one: run.many }, call)
     },
 
     toData (given, options, call) {
       const [key, value] = rooted(spreadIfList(given))
-      const data = present(value, runOf(options, call?.deferred), call)
+      const data = present(value, runOf(options, call), call)
       return key === undefined ? data : { [key]: data }
     }
   }
@@ -48,13 +51,13 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
 const compiledByDeclaration = new WeakMap<Declaration, Compiled[]>()
 
 /** Its functions replace themselves with generated code on first use, so an entity can hold itself. */
-function compiled (declaration: Declaration, { isSelected, isHeld }: Mode): Compiled {
-  const mode = { isSelected, isHeld: isHeld || declaration.name !== undefined }
+function compiled (declaration: Declaration, outer: Mode): Compiled {
+  const mode = { ...outer, isHeld: outer.isHeld || declaration.name !== undefined }
   const byMode = compiledByDeclaration.get(declaration) ?? []
   compiledByDeclaration.set(declaration, byMode)
   const ready = (stub: Compiled): Compiled =>
-    Object.assign(stub, generate(declaration, mode, nested => compiled(nested, mode)))
-  return (byMode[+isSelected + 2 * +mode.isHeld] ??= {
+    Object.assign(stub, generate(declaration, mode, compiled))
+  return (byMode[+mode.isSelected + 2 * +mode.isHeld + 4 * +mode.isCounted] ??= {
     present (...args) { return ready(this).present(...args) },
     presentModel (...args) { return ready(this).presentModel(...args) }
   })

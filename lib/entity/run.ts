@@ -1,5 +1,6 @@
-import type { Deferred, Options } from '../present/presenter.js'
+import type { Call, Deferred, Options } from '../present/presenter.js'
 import type { ApiVersion } from '../present/version.js'
+import { Budget } from './budget.js'
 import type { Selection } from './selection.js'
 
 /** What one call hands down to every level. */
@@ -12,7 +13,9 @@ export interface Run {
   open: unknown[] | undefined
   /** Where relations are left to be loaded; `undefined` if the caller cannot wait. */
   deferred: Deferred | undefined
-  /** Looked up when a field with `addedIn` or `removedIn` first asks. */
+  /** Made when something is first included or loaded. */
+  budget: Budget | undefined
+  /** Unless the call gives it, it is looked up when a field with `addedIn` or `removedIn` asks. */
   version: ApiVersion | undefined
   /** The warnings that this call has already given, or found given. */
   warned: Set<unknown> | undefined
@@ -31,10 +34,14 @@ export interface Compiled {
   presentModel: PresentModel
 }
 
-export function runOf (options: Options, deferred: Deferred | undefined): Run {
+export function runOf (options: Options, { deferred, version }: Call = {}): Run {
   const one = withCollection(options, false)
   const many = withCollection(options, true)
-  return { one, many, open: undefined, deferred, version: undefined, warned: undefined }
+  return { one, many, open: undefined, deferred, budget: undefined, version, warned: undefined }
+}
+
+export function budgetOf (run: Run): Budget {
+  return (run.budget ??= ((run.deferred ?? run).budget ??= new Budget()) as Budget)
 }
 
 function withCollection (options: Options, collection: boolean): Options {

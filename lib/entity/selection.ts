@@ -15,16 +15,17 @@ export class Selection {
   // Bounded by the entity's own names, and dropped with the call.
   readonly #children = new Map<string, Selection | undefined>()
   readonly #included = new Map<string, boolean>()
-
-  constructor (private readonly paths: Paths) {}
-
   /** Whether it has anything left to say, here or further down. */
-  get hasPaths (): boolean {
-    return Object.values(this.paths).some(list => list.length > 0)
+  readonly hasPaths: boolean
+
+  constructor (private readonly paths: Paths) {
+    this.hasPaths = Object.values(paths).some(list => list.length > 0)
   }
 
   /** The selection inside a field; `undefined` if the field is not selected. */
   child (name: string): Selection | undefined {
+    // Otherwise a tree of rows would have a selection for each of its places.
+    if (!this.hasPaths) return this
     if (!this.#children.has(name)) this.#children.set(name, this.#narrow(name))
     return this.#children.get(name)
   }

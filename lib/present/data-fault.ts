@@ -1,6 +1,9 @@
+import { types } from 'node:util'
 import { CannotPresent } from '../options/misuse.js'
 
 export const MAX_DEPTH = 100
+
+const MOST_SEARCHED = 500_000
 
 export interface Step {
   /** An output name or an index. */
@@ -32,6 +35,27 @@ export function assertSettled (value: object): void {
   if (typeof (value as PromiseLike<unknown>).then !== 'function') return
   if (value instanceof Promise) value.catch(() => {})
   throw new DataFault('it is a promise. Await it first; the functions of an entity cannot be async')
+}
+
+/**
+ * For data that has been refused. Nobody will await the promises in it, and should one reject, the
+ * process must not end. It calls no getter, since one may start a query.
+ */
+export function abandonPromises (data: unknown): void {
+  const found = new Set([data])
+  // A Set's iterator also visits what is added on the way.
+  for (const value of found) {
+    if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) continue
+    if (types.isPromise(value)) value.catch(() => {})
+    for (const part of partsOf(value)) {
+      if (typeof part === 'object' && found.size < MOST_SEARCHED) found.add(part)
+    }
+  }
+}
+
+function partsOf (value: object): Iterable<unknown> {
+  if (Array.isArray(value) || value instanceof Set || value instanceof Map) return value.values()
+  return Object.keys(value).map(key => Object.getOwnPropertyDescriptor(value, key)!.value)
 }
 
 /** For a model that is no object: mostly an id, where a relation was not loaded. */
@@ -66,9 +90,11 @@ export function within (error: unknown, key: string | number, value: unknown): u
 export function explain (error: unknown, root: unknown): unknown {
   if (!(error instanceof DataFault)) return error
   const { message, steps } = error
+  const values = [root, ...steps.map(step => step.value)]
+  // The nearest first, since the search has a bound.
+  abandonPromises(values.toReversed())
   if (!(error instanceof TooDeep)) return new CannotPresent(pathOf(steps), message)
 
-  const values = [root, ...steps.map(step => step.value)]
   const repeat = values.findIndex((value, index) => values.indexOf(value) < index)
   return repeat === -1
     ? new CannotPresent(pathOf(steps), `it is nested deeper than ${MAX_DEPTH} levels`)

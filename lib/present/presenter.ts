@@ -1,6 +1,7 @@
 import { hasKey, show } from '../options/check.js'
 import { CannotPresent, MissingEntity } from '../options/misuse.js'
 import type { Asked } from './asked.js'
+import type { ApiVersion } from './version.js'
 
 // All that the core knows of entities, so that it need not load them.
 export const kPresenter = Symbol.for('fastify-jsend.presenter')
@@ -17,11 +18,17 @@ export interface Loading {
 }
 
 /** What a caller that can wait hands to a presenter, which sets `loading` if there is any to do. */
-export interface Deferred { loading: Loading | undefined }
+export interface Deferred {
+  loading: Loading | undefined
+  /** The entities' own record of the answer's size, which the items of a mixed list share. */
+  budget?: object
+}
 
 export interface Call {
   deferred?: Deferred | undefined
   asked?: Asked | undefined
+  /** What `addedIn` and `removedIn` go by, whatever the options say. */
+  version?: ApiVersion | undefined
 }
 
 export interface Presenter {

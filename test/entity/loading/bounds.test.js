@@ -4,16 +4,18 @@ import { promisify } from 'node:util'
 import t from 'tap'
 import { cleanEnv } from '../../processes.js'
 
-const SERVER = fileURLToPath(new URL('small-heap.js', import.meta.url))
-
-/** Rejects if the process crashes. */
-async function inSmallHeap (url) {
-  const args = ['--max-old-space-size=256', SERVER, url]
-  return JSON.parse((await promisify(execFile)(process.execPath, args, { env: cleanEnv })).stdout)
+/** Gives each line that a script prints, parsed. Rejects if the process crashes. */
+async function runInSmallHeap (script, ...given) {
+  const args = ['--max-old-space-size=256', fileURLToPath(new URL(script, import.meta.url)), ...given]
+  const { stdout } = await promisify(execFile)(process.execPath, args, { env: cleanEnv })
+  return stdout.trim().split('\n').map(line => JSON.parse(line))
 }
+
+const inSmallHeap = async url => (await runInSmallHeap('small-heap.js', url))[0]
 
 const TOO_DEEP = /levels/
 const TOO_MANY = /100,?000/
+const TOO_LONG = /over 50000000 characters/
 
 for (const [title, url, field, reason] of [
   ['a to-one field that loads itself', '/chain/1', 'next', TOO_DEEP],
@@ -21,7 +23,12 @@ for (const [title, url, field, reason] of [
   ['a list that loads itself', '/tree/1', 'children', TOO_MANY],
   ['an include that repeats a few rows', '/related/100?include=peers.peers.peers', 'peers', TOO_MANY],
   ['an include of ever new rows', '/related/100?include=children.children', 'children', TOO_MANY],
-  ['an include just over the bound', '/related/1001?include=children', 'children', TOO_MANY]
+  ['an include just over the bound', '/related/1001?include=children', 'children', TOO_MANY],
+  ['such a tree under a selection', '/fork/1?include=left', 'left|right', TOO_MANY],
+  ['a little too much text', '/prose/1030', 'loaded', TOO_LONG],
+  ['rows of very many short fields', '/wide/1750', 'loaded', TOO_LONG],
+  ['very many relations that wait, and would be empty', '/waiting/20000', 'none', TOO_LONG],
+  ['rows that are too large to fetch them all', '/heavy/90000', 'loaded', /that were fetched/]
 ]) {
   t.test(`in a heap of 256 MB, a logged error answers ${title}`, async t => {
     const { errors, ...outcome } = await inSmallHeap(url)
@@ -35,4 +42,26 @@ for (const [title, url, field, reason] of [
 t.test('an answer just under the bound is sent whole in a heap of 256 MB', async t => {
   t.strictSame(await inSmallHeap('/related/999?include=children'),
     { statusCode: 200, rows: 999 + 99_900, errors: [], nextStatusCode: 200 })
+})
+
+t.test('so is one with nearly all the text that it may have, in characters of two bytes', async t => {
+  t.has(await inSmallHeap('/prose/1000'), { statusCode: 200, nextStatusCode: 200 })
+})
+
+t.test('a drawn graph is sent whole, or is the logged error, in a heap of 256 MB', async t => {
+  const outcomes = await runInSmallHeap('large-graphs.js', '40', '1')
+  for (const { size, statusCode, bytes, errors } of outcomes) {
+    const isSmall = size.rows <= 100_000 && size.fields < 200_000 && size.bytes < 20_000_000
+    // A character takes up to three bytes.
+    const isTooLarge = size.rows > 100_000 || size.bytes > 180_000_000
+    const label = JSON.stringify(size)
+    if (isSmall || (statusCode === 200 && !isTooLarge)) {
+      t.strictSame([statusCode, bytes, errors], [200, size.bytes, []], label)
+    } else {
+      t.strictSame([statusCode, errors], [500, ['FST_JSEND_CANNOT_PRESENT']], label)
+    }
+  }
+  for (const status of [200, 500]) {
+    t.ok(outcomes.filter(({ statusCode }) => statusCode === status).length >= 10, `enough are ${status}`)
+  }
 })

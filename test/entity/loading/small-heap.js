@@ -37,11 +37,24 @@ const Related = Row.named('Related')
   .expose('children', listOf(() => Related), { load: children(100), optIn: true })
   .expose('peers', listOf(() => Related), { load: shared, optIn: true })
 
+const fieldsOf = (count, value) =>
+  times(count, String).reduce((sum, at) => sum.expose(`f${at}`, {}, { value: () => value }), entity())
+const loading = spec => entity().expose('loaded', spec, { load: itself })
+const none = { by: 'id', match: 'id', rows: () => [] }
+const Prose = loading(fieldsOf(1, '語'.repeat(49_000)))
+const Wide = loading(fieldsOf(1400, 1))
+const Waiting = times(50, String)
+  .reduce((sum, at) => sum.expose(`none${at}`, listOf(Row), { load: none }), entity())
+// Each row has a text of its own, as a driver's rows do.
+const heavy = ids => ids.map(id => ({ id, title: Buffer.alloc(5000, 97 + id % 26).toString() }))
+const Heavy = entity().expose('loaded', Row, { load: { ...itself, rows: heavy } })
+
 const errors = []
 const stream = { write: line => errors.push(JSON.parse(line).err) }
 const app = await Fastify({ logger: { level: 'error', stream } }).register(jsendPlugin)
-for (const [name, presented] of Object.entries({ Chain, Fork, Tree, Related })) {
-  app.get(`/${name.toLowerCase()}/:count`, endpoint({ present: listOf(presented) }),
+const ENTITIES = { Chain, Fork, Tree, Related, Prose, Wide, Waiting, Heavy }
+for (const [name, presented] of Object.entries(ENTITIES)) {
+  app.get(`/${name.toLowerCase()}/:count`, endpoint({ present: listOf(presented), fields: true }),
     async ({ params }) => times(Number(params.count), index => rowOf(index, 0)))
 }
 

@@ -1,0 +1,131 @@
+// When two keys of a relation are the same key. Two that differ must never share rows.
+import { isDeepStrictEqual, types } from 'node:util'
+
+/** Why a value cannot serve as a key. */
+export class BadKey extends Error {}
+
+type Id = string | number
+
+/** What libraries put on their keys: BSON, Temporal, dayjs and moment, and Luxon. */
+interface LibraryKey {
+  _bsontype?: unknown
+  buffer?: unknown
+  position?: number
+  sub_type?: unknown
+  epochNanoseconds?: unknown
+  toDate?: unknown
+  toJSDate?: unknown
+}
+
+const UUID_SUBTYPE = 4
+
+/**
+ * A map by relation keys. Bytes and instants are compared by their values, and all else as text.
+ * A lookup of one kind that finds nothing tries the other, since a driver may give either as text.
+ */
+export class KeyMap<Value> {
+  readonly #byText = new Map<Id, Value>()
+  /** By hex digits, or by RFC 3339 in UTC. */
+  #byValue: Map<Id, Value> | undefined
+  /** The values of `#byValue`, by a UUID's dashed text. */
+  #byUuid: Map<Id, Value> | undefined
+  /** The first object that gave each text, which any later one of its class must equal. */
+  #objects: Map<Id, object> | undefined
+
+  /** The value of this very key, which is made if the key is new. */
+  getOrAdd (key: unknown, make: (key: unknown) => Value): Value {
+    const exact = valueOf(key)
+    const map = exact === undefined ? this.#byText : this.#byValue ??= new Map()
+    const id = exact === undefined ? this.#textIdOf(key) : idOf(exact)
+    let value = map.get(id)
+    if (value === undefined) {
+      map.set(id, value = make(key))
+      if (isUuid(key)) (this.#byUuid ??= new Map()).set(dashed(exact!), value)
+    }
+    return value
+  }
+
+  find (key: unknown): Value | undefined {
+    const exact = valueOf(key)
+    if (exact === undefined) {
+      const id = this.#textIdOf(key)
+      return this.#byText.get(id) ?? this.#byValue?.get(id) ?? this.#byUuid?.get(id)
+    }
+    return this.#byValue?.get(idOf(exact)) ?? this.#byText.get(idOf(isUuid(key) ? dashed(exact) : exact))
+  }
+
+  #textIdOf (key: unknown): Id {
+    if (typeof key === 'number') return key
+    if (typeof key === 'symbol' || typeof key === 'function') throw new BadKey(`is a ${typeof key}`)
+    if (typeof key !== 'object') return idOf(String(key))
+
+    const id = idOf(textOf(key!))
+    // Each of BSON's types writes all of itself, though one value may be kept in several ways.
+    if ('_bsontype' in key!) return id
+    const first = (this.#objects ??= new Map()).get(id)
+    if (first === undefined) this.#objects.set(id, key!)
+    else if (areDifferent(first, key!)) throw new BadKey('has objects that differ, with the same text')
+    return id
+  }
+}
+
+/** A numeral is kept as its number, so that a number needs no conversion. */
+function idOf (text: string): Id {
+  const number = Number(text)
+  return String(number) === text ? number : text
+}
+
+function textOf (key: object): string {
+  const text = Array.isArray(key) || typeof key.toString !== 'function' ? undefined : String(key)
+  if (text !== undefined && !/^\[object .*\]$/.test(text)) return text
+  throw new BadKey('is a list or a plain object')
+}
+
+function areDifferent (one: object, other: object): boolean {
+  const dataOf = (key: object): unknown =>
+    Object.entries(key).filter(([, value]) => typeof value !== 'function').sort(byName)
+  return one !== other && one.constructor === other.constructor &&
+    !isDeepStrictEqual(dataOf(one), dataOf(other))
+}
+
+function byName ([one]: [string, unknown], [other]: [string, unknown]): number {
+  return one < other ? -1 : 1
+}
+
+/** The exact text of bytes or of an instant, from any library or realm; else `undefined`. */
+function valueOf (key: unknown): string | undefined {
+  if (typeof key !== 'object') return undefined
+  if (ArrayBuffer.isView(key)) return hexOf(key)
+  if (types.isAnyArrayBuffer(key)) return hexOf(new Uint8Array(key))
+  if (types.isDate(key)) return instantOf(key.getTime())
+
+  const { _bsontype, buffer, position, epochNanoseconds, toDate, toJSDate } = key as LibraryKey
+  if (_bsontype === 'Binary') return hexOf((buffer as Uint8Array).subarray(0, position))
+  if (typeof epochNanoseconds === 'bigint') return preciseInstantOf(epochNanoseconds)
+  const time: unknown = typeof (toDate ?? toJSDate) === 'function' && key!.valueOf()
+  return typeof time === 'number' ? instantOf(time) : undefined
+}
+
+function hexOf ({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
+  return Buffer.from(buffer, byteOffset, byteLength).toString('hex')
+}
+
+function instantOf (milliseconds: number): string {
+  if (Number.isNaN(milliseconds)) throw new BadKey('is an invalid date')
+  return new Date(milliseconds).toISOString()
+}
+
+function preciseInstantOf (nanoseconds: bigint): string {
+  // Before 1970 the remainder is negative, and the digits still count forward.
+  const rest = (nanoseconds % 1_000_000n + 1_000_000n) % 1_000_000n
+  const digits = String(rest).padStart(6, '0').replace(/0+$/, '')
+  return instantOf(Number((nanoseconds - rest) / 1_000_000n)).replace('Z', `${digits}Z`)
+}
+
+function isUuid (key: unknown): boolean {
+  return (key as LibraryKey)._bsontype === 'Binary' && (key as LibraryKey).sub_type === UUID_SUBTYPE
+}
+
+function dashed (hex: string): string {
+  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')
+}
