@@ -10,8 +10,9 @@ export interface FormatContext {
 }
 
 /**
- * The shape of the three envelopes. `data` may stand for text that is already serialized:
- * put it in the result as it is, without spreading or copying it.
+ * The shape of the three envelopes. `fail` and `error` may read their data, from which a response
+ * schema has already removed what it withholds. The data of `success` may stand for serialized text:
+ * put it in the result as it is, without reading, spreading or copying it.
  */
 export interface Format {
   success (data: unknown, context: FormatContext): unknown

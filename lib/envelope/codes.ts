@@ -2,6 +2,7 @@
 import { reasonPhrase } from '../http/semantics.js'
 import { requiredOf } from '../schema/keywords.js'
 import type { SchemaNode } from '../schema/node.js'
+import { kParsed } from './parsed-data.js'
 import { kDeclaredCode } from './values.js'
 
 export interface Coded {
@@ -26,9 +27,12 @@ export function codedFail (data: unknown, statusCode: number): Coded {
     : { code: codeFor(statusCode), data: data ?? undefined }
 }
 
-/** An error's own string code arrives in its data. */
+/**
+ * An error's own string code arrives in its data. Data that was serialized stays whole, since
+ * OpenAPI shows its response schema as `data`, with any `code` in it.
+ */
 export function codedError (data: unknown, statusCode: number): Coded {
-  return typeof Object(data).code === 'string'
+  return typeof Object(data).code === 'string' && !(kParsed in Object(data))
     ? takeCode(data as Coded)
     : { code: codeFor(statusCode), data }
 }

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { Envelope } from '../../types/envelope.js'
 import type { Format, FormatContext } from '../../types/format.js'
 import { mediaTypeOf, withCharset } from '../http/semantics.js'
+import { parseData } from './parsed-data.js'
 import { isRawJson } from './raw-json.js'
 import { ErrorSchema, FailSchema, SuccessSchema } from './schemas.js'
 import { stringify } from './stringify.js'
@@ -31,11 +32,14 @@ const TOKEN = randomUUID()
 const PLACEHOLDER = Object.freeze(Object.create({ toJSON: () => TOKEN }))
 
 export function writerFor (format: Format): Writer {
-  function shape (envelope: Envelope, data: unknown, context: FormatContext): string {
+  function shape (
+    envelope: Envelope, data: unknown, context: FormatContext,
+    serialize: (body: unknown) => string | undefined = JSON.stringify
+  ): string {
     const body = envelope.status === 'error'
       ? format.error({ message: envelope.message, code: envelope.code, data }, context)
       : format[envelope.status](data, context)
-    const text: string | undefined = JSON.stringify(body)
+    const text = serialize(body)
     if (text !== undefined) return text
     throw invalidArgument(`The result of format.${envelope.status}`, 'a JSON value', body)
   }
@@ -47,6 +51,10 @@ export function writerFor (format: Format): Writer {
     write (envelope, context) {
       const { data } = envelope
       if (!isRawJson(data)) return shape(envelope, data, context)
+
+      // A success is never parsed: it may be large, and is most of what an app sends.
+      const parsed = envelope.status === 'success' ? undefined : parseData(data.text)
+      if (parsed !== undefined) return shape(envelope, parsed.value, context, parsed.stringify)
 
       const parts = shape(envelope, PLACEHOLDER, context).split(`"${TOKEN}"`)
       if (parts.length === 1 && envelope.status === 'success') {
