@@ -4,6 +4,8 @@ export interface SentFault {
   part: string
   /** The keys that lead from the part to the value. Empty if the part as a whole is at fault. */
   path: string[]
+  /** Its key in the data of a `fail`, if another field has the same dotted path. */
+  key?: string
   /** JSON Schema's keyword, or `custom`. */
   code: string
   message: string

@@ -49,10 +49,12 @@ function problem (status: number, members: object): object {
 
 /** For a request that broke its schema, or whose body was refused. */
 function listed (faults: SentFault[], { statusCode, validation }: FormatContext): object {
-  const errors = faults.map(({ part, path, code, message }) => ({
+  const errors = faults.map(({ part, path, key, code, message }) => ({
     detail: message,
     code,
-    ...part === 'body' ? { pointer: pointerFragment(path) } : { parameter: path.join('.') || part }
+    ...part === 'body'
+      ? { pointer: pointerFragment(path) }
+      : { parameter: key ?? (path.join('.') || part) }
   }))
   return validation
     ? { detail: FAILED_VALIDATION.message, code: FAILED_VALIDATION.code, errors }

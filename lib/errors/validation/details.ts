@@ -4,7 +4,7 @@ import type { SentFault } from '../../envelope/faults.js'
 import { pointerFragment } from '../../envelope/fragment.js'
 import type { Settings } from '../../options/settings.js'
 import { MAX_BYTES, MAX_FIELD_FAULTS, MAX_PARAMS_BYTES, MAX_TEXT_LENGTH, shorten } from './bounds.js'
-import { fieldOf } from './fields.js'
+import { dottedKey } from './keys.js'
 
 /** Room for the members that a problem has around its list of faults. */
 const PROBLEM_BYTES = 256
@@ -18,7 +18,7 @@ export function needsList ({ sendsDetails, listsFaults }: Settings): boolean {
 export function dataOf (faults: Iterable<SentFault>, { sendsDetails, listsFaults }: Settings): object {
   const byField = listsFaults
     ? withinBounds(faults, MAX_BYTES - PROBLEM_BYTES, listedSizeOf)
-    : withinBounds(faults, MAX_BYTES, sizeOf)
+    : withinBounds(faults, MAX_BYTES, faultSizeOf)
   const data = Object.fromEntries(Array.from(byField, ([field, list]) =>
     [field, sendsDetails ? list.map(detailOf) : list[0]!.message]))
   if (listsFaults) Object.defineProperty(data, kFaults, { value: [...byField.values()].flat() })
@@ -33,11 +33,10 @@ function withinBounds (
   let bytes = 0
   for (const whole of faults) {
     const fault = fitted(whole, fault => measure(fault) < room)
-    const field = fieldOf(fault.path, fault.part)
+    const field = fault.key ?? dottedKey(fault.path, fault.part)
     const kept = byField.get(field) ?? []
     const text = JSON.stringify(fault)
     if (kept.length === MAX_FIELD_FAULTS || told.has(text)) continue
-    // A fault as a whole is longer than its key and its detail, so this bounds either form.
     bytes += measure(fault) + 1
     if (bytes > room) break
     told.add(text)
@@ -54,11 +53,17 @@ function fitted (whole: SentFault, fits: (fault: SentFault) => boolean): SentFau
   return fits(bare) ? bare : { ...bare, message: shorten(bare.message, MAX_TEXT_LENGTH / 2) }
 }
 
+/** A fault as a whole is longer than its dotted key and its detail. Brackets can make a key longer. */
+function faultSizeOf ({ key, ...fault }: SentFault): number {
+  const size = sizeOf(fault)
+  return key === undefined ? size : Math.max(size, sizeOf({ ...fault, path: key }))
+}
+
 /** A problem has a path in the body as a pointer, where one character may take nine bytes. */
 function listedSizeOf (fault: SentFault): number {
-  const size = sizeOf(fault)
+  const size = faultSizeOf(fault)
   if (fault.part !== 'body') return size
-  return Math.max(size, sizeOf({ ...fault, path: pointerFragment(fault.path) }))
+  return Math.max(size, sizeOf({ ...fault, key: undefined, path: pointerFragment(fault.path) }))
 }
 
 function detailOf ({ code, message, params }: SentFault): ValidationDetail {

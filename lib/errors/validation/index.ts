@@ -9,6 +9,7 @@ import { valueAt, kValidatedBy } from './fault.js'
 import type { Subject } from './fault.js'
 import { faultsByField } from './fields.js'
 import { issueOf } from './issue.js'
+import { dottedKey } from './keys.js'
 import { explain } from './rules/index.js'
 import { isZodBound } from './rules/zod.js'
 
@@ -55,13 +56,14 @@ function * everyFault (
       if (isMissing) break
       if (isMistyped && isZodBound(fault)) continue
       const path = shortenPath(fault.path.map(String))
+      const place = { part, path, ...field !== dottedKey(path, part) && { key: field } }
       for (const explained of explain(fault, subject)) {
         isMissing ||= explained.code === 'required'
         isMistyped ||= explained.code === 'type'
         const own = shorten(explained.message)
         const reworded = validationMessage?.(issueOf(fault, field, own, () => explained), request)
         const message = typeof reworded === 'string' ? shorten(reworded) : own
-        yield { part, path, code: explained.code, message, params: explained.params ?? {} }
+        yield { ...place, code: explained.code, message, params: explained.params ?? {} }
       }
     }
   }
