@@ -1,9 +1,10 @@
-import type { RouteOptions } from 'fastify'
+import type { FastifyInstance, RouteOptions } from 'fastify'
 import type { SchemaNode } from '../schema/node.js'
 import { hasKey } from '../options/check.js'
 import { documented } from '../pagination/documented.js'
+import { limitsIn } from '../pagination/limits.js'
 import { hasPageQuery } from '../pagination/schema.js'
-import { pagedBy } from '../pagination/style.js'
+import { pagedBy, spell } from '../pagination/style.js'
 import { kOutline } from '../present/asked.js'
 import type { Outlined } from '../present/asked.js'
 import { kDescribe } from '../present/component.js'
@@ -11,6 +12,7 @@ import type { Describable, View } from '../present/component.js'
 import { endpointOf, isBareResponse } from '../present/endpoint.js'
 import type { Components } from './components.js'
 import { nameParameters } from './name-parameters.js'
+import { pageSizeOf } from './page-size.js'
 import type { Responses } from './responses.js'
 
 const NO_CONTENT = { type: 'null', description: 'No Content' }
@@ -20,7 +22,8 @@ const NO_CONTENT = { type: 'null', description: 'No Content' }
  * With `components`, named entities are referred to.
  */
 export function withRouteConfig (
-  schema: SchemaNode, route: RouteOptions | undefined, components?: Components
+  schema: SchemaNode, route: RouteOptions | undefined, scope: FastifyInstance | undefined,
+  components?: Components
 ): SchemaNode {
   const endpoint = endpointOf(route)
   const present = route?.config?.present
@@ -47,8 +50,15 @@ export function withRouteConfig (
     : undefined
   if (!paged && !names) return { ...schema, response }
 
-  let query = (schema.querystring ?? schema.query) as SchemaNode | undefined
+  const own = (schema.querystring ?? schema.query) as SchemaNode | undefined
+  let query = own
   if (paged && (query?.properties || !hasPageQuery(query))) query = withParameters(query, paged.query)
+  const limits = paged && scope && limitsIn(scope, route!)
+  if (limits) {
+    const name = spell('per_page', style.names)
+    const standard = paged.query.properties![name]!
+    query = overriding(query!, pageSizeOf(own, name, standard, limits, id => scope.getSchema(id)))
+  }
   return { ...schema, querystring: names ? withParameters(query, names) : query, response }
 }
 
@@ -64,4 +74,10 @@ function withParameters (query: SchemaNode | undefined, added: SchemaNode): Sche
   if (query === undefined) return added
   if (!query.properties) return { allOf: [added, query] }
   return { ...query, properties: { ...added.properties, ...query.properties } }
+}
+
+/** Replaces parameters that a query has. @fastify/swagger keeps them in their places. */
+function overriding (query: SchemaNode, changed: SchemaNode): SchemaNode {
+  if (query.properties) return { ...query, properties: { ...query.properties, ...changed.properties } }
+  return { ...query, allOf: [...query.allOf!, changed] }
 }

@@ -39,7 +39,7 @@ export function jsendTransform (input: TransformInput): { schema: FastifySchema,
   const scope = route && findScope(route, document)
   const settings = route === undefined ? DEFAULT_SETTINGS : scope && scopeSettings(scope)
   if (settings === undefined || (route && isExempt(route, settings))) {
-    return { schema: withRouteConfig({ ...input.schema }, route) as FastifySchema, url }
+    return { schema: withRouteConfig({ ...input.schema }, route, scope) as FastifySchema, url }
   }
   // Describing a hidden route would add its entities to the document's components.
   if (isHidden(input.schema)) return { schema: input.schema, url }
@@ -49,7 +49,8 @@ export function jsendTransform (input: TransformInput): { schema: FastifySchema,
   const types = STATUSES.map(status => mediaTypeFor(settings.writer, status))
   for (const type of types) components?.sharedTypes.add(type)
 
-  const schema = withRouteConfig(withoutPlaceholders({ ...input.schema }, route), route, components)
+  const declared = withoutPlaceholders({ ...input.schema }, route)
+  const schema = withRouteConfig(declared, route, scope, components)
   const isValidated = VALIDATED_PARTS.some(part => part in schema)
   const response = describeResponses(schema, {
     settings,

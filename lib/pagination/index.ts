@@ -4,7 +4,7 @@ import type { PaginationOptions } from '../../types/pagination.js'
 import { aFunction, checkPluginOptions } from '../options/check.js'
 import type { Rules } from '../options/check.js'
 import { paginate, paginateByCursor } from './decorators.js'
-import { DEFAULT_LIMITS, LIMIT_RULES, resolveLimits, routeLimits } from './limits.js'
+import { DEFAULT_LIMITS, kLimits, LIMIT_RULES, resolveLimits, routeLimits } from './limits.js'
 import { kBaseUrl } from './links.js'
 import { prepareQuery } from './query.js'
 import { checkSpelling } from './style.js'
@@ -35,6 +35,7 @@ async function plugin (fastify: FastifyInstance, options: PaginationOptions): Pr
     })
   }
   fastify.decorateReply(kBaseUrl, { getter: () => options.baseUrl })
+  fastify.decorate(kLimits, limits)
   fastify.addHook('preValidation', prepareQuery)
   // A route's bad options stop start-up where this hook sees the route, and else its request.
   fastify.addHook('onRoute', route => {

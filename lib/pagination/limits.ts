@@ -1,3 +1,4 @@
+import type { FastifyInstance, RouteOptions } from 'fastify'
 import type { PageLimits } from '../../types/pagination.js'
 import { checkOptions } from '../options/check.js'
 import type { Rule, Rules } from '../options/check.js'
@@ -6,6 +7,9 @@ import { InvalidOption } from '../options/misuse.js'
 export type Limits = Required<PageLimits>
 
 export const DEFAULT_LIMITS: Limits = { perPage: 10, maxPerPage: 100 }
+
+/** On an instance: the limits of the nearest paginationPlugin. */
+export const kLimits = Symbol.for('fastify-jsend.pageLimits')
 
 const aCount: Rule = {
   expected: 'a positive integer',
@@ -29,4 +33,15 @@ export function routeLimits (
   const owner = `config.pagination of ${url}`
   checkOptions(owner, config.pagination, LIMIT_RULES)
   return resolveLimits(owner, config.pagination, base)
+}
+
+/** A route's limits, for its document; `undefined` if no paginationPlugin enforces any. */
+export function limitsIn (scope: FastifyInstance, route: RouteOptions): Limits | undefined {
+  const base = (scope as { [kLimits]?: Limits })[kLimits]
+  try {
+    return base && routeLimits(route, base)
+  } catch {
+    // The route's requests report its bad options. The other routes still need their document.
+    return undefined
+  }
 }
