@@ -16,6 +16,7 @@ import { addVaryHook, addVersionHooks } from './hooks.js'
 import { NotFoundHandlers } from './not-found.js'
 import { checkVersioningOptions } from './options.js'
 import { comparing } from './paths.js'
+import { explainRouterLimit } from './router-limit.js'
 import type { Routing } from './routing.js'
 import { STRATEGIES } from './strategies/index.js'
 import { resolveVersions } from './versions.js'
@@ -44,6 +45,7 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
     scope.decorate(kVersions, routing.apiVersions)
     addVersionHooks(scope, routing)
     addConvertingHooks(scope, routing)
+    explainRouterLimit(scope, routing)
     const notFound = new NotFoundHandlers(versions)
     // Parents first: for the router and in the documents, a later route replaces an earlier one.
     for (const version of versions.all.toSorted((a, b) => a.lineage.length - b.lineage.length)) {
