@@ -64,8 +64,10 @@ export function dropOtherMethods (document: object): void {
   const { paths } = document as { paths: Record<string, Record<string, SchemaNode>> }
   for (const operations of Object.values(paths)) {
     for (const [method, { [SHOWN_METHODS]: shown, ...operation }] of Object.entries(operations)) {
-      if (Array.isArray(shown) && !shown.includes(method.toUpperCase())) delete operations[method]
-      else operations[method] = operation
+      // A path that the app wrote itself may also hold a `summary` or `parameters`.
+      if (!Array.isArray(shown)) continue
+      if (shown.includes(method.toUpperCase())) operations[method] = operation
+      else delete operations[method]
     }
   }
 }

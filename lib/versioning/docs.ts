@@ -4,6 +4,7 @@ import { jsendTransformObject } from '../openapi/transform-object.js'
 import { MissingPeer } from '../options/misuse.js'
 import { rememberScope } from '../options/route-scope.js'
 import { dropOtherMethods, versionTransform } from './docs-transform.js'
+import { listMediaTypeFirst } from './media-type.js'
 import type { Routing } from './routing.js'
 import { SharedSchemas } from './shared-schemas.js'
 
@@ -36,7 +37,10 @@ export async function addDocs (
       transformObject: (input: { openapiObject: object }) => {
         dropOtherMethods(input.openapiObject)
         const openapiObject = docs.transformObject?.(input) ?? input.openapiObject
-        return jsendTransformObject({ openapiObject })
+        const document = jsendTransformObject({ openapiObject })
+        // Last, so that the copies refer to the shared envelopes too.
+        if (accept !== undefined) listMediaTypeFirst(document, accept)
+        return document
       }
     })
     scope.register(async ui => {
