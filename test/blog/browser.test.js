@@ -47,7 +47,7 @@ t.test('in a browser', { skip }, async t => {
       await page.goto(`${address}/docs/${version}`)
       await page.getByText('List posts').click()
       await page.getByRole('button', { name: 'Try it out' }).click()
-      const answered = page.waitForResponse(`${address}/posts`)
+      const answered = page.waitForResponse(`${address}/posts?per_page=10`)
       await page.getByRole('button', { name: 'Execute' }).click()
       const response = await answered
       t.equal(response.request().headers().accept, `application/vnd.blog-${version}+json`)

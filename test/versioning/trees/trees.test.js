@@ -37,12 +37,19 @@ function operationOf (document, { method, url }) {
   return document.paths[path]?.[method.toLowerCase()]
 }
 
-function checkDocument (document, expected, entities) {
+/** An app's response, as the document of a version that Accept names shows it. */
+function withMediaType (response, accept) {
+  if (response === undefined || accept === undefined) return response
+  const { content } = response
+  return { ...response, content: { [accept]: content['application/json'], ...content } }
+}
+
+function checkDocument (document, expected, entities, accept) {
   assert.deepEqual(document.components.schemas, expected.components.schemas)
   for (const route of ROUTES) {
     const [actual, wanted] = [document, expected].map(one => operationOf(one, route))
     assert.deepEqual(actual?.requestBody, wanted?.requestBody)
-    assert.deepEqual(actual?.responses[200], wanted?.responses[200])
+    assert.deepEqual(actual?.responses[200], withMediaType(wanted?.responses[200], accept))
   }
   for (const [depth, { name }] of entities.entries()) {
     const component = document.components.schemas[name]
@@ -70,7 +77,8 @@ function compiled (text) {
 async function checkVersion (app, using, version, entities, seen) {
   const plain = await plainApp(version, entities)
   const document = (await app.inject(`/docs/${version.name}/json`)).json()
-  checkDocument(document, JSON.parse(JSON.stringify(plain.swagger())), entities)
+  const accept = ASKING[using]('', version.name).headers?.accept
+  checkDocument(document, JSON.parse(JSON.stringify(plain.swagger())), entities, accept)
 
   for (const [at, route] of ROUTES.entries()) {
     const { method, path } = route
