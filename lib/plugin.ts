@@ -6,6 +6,7 @@ import { rememberScope } from './options/route-scope.js'
 import { kSettings, resolveSettings, scopeSettings } from './options/settings.js'
 import type { Settings } from './options/settings.js'
 import { decorators } from './reply/decorators.js'
+import { checkRoutesWhenReady } from './endpoint/check-route.js'
 import { refuseStrayPresent } from './endpoint/guards.js'
 import { installErrorHandler } from './reply/failure/error-handler.js'
 import { addHooks, ownsHooks } from './reply/hooks.js'
@@ -35,6 +36,7 @@ function setUp (fastify: FastifyInstance, settings: Settings): void {
 
   fastify.addHook('onRoute', rememberScope)
   fastify.addHook('onRoute', refuseStrayPresent)
+  checkRoutesWhenReady(fastify)
   addHooks(fastify)
   installErrorHandler(fastify, settings)
 }

@@ -16,7 +16,7 @@ function printedBy (code) {
   return execFileSync(process.execPath, args, { env: cleanEnv, encoding: 'utf8' })
 }
 
-const SUBPATHS = ['cache', 'openapi', 'versioning']
+const SUBPATHS = ['cache', 'entity', 'openapi', 'versioning']
 const importsOf = names => names.map(name => `await import('fastify-jsend/${name}')`).join('\n')
 
 t.test('an app that registers none of the plugins is the same with the imports as without', async t => {
@@ -44,7 +44,7 @@ t.test('the root entry does not subscribe', async t => {
     console.log(String(hasSubscribers('fastify.initialization')))`), 'false\n')
 })
 
-t.test('three subpaths in two builds add one onRoute hook', async t => {
+t.test('four subpaths in two builds add one onRoute hook', async t => {
   t.equal(printedBy(`
     import { channel } from 'node:diagnostics_channel'
     import { createRequire } from 'node:module'

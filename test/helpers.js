@@ -128,3 +128,12 @@ export async function getOver (app, path, headers) {
   const [received] = await once(stream, 'response')
   return { statusCode: received[':status'], headers: received, body: await text(stream) }
 }
+
+/** The package's process warnings from now until the test ends. They are not printed. */
+export function processWarnings (t) {
+  const warnings = []
+  t.capture(process, 'emitWarning', (message, { type, code } = {}) => {
+    if (type === 'FastifyJSendWarning') warnings.push({ code, message })
+  })
+  return warnings
+}

@@ -13,6 +13,8 @@ export interface Condition extends Test {
   declared?: object
   /** Its answer for every model in a version; `undefined` if that depends on more than the version. */
   inVersion?: (name: string) => boolean | undefined
+  /** The one version in which it can hold, if it names one. */
+  onlyIn?: string | undefined
 }
 
 export interface Change {

@@ -7,6 +7,7 @@ import type { Declaration, Field } from './declaration.js'
 import { checkHoldable, fieldsOf, SHARED_RULES } from './exposure.js'
 import type { ExposeOptions } from './exposure.js'
 import { Presentable, Representable } from './presentable.js'
+import { inEveryVersion } from './renames.js'
 import { documentationOf } from './schema.js'
 
 // The public types are in types/entity.ts. This class only collects a declaration.
@@ -49,7 +50,8 @@ class Declared extends Representable {
       if (found.length > 0) return found
       throw new InvalidEntity(`unexpose(${show(name)})`, 'no such field is exposed')
     })
-    return this.#withFields(fields.filter(field => !removed.includes(field)))
+    const gone = inEveryVersion(removed, fields)
+    return this.#withFields(fields.filter(field => !gone.includes(field)))
   }
 
   withOptions (options: ExposeOptions, declare: (entity: Declared) => unknown): Declared {

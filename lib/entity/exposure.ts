@@ -8,6 +8,7 @@ import { InvalidEntity } from '../options/misuse.js'
 import { holdsEntity, isAbandonedPromise } from '../present/presenter.js'
 import { shapeOf } from '../present/shape/index.js'
 import { warnOfBypass } from '../present/bypass.js'
+import { isRequestsVersion } from './versions.js'
 import { isPresenter, lazyTarget, mayOptIn } from './declaration.js'
 import type { Change, Condition, Field, Load, Source, Test } from './declaration.js'
 
@@ -172,8 +173,10 @@ function toTest (condition: Given, owner: string): Condition {
     }
   }
   const pairs = Object.entries(condition)
-  const matches: Condition = (_model, options) => pairs.every(([name, value]) => options[name] === value)
+  const matches: Condition = (_model, options) => pairs.every(([name, value]) =>
+    options[name] === value || (name === 'version' && isRequestsVersion(options, value)))
   if (!Object.hasOwn(condition, 'version')) return matches
+  matches.onlyIn = typeof condition.version === 'string' ? condition.version : undefined
   matches.inVersion = name => condition.version !== name ? false : pairs.length === 1 || undefined
   return matches
 }

@@ -1,4 +1,6 @@
 import '../../types/fastify.js'
+// So that an entity in a route's schema stops start-up, also right after an unawaited `register`.
+import '../options/apps.js'
 
 export { entity, listOf } from './entity.js'
 export { oneOf } from './one-of.js'

@@ -5,6 +5,7 @@ import { kDescribe } from '../present/component.js'
 import type { Refer, View } from '../present/component.js'
 import { kPresenter } from '../present/presenter.js'
 import type { Deferred, Options, Presenter } from '../present/presenter.js'
+import { markRepresented } from '../present/represented.js'
 import { kCheckVersions } from '../present/version.js'
 import type { ApiVersion } from '../present/version.js'
 import { kTarget } from './declaration.js'
@@ -45,13 +46,13 @@ export class Presentable {
 
 export class Representable extends Presentable {
   represent (value: unknown, options: Options = {}): unknown {
-    return this[kPresenter].toData(value, options)
+    return markRepresented(this[kPresenter].toData(value, options))
   }
 
   async representAsync (value: unknown, options: Options = {}): Promise<unknown> {
     const deferred: Deferred = { loading: undefined }
     const data = this[kPresenter].toData(value, options, { deferred })
     await deferred.loading?.finish(() => false)
-    return data
+    return markRepresented(data)
   }
 }

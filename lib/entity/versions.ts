@@ -1,8 +1,10 @@
 import type { FastifyRequest } from 'fastify'
-import { show } from '../options/check.js'
+import { hasKey, show } from '../options/check.js'
 import { InvalidEntity } from '../options/misuse.js'
+import type { Options } from '../present/presenter.js'
 import { versionOf } from '../present/version.js'
 import type { ApiVersion } from '../present/version.js'
+import { warnProcess } from '../present/warnings.js'
 import { sourcesOf, targetsOf } from './declaration.js'
 import type { Change, Declaration, Field, Source, Target } from './declaration.js'
 import type { Run } from './run.js'
@@ -11,7 +13,10 @@ import type { Run } from './run.js'
 const MOST_CHECKED = 20_000
 
 /** Stands for no version. There an entity has its newest shape, as if every change had been made. */
-const NEWEST: ApiVersion = { name: '', follows: () => true }
+const NEWEST: ApiVersion = { name: '', follows: () => true, siblings: new Map() }
+
+const IGNORED = 'the field changes by version, and the option `version` cannot choose one without a ' +
+  'request, which knows what each extends. The newest shape is given. Pass `request` too'
 
 function isThere (changes: Change[], version: ApiVersion): boolean {
   return changes.filter(({ option, name, owner }) => {
@@ -21,12 +26,27 @@ function isThere (changes: Change[], version: ApiVersion): boolean {
   }).length === 0
 }
 
+/** The version that the options name, or else their request's: `version` may be the app's own. */
+function versionIn ({ request, version }: Options): ApiVersion | undefined {
+  return versionOf(request as FastifyRequest, version) ?? versionOf(request as FastifyRequest)
+}
+
+/** For `if: { version }`, where an option of the app's own has taken that name. */
+export function isRequestsVersion (options: Options, name: unknown): boolean {
+  return name !== undefined && versionIn(options)?.name === name
+}
+
 /** For generated code, which asks once for each model whether a field with changes is there. */
 export function presenceTest (changes: Change[]): (run: Run) => boolean {
   let lastVersion: ApiVersion | undefined
   let lastAnswer = false
+  const warn = warnProcess('FST_JSEND_VERSION_IGNORED', `${changes[0]!.owner}: ${IGNORED}`)
+  function withoutVersion ({ request, version }: Options): ApiVersion {
+    if (typeof version === 'string' && !hasKey(request, 'server')) warn()
+    return NEWEST
+  }
   return run => {
-    run.version ??= versionOf(run.one.request as FastifyRequest, run.one.version) ?? NEWEST
+    run.version ??= versionIn(run.one) ?? withoutVersion(run.one)
     if (run.version !== lastVersion) {
       lastAnswer = isThere(changes, run.version)
       lastVersion = run.version
@@ -64,9 +84,24 @@ export function checkVersions (target: () => Target, version: ApiVersion, seen: 
   for (const { declaration } of waiting) {
     if (seen.has(declaration) || seen.size >= MOST_CHECKED) continue
     seen.add(declaration)
-    for (const { changes } of declaration.fields.flatMap(sourcesOf)) isThere(changes, version)
+    for (const { changes } of declaration.fields.flatMap(sourcesOf)) {
+      isThere(changes, version)
+      // Entities that are built on each other share their fields.
+      if (changes.length < 2 || seen.has(changes)) continue
+      seen.add(changes)
+      warnIfNeverThere(changes, version)
+    }
     waiting.push(...targetsIfDeclared(() => targetsOf(declaration)))
   }
+}
+
+function warnIfNeverThere (changes: Change[], { siblings }: ApiVersion): void {
+  // A name of another registration's says nothing of these versions.
+  const areOwn = changes.every(({ name }) => siblings.has(name))
+  if (!areOwn || [...siblings.values()].some(version => isThere(changes, version))) return
+  const options = changes.map(({ option, name }) => `${option}: ${show(name)}`).join(' and ')
+  const message = `${changes[0]!.owner}: with ${options}, no version has the field`
+  warnProcess('FST_JSEND_FIELD_IN_NO_VERSION', message)()
 }
 
 /** A `() => entity` that fails is an error of the requests that reach it, and stops no start-up. */

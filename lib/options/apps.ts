@@ -5,7 +5,7 @@
 // app or its routes until a plugin has loaded in it.
 import { subscribe } from 'node:diagnostics_channel'
 import type { FastifyInstance, RouteOptions } from 'fastify'
-import { rememberScope } from './route-scope.js'
+import { kCheckRoute, rememberScope, scopeOf } from './route-scope.js'
 import { scopeSettings } from './settings.js'
 
 /** A route's `url` and `constraints` are kept as declared, since `onRoute` hooks may replace them. */
@@ -58,7 +58,9 @@ function watch (root: FastifyInstance): void {
   // An app's OpenAPI `transform` may copy a route's options, and only a mark on them survives that.
   root.addHook('onReady', done => {
     for (const { options, scope } of app.routes) {
-      if (scopeSettings(scope) !== undefined) rememberScope.call(scope, options)
+      if (scopeSettings(scope) === undefined) continue
+      if (scopeOf(options) === undefined) Reflect.get(scope, kCheckRoute)(options)
+      rememberScope.call(scope, options)
     }
     done()
   })

@@ -2,6 +2,9 @@ import type { FastifyInstance } from 'fastify'
 
 const kScope = Symbol.for('fastify-jsend.scope')
 
+/** On the plugin's scope: `(route) => void`, its start-up check of a route that its hook has missed. */
+export const kCheckRoute = Symbol.for('fastify-jsend.checkRoute')
+
 interface HasScope { [kScope]?: FastifyInstance }
 
 /**

@@ -80,6 +80,7 @@ function presenting (item: Listable, style: Style): object {
   const whole = [page, paging].map(part => lazyTarget(part, way)().declaration)
 
   const presenter: Presenter = {
+    get ofRows () { return asPresenter(items, way).ofRows },
     toData (rows, options, call) {
       const made = pagingFor(options.request as FastifyRequest | undefined, style)
       const asked = askingOfItems(call?.asked, options.include)

@@ -5,9 +5,11 @@ import { InvalidOption } from '../options/misuse.js'
 import { askedBy } from './asked.js'
 import { presenterByClass } from './by-class.js'
 import { spreadIfList } from './data-fault.js'
+import { modelsIn } from './failure-models.js'
 import { endpointOf } from './endpoint.js'
 import { asPresenter, isAbandonedPromise } from './presenter.js'
-import type { Deferred, Options, Presenter } from './presenter.js'
+import type { Call, Deferred, Options, Presenter } from './presenter.js'
+import { versionOf } from './version.js'
 
 /** The data for `reply.present(result, given)`. `declared` is the route's `config.present`. */
 export function presentValue (
@@ -20,7 +22,9 @@ export function presentValue (
   const presenter = 'with' in given
     ? asPresenter(source, 'reply.present, option `with`')
     : declared ?? presenterByClass(value)
-  const call = { deferred, asked: askedBy(request) }
+  const call = callOf(request, deferred)
+  // The caller may ask for another version's shape, which the endpoint's options may not.
+  call.version = versionOf(request, options.version) ?? call.version
   return presenter.toData(value, Object.assign(optionsOf(request), options), call)
 }
 
@@ -30,14 +34,43 @@ export function presentResult (
 ): unknown {
   const value = spreadIfList(isMarked(result) ? result.data : result)
   if (value === null || isRawJson(value) || value instanceof Error) return result
-  const data = declared.toData(value, optionsOf(request), { deferred, asked: askedBy(request) })
+  const data = declared.toData(value, optionsOf(request), callOf(request, deferred))
   return isMarked(result) && !isMarked(data) ? success(data) : data ?? null
 }
 
-function optionsOf (request: FastifyRequest): Options {
-  const { apiVersion: version, locale } = request as { apiVersion?: string, locale?: string }
+/** Applies it to the data of a failure if that is a model, and otherwise gives the data itself. */
+export function presentFailure (
+  request: FastifyRequest, declared: Presenter, data: unknown, isFail: boolean,
+  deferred: Deferred | undefined
+): unknown {
+  const models = failureModels(request, declared, data, isFail)
+  if (models === undefined) return data
+  const presenter = declared.ofRows ?? declared
+  return presenter.toData(models, optionsOf(request), callOf(request, deferred)) ?? null
+}
+
+export function failureModels (
+  request: FastifyRequest, declared: Presenter, data: unknown, isFail = false
+): unknown {
+  const context = { isFail, version: versionOf(request), options: () => optionsOf(request) }
+  return modelsIn(data, declared.ofRows ?? declared, context)
+}
+
+/** What the endpoint's `options` gives for this request. */
+export function endpointOptionsOf (request: FastifyRequest): Options | undefined {
   const own = endpointOf(request.routeOptions)?.options?.(request)
   if (isAbandonedPromise(own)) throw new InvalidOption('endpoint', 'options', 'synchronous', 'a promise')
+  return own
+}
+
+function callOf (request: FastifyRequest, deferred: Deferred | undefined): Call {
+  return { deferred, asked: askedBy(request), version: versionOf(request) }
+}
+
+/** The options that an entity gets through a reply. */
+export function optionsOf (request: FastifyRequest): Options {
+  const { apiVersion: version, locale } = request as { apiVersion?: string, locale?: string }
+  const own = endpointOptionsOf(request)
   // The presenter sets `collection`, which is quicker if the key is there.
   const options = { request, version, locale, collection: false }
   return own === undefined ? options : Object.assign(options, own)

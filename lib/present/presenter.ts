@@ -1,5 +1,6 @@
 import { hasKey, show } from '../options/check.js'
 import { CannotPresent, MissingEntity } from '../options/misuse.js'
+import { kOutline } from './asked.js'
 import type { Asked } from './asked.js'
 import type { ApiVersion } from './version.js'
 
@@ -35,6 +36,10 @@ export interface Presenter {
   toData (value: unknown, options: Options, call?: Call): unknown
   /** One model of a mixed list, without a root. */
   toItem? (model: unknown, options: Options, call?: Call): unknown
+  /** Whether this data has the keys of a model; `undefined` if those are not declared. */
+  isModel? (data: Record<string, unknown>, version: ApiVersion | undefined): boolean | undefined
+  /** On a list or a page: the presenter of its entity, which takes one model or several. */
+  ofRows?: Presenter | undefined
 }
 
 /** Whether a value is an entity, a `oneOf`, a list or a page, as opposed to a view. */
@@ -73,5 +78,6 @@ export function holdsEntity (schema: unknown, seen = new Set<unknown>()): boolea
   if (typeof schema !== 'object' || schema === null || seen.has(schema)) return false
   seen.add(schema)
   const isPlain = Array.isArray(schema) || Object.getPrototypeOf(schema) === Object.prototype
-  return kPresenter in schema || (isPlain && Object.values(schema).some(part => holdsEntity(part, seen)))
+  // `Type.Optional` copies an entity, and the copy has this key.
+  return kOutline in schema || (isPlain && Object.values(schema).some(part => holdsEntity(part, seen)))
 }

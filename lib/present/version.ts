@@ -6,6 +6,8 @@ export interface ApiVersion {
   name: string
   /** Whether it is the named version, or extends it. `undefined` if no version has that name. */
   follows (name: string): boolean | undefined
+  /** All the versions of its registration by name, itself included. */
+  siblings: ReadonlyMap<string, ApiVersion>
 }
 
 /** On the scope of the versions: each `ApiVersion` by its name. */

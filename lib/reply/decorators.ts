@@ -38,7 +38,7 @@ export const decorators = {
       return sendFault(this, fault)
     }
     const send = (): FastifyReply => {
-      stateOf(this).isPresented = true
+      Object.assign(stateOf(this), { isPresented: true, hasOwnEntity: 'with' in options })
       return this.send(data)
     }
     // Fastify logs a second answer and drops it, so nothing is loaded for one.

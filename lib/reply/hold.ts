@@ -39,6 +39,11 @@ export function sendRefusal (reply: FastifyReply, send: () => void): void {
   holdUnlessFailed(reply)
 }
 
+/** For a refusal that has waited for its relations, and is now on its way out. */
+export function resumeRefusal (reply: FastifyReply): void {
+  if (outgoing.getStore() === reply) holdUnlessFailed(reply)
+}
+
 function holdUnlessFailed (reply: FastifyReply): void {
   if (stateOf(reply).failure === undefined) holdRequest(reply)
 }

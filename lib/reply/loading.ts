@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import { ClientLeft } from '../options/misuse.js'
 import type { Loading } from '../present/presenter.js'
-import { holdRequest, releaseRequest } from './hold.js'
+import { holdRequest, releaseRequest, resumeRefusal } from './hold.js'
 import { isOver, stateOf } from './state.js'
 
 /**
@@ -21,6 +21,7 @@ export async function afterLoading (
     if (isOver(reply)) throw new ClientLeft()
     releaseRequest(reply)
     proceed()
+    resumeRefusal(reply)
   } catch (error) {
     if (isReplaced()) return reply.log.warn({ err: error }, 'A load failed after its request had ended')
     releaseRequest(reply)

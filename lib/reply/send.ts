@@ -27,12 +27,17 @@ export function isThrowable ({ status, data }: Envelope): boolean {
   return data instanceof Error && (status === 'success' || (status === 'fail' && isJSendFail(data)))
 }
 
+/** The status that an envelope is sent with: the reply's, unless that contradicts it. */
+export function statusCodeFor ({ statusCode }: FastifyReply, { status }: Envelope): number {
+  return status === 'success' || statusCode >= 400 ? statusCode : status === 'fail' ? 400 : 500
+}
+
 /** Makes the envelope this reply's answer, with a status and a type that suit it. */
 export function ask (reply: FastifyReply, envelope: Envelope): void {
-  const { status } = envelope
   const state = stateOf(reply)
   state.asked = envelope
-  if (status !== 'success' && reply.statusCode < 400) reply.code(status === 'fail' ? 400 : 500)
+  const statusCode = statusCodeFor(reply, envelope)
+  if (statusCode !== reply.statusCode) reply.code(statusCode)
 
   const type = reply.getHeader('content-type')
   if (type === undefined || isAnyJsonType(type) || !allowsBody(reply.statusCode)) return

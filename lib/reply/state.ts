@@ -19,6 +19,8 @@ export interface ReplyState {
   replacedType: unknown
   /** Whether the payload under way comes from `reply.present`, and so needs no presenting. */
   isPresented: boolean
+  /** Whether `reply.present` was given an entity of the caller's choice. */
+  hasOwnEntity: boolean
   /** Whether the response schema that applies describes the envelope. */
   hasEnvelopeSchema: boolean
   /** Whether the plugin has called `reply.serializer()`, which an error's answer must not inherit. */
@@ -76,6 +78,7 @@ export function reopen (reply: FastifyReply, failure: Failure | undefined): Repl
     asked: undefined,
     replacedType: undefined,
     isPresented: false,
+    hasOwnEntity: false,
     hasEnvelopeSchema: false,
     ownsSerializer: false,
     written: undefined,

@@ -2,6 +2,7 @@ import type { StaticOf } from '../../types/schemas.js'
 import type { BodyAdapter } from '../../types/versioning.js'
 import { invalidArgument } from '../envelope/values.js'
 import { hasKey } from '../options/check.js'
+import { holdsEntity } from '../present/presenter.js'
 import { hasReferences } from '../schema/references.js'
 
 export interface Adapter {
@@ -32,6 +33,9 @@ export function adaptBody (route: unknown, schema: unknown, convert: unknown): o
   // An ArkType schema is a function.
   if (schema === null || (typeof schema !== 'object' && !hasKey(schema, '~standard'))) {
     throw invalidArgument('The schema of adaptBody', 'a schema', schema)
+  }
+  if (holdsEntity(schema)) {
+    throw invalidArgument(`The schema of adaptBody('${route}')`, 'one with no entity in it', schema)
   }
   if (hasKey(schema, 'content') && !hasKey(schema, 'type')) {
     throw invalidArgument('The schema of adaptBody', 'one schema for all media types', schema)

@@ -12,11 +12,14 @@ const kNames = Symbol.for('fastify-jsend.versionNames')
 export function apiVersionsOf (fastify: FastifyInstance, versions: Versions): Map<string, ApiVersion> {
   const inApp = noteOf(fastify, kNames, () => new Set<string>())
   for (const { name } of versions.all) inApp.add(name)
-  return new Map(versions.all.map(({ name, distances }) => [name, {
-    name,
+  const siblings = new Map<string, ApiVersion>()
+  for (const { name, distances } of versions.all) {
     // To another registration's versions, these are outside, where every change has been made.
-    follows: other => versions.byName.has(other) ? distances.has(other) : inApp.has(other) || undefined
-  }]))
+    const follows: ApiVersion['follows'] = other =>
+      versions.byName.has(other) ? distances.has(other) : inApp.has(other) || undefined
+    siblings.set(name, { name, follows, siblings })
+  }
+  return siblings
 }
 
 /** Stops start-up if a route's entity has an `addedIn` or a `removedIn` that names no version. */

@@ -5,7 +5,7 @@ import { cachePlugin } from 'fastify-jsend/cache'
 import { entity, listOf, oneOf } from 'fastify-jsend/entity'
 import { pageOf, paginationPlugin } from 'fastify-jsend/pagination'
 import { versioningPlugin } from 'fastify-jsend/versioning'
-import { answers, buildApp, MASKED, ok } from '../helpers.js'
+import { answers, buildApp, MASKED, ok, processWarnings } from '../helpers.js'
 
 const Text = Type.String()
 const Issue = entity('Issue')
@@ -111,4 +111,82 @@ t.test("to another registration's versions, a change has been made", async t => 
   const routes = async api => api.get('/a', endpoint({ present: Issue }), () => ROW)
   app.register(versioningPlugin, { prefix: '/admin', versions: [{ name: 'a1', routes }] })
   answers(t, await app.inject('/admin/a1/a'), 200, ok(NEW))
+})
+
+t.test('`unexpose` removes a renamed field from every version', async t => {
+  const Twice = entity('Twice').expose('note', Text)
+    .expose('title', Text, { removedIn: 'v2' })
+    .expose('title', Text, { as: 'summary', addedIn: 'v2', removedIn: 'v3' })
+    .expose('title', Text, { as: 'heading', addedIn: 'v3', formatWith: text => text.trim() })
+  const withNote = entity('Noted').expose('note', Text)
+  const renaming = (from, to) =>
+    withNote.expose('title', Text, from).expose('title', Text, { as: 'b', ...to })
+  for (const present of [
+    ...['title', 'summary', 'heading'].map(name => Twice.unexpose(name)),
+    withNote.expose('own', Issue, { value: row => row, merge: true }).unexpose('title'),
+    renaming({ removedIn: 'v2' }, { addedIn: 'v3' }).unexpose('title'),
+    renaming({ removedIn: 'v2' }, { addedIn: 'side' }).unexpose('title'),
+    renaming({ if: { version: 'v1' } }, { unless: { version: 'v1' } }).unexpose('title'),
+    renaming({ if: { version: 'v1' } }, { addedIn: 'v2' }).unexpose('title'),
+    renaming({ removedIn: 'v2' }, { if: { version: 'v2' } }).unexpose('title'),
+    Issue.expose('note', Text).expose('title', Text, { as: 'summary', addedIn: 'v2', unless: 'isAdmin' })
+      .unexpose('title')
+  ]) t.strictSame(await dataOf(await presenting(t, present)), Array(4).fill({ note: 'B' }))
+})
+
+t.test('another field of that key, which stands beside it in some version, stays', async t => {
+  const [none, masked] = [{}, { masked: '*' }]
+  const mask = { as: 'masked', formatWith: () => '*' }
+  const Old = entity('Old').expose('title', Text, { removedIn: 'v3' })
+  for (const [present, expected] of [
+    [Issue.expose('title', Text, mask), [masked, masked, masked, masked]],
+    [Old.expose('title', Text, { ...mask, addedIn: 'v2' }), [none, masked, masked, none]],
+    [Old.expose('title', Text, { ...mask, if: { version: 'v2' } }), [none, masked, none, none]],
+    [entity().expose('title', Text, { ...mask, addedIn: 'v2' })
+      .expose('title', Text, { removedIn: 'v2' })
+      .expose('title', Text, { as: 'summary', addedIn: 'v2' }),
+    [none, masked, masked, none]]
+  ]) t.strictSame(await dataOf(await presenting(t, present.unexpose('title'))), expected)
+})
+
+t.test("an option `version` of the app's own does not choose the shape", async t => {
+  const present = Issue.expose('note', Text, { unless: { version: 'v1' } })
+  const later = [{ ...NEW, note: 'B' }, { ...NEW, note: 'B' }, { ...OLD, note: 'B' }]
+  t.strictSame(await dataOf(await presenting(t, present, { options: () => ({ version: 3 }) })),
+    [OLD, ...later])
+  t.strictSame(await dataOf(await presenting(t, Issue, { options: () => ({ version: 'v3' }) })),
+    [OLD, NEW, NEW, OLD])
+
+  for (const [version, expected] of [[3, [OLD, NEW, NEW, OLD]], ['v1', [OLD, OLD, OLD, OLD]]]) {
+    const app = await versioned(t, api => api
+      .get('/a', (_, reply) => reply.present(ROW, { with: Issue, version }))
+      .get('/b', request => Issue.represent(ROW, { request, version })))
+    for (const path of ['/a', '/b']) t.strictSame(await dataOf(app, path), expected)
+  }
+})
+
+t.test('a version with no request to say what it extends is one warning', async t => {
+  const warnings = processWarnings(t)
+  const Line = entity().expose('title', Text).expose('note', Text, { addedIn: 'v2' })
+  Line.represent(ROW)
+  Line.represent(ROW, { version: 3 })
+  Line.unexpose('note').represent(ROW, { version: 'v1' })
+  t.strictSame(warnings, [])
+  for (let count = 0; count < 2; count++) t.strictSame(Line.represent(ROW, { version: 'v1' }), ROW)
+  t.strictSame(warnings.map(({ code }) => code), ['FST_JSEND_VERSION_IGNORED'])
+  t.match(warnings[0].message, "expose('note'): the field changes by version")
+})
+
+t.test('a field that no version has is one warning at start-up', async t => {
+  const warnings = processWarnings(t)
+  const between = (addedIn, removedIn) => entity().expose('note', Text, { addedIn, removedIn })
+  const Brief = entity().expose({ a: between('v2', 'v3'), b: between('side', 'v2') })
+  await (await presenting(t, Brief)).ready()
+  t.strictSame(warnings, [])
+  const Never = between('v3', 'v2')
+  await (await presenting(t, entity().expose({ a: Never, b: Never.expose('title', Text) }))).ready()
+  t.strictSame(warnings, [{
+    code: 'FST_JSEND_FIELD_IN_NO_VERSION',
+    message: "expose('note'): with addedIn: 'v3' and removedIn: 'v2', no version has the field"
+  }])
 })

@@ -4,6 +4,7 @@ import { faultOf } from '../../envelope/shape.js'
 import { isMarked } from '../../envelope/values.js'
 import { settingsOf } from '../../options/settings.js'
 import { checkOutput } from '../../endpoint/check-output.js'
+import { failureModels } from '../../present/present.js'
 import { announce } from '../render.js'
 import { isExempt } from '../route.js'
 import type { Route } from '../route.js'
@@ -17,12 +18,12 @@ const KEYS = {
 
 export function isKept (reply: FastifyReply, route: Route, payload: unknown): payload is Envelope {
   if (!settingsOf(reply).keepsEnvelopes) return false
-  const { asked, isPresented } = stateOf(reply)
-  // What was given to a decorator, or made by an entity, is data whatever it looks like.
-  if (asked || isPresented || isMarked(payload) || faultOf(payload) !== undefined) return false
+  // What was given to a decorator is data, whatever it looks like.
+  if (stateOf(reply).asked || isMarked(payload) || faultOf(payload) !== undefined) return false
   if (isExempt(reply, route)) return false
   // A model may have a `status` and a `message` too, and must not get past its entity that way.
-  const isModelDue = route.presenter !== undefined && reply.statusCode < 400
+  const isModelDue = route.presenter !== undefined &&
+    (reply.statusCode < 400 || failureModels(reply.request, route.presenter, payload) !== undefined)
   const { status } = payload as Envelope
   return !isModelDue || Object.keys(payload as Envelope).every(key => KEYS[status].includes(key))
 }

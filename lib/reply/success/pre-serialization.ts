@@ -4,49 +4,19 @@ import { isRawJson } from '../../envelope/raw-json.js'
 import { isMarked, mark } from '../../envelope/values.js'
 import { allowsBody, isJsonType, JSON_TYPE } from '../../http/semantics.js'
 import { isObject } from '../../options/check.js'
-import { InvalidEntity } from '../../options/misuse.js'
-import { presentResult } from '../../present/present.js'
-import type { Deferred } from '../../present/presenter.js'
+import type { Presented } from './apply-entity.js'
 import { chooseEnvelope } from './choose.js'
-import { isKept, keep } from './keep.js'
+import { keep } from './keep.js'
 import { render } from '../render.js'
-import { bodyFor, isExempt, responseFor, routeOf } from '../route.js'
+import { bodyFor, isExempt, responseFor } from '../route.js'
 import type { Route } from '../route.js'
 import { ask, isThrowable, isWhole } from '../send.js'
 import { isRescuersRefusal, serializeData } from './serialize.js'
 import { stateOf, takeSerializer } from '../state.js'
 
-const ENTITY_AS_SCHEMA = 'an entity is no schema, and filters nothing: use its `.schema`'
-
-/** A payload once the route's entity has been applied to it. */
-export interface Presented {
-  route: Route
-  payload: unknown
-  /** Whether it is an envelope that the app built, which `keepEnvelopes` lets pass. */
-  isKept: boolean
-}
-
-/** The first step of the `preSerialization` hook. Relations are left in `deferred`, to be loaded. */
-export function presentPayload (
-  reply: FastifyReply, payload: unknown, deferred: Deferred | undefined
-): Presented {
-  const route = routeOf(reply.request)
-  const { presenter } = route
-  if (route.hasEntityAsSchema && presenter === undefined && !stateOf(reply).isPresented) {
-    throw new InvalidEntity(`The response schema of ${reply.request.routeOptions.url}`, ENTITY_AS_SCHEMA)
-  }
-  if (isKept(reply, route, payload)) {
-    if (presenter === undefined || payload.status !== 'success') return { route, payload, isKept: true }
-    const data = presentResult(reply.request, presenter, payload.data, deferred)
-    return { route, payload: { ...payload, data }, isKept: true }
-  }
-  if (presenter === undefined || !isRaw(reply, payload)) return { route, payload, isKept: false }
-  return { route, payload: presentResult(reply.request, presenter, payload, deferred), isKept: false }
-}
-
 /**
- * The second step. It returns plain data for the app's later hooks and the route's serializer, and
- * `onSend` puts the envelope's text around what they make of it.
+ * The `preSerialization` hook's work once the entity is applied. It returns plain data for the app's
+ * later hooks and the route's serializer, and `onSend` puts the envelope's text around the result.
  */
 export function prepareData (reply: FastifyReply, { route, payload, isKept }: Presented): unknown {
   if (isKept) return keep(reply, payload as Envelope)
@@ -76,17 +46,6 @@ export function prepareData (reply: FastifyReply, { route, payload, isKept }: Pr
   takeSerializer(reply, result => serializeData(reply, route, result))
   // @fastify/response-validation checks the payload against the schema as it is declared.
   return hasEnvelopeSchema && route.validatesResponses ? mark({ ...envelope }) : data
-}
-
-/** Whether a payload is a raw model: a success that `reply.present` has not made. */
-function isRaw (reply: FastifyReply, payload: unknown): boolean {
-  const state = stateOf(reply)
-  const envelope = isMarked(payload) ? payload : state.asked
-  const isSuccess = envelope === undefined ? reply.statusCode < 400 : envelope.status === 'success'
-  const isDue = isSuccess && !state.isPresented
-  // Should the app send twice, the second payload is raw again.
-  state.isPresented = false
-  return isDue
 }
 
 function unpack (reply: FastifyReply, payload: unknown): unknown {

@@ -1,0 +1,40 @@
+// The start-up checks of a route's schemas, in which an entity or its `.schema` does no work.
+import type { FastifyInstance, RouteOptions } from 'fastify'
+import { InvalidEntity } from '../options/misuse.js'
+import { kCheckRoute } from '../options/route-scope.js'
+import { bypassedBy, warnOfRouteBypass } from '../present/bypass.js'
+import { holdsEntity } from '../present/presenter.js'
+import { isNode } from '../schema/node.js'
+import type { SchemaNode } from '../schema/node.js'
+import { refuseStrayPresent } from './guards.js'
+
+const REQUEST_PARTS = ['body', 'querystring', 'params', 'headers'] as const
+
+export function checkRoutesWhenReady (fastify: FastifyInstance): void {
+  const routes: RouteOptions[] = []
+  fastify.addHook('onRoute', route => { routes.push(route) })
+  fastify.addHook('onReady', async () => routes.splice(0).forEach(checkRoute))
+  fastify.decorate(kCheckRoute, checkRoute)
+}
+
+function checkRoute (route: RouteOptions): void {
+  const { method, url, schema = {}, config, handler } = route
+  refuseStrayPresent(route)
+  const part = REQUEST_PARTS.find(part => holdsEntity(schema[part]))
+  if (part !== undefined) {
+    const why = 'an entity is no schema, and validates nothing. Write a schema of what clients send'
+    throw new InvalidEntity(`The ${part} schema of ${method} ${url}`, why)
+  }
+
+  if (!isNode(schema.response) || config?.present !== undefined) return
+  const bodies = Object.values(schema.response).filter(isNode).flatMap(bodiesOf).filter(isNode)
+  const field = bodies.map(bypassedBy).find(Boolean)
+  // A handler that calls `reply.present` or `represent` is judged by what it sends.
+  if (field !== undefined && !/present/i.test(String(handler))) {
+    warnOfRouteBypass(`${method} ${url}`, schema.response, field)
+  }
+}
+
+function bodiesOf (response: SchemaNode): SchemaNode[] {
+  return response.content ? Object.values(response.content).map(({ schema }) => schema) : [response]
+}

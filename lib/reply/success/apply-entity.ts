@@ -1,0 +1,86 @@
+// The first step of the `preSerialization` hook: no raw model gets past the route's entity.
+import type { FastifyReply } from 'fastify'
+import type { Envelope } from '../../../types/envelope.js'
+import { isMarked, mark } from '../../envelope/values.js'
+import { InvalidEntity, WrongOutput } from '../../options/misuse.js'
+import { settingsOf } from '../../options/settings.js'
+import { bypassedIn, warnOfRouteBypass } from '../../present/bypass.js'
+import { presentFailure, presentResult } from '../../present/present.js'
+import type { Deferred } from '../../present/presenter.js'
+import { bodyFor, responseFor, routeOf } from '../route.js'
+import type { Body, Route } from '../route.js'
+import { statusCodeFor } from '../send.js'
+import { stateOf } from '../state.js'
+import { isKept } from './keep.js'
+
+const ENTITY_AS_SCHEMA = 'an entity is no schema, and filters nothing: use its `.schema`'
+
+/** A payload once the route's entity has been applied to it. */
+export interface Presented {
+  route: Route
+  payload: unknown
+  /** Whether it is an envelope that the app built, which `keepEnvelopes` lets pass. */
+  isKept: boolean
+}
+
+/** Relations are left in `deferred`, to be loaded. */
+export function presentPayload (
+  reply: FastifyReply, payload: unknown, deferred: Deferred | undefined
+): Presented {
+  const route = routeOf(reply.request)
+  const { presenter } = route
+  const state = stateOf(reply)
+  if (state.isPresented) {
+    // Should the app send twice, the second payload is raw again.
+    if (presenter !== undefined) state.isPresented = false
+    return { route, payload, isKept: false }
+  }
+
+  const kept = isKept(reply, route, payload) ? payload : undefined
+  const envelope = kept ?? (isMarked(payload) ? payload : undefined)
+  let sent = payload
+  if (presenter === undefined) {
+    checkUnpresented(reply, route, envelope ? envelope.data : payload)
+  } else if (!isSuccess(reply, envelope)) {
+    sent = presentRefusal(reply, route, payload, envelope, deferred)
+  } else {
+    const data = presentResult(reply.request, presenter, kept ? kept.data : payload, deferred)
+    sent = kept ? { ...kept, data } : data
+  }
+  return { route, payload: sent, isKept: kept !== undefined }
+}
+
+function isSuccess (reply: FastifyReply, envelope = stateOf(reply).asked): boolean {
+  return envelope === undefined ? reply.statusCode < 400 : envelope.status === 'success'
+}
+
+function presentRefusal (
+  reply: FastifyReply, route: Route, payload: unknown, envelope: Envelope | undefined,
+  deferred: Deferred | undefined
+): unknown {
+  // The app has said by a schema which keys this status has, and they need not be the entity's.
+  if (bodyOf(reply, route, envelope)?.listsKeys) return payload
+  const isFail = (envelope ?? stateOf(reply).asked) !== undefined
+  const given = envelope ? envelope.data : payload
+  const data = presentFailure(reply.request, route.presenter!, given, isFail, deferred)
+  if (data === given) return payload
+  if (envelope === undefined) return data
+  return isMarked(envelope) ? mark({ ...envelope, data }) : { ...envelope as Envelope, data }
+}
+
+/** On a route with no entity, whose response schemas may have been taken for one. */
+function checkUnpresented (reply: FastifyReply, route: Route, data: unknown): void {
+  if (!route.hasEntityAsSchema && !route.mayBypassEntity) return
+  const { method, url, schema } = reply.request.routeOptions
+  if (route.hasEntityAsSchema) throw new InvalidEntity(`The response schema of ${url}`, ENTITY_AS_SCHEMA)
+  const bypassing = bodyOf(reply, route)?.bypassing
+  const field = bypassing && bypassedIn(data, bypassing)
+  if (field === undefined) return
+  const why = warnOfRouteBypass(`${method} ${url}`, schema!.response as object, field)
+  if (settingsOf(reply).checksOutput) throw new WrongOutput(`${method} ${url}`, why)
+}
+
+function bodyOf (reply: FastifyReply, route: Route, envelope?: Envelope): Body | undefined {
+  const response = responseFor(route, envelope ? statusCodeFor(reply, envelope) : reply.statusCode)
+  return response && bodyFor(response, reply)
+}
