@@ -7,7 +7,9 @@ import { Edition, varyBefore, varyOf } from './edition.js'
 import type { Entry } from './entry.js'
 import { EntityTags, isFresh } from './etags.js'
 import { replayHeaders } from './headers.js'
+import { label } from './labels.js'
 import { Loads } from './loads.js'
+import { keepsOptionScope, optionScopeOf } from './option-scope.js'
 import { loadAndRecord } from './record.js'
 import { digest, scopeOf } from './scope.js'
 import { Shelf } from './shelf.js'
@@ -40,7 +42,7 @@ export class Cache {
   /** Sends the stored answer, the answer of another request's load, or that of its own. */
   async answer (
     reply: FastifyReply, options: CallOptions, load: () => unknown,
-    sought = new Edition(reply, this.release, varyBefore(reply, options))
+    sought = this.#editionFor(reply, options)
   ): Promise<void> {
     const { tags = [], ttl = DEFAULT_TTL } = options
     const call: Call = { reply, scope: scopeOf(reply.request, options), tags, ttl }
@@ -56,7 +58,9 @@ export class Cache {
       : this.#entityTags.of(this.#revisionOf(call, answer.edition, tokens), answer)
     const loadOwn = (): Promise<Entry | undefined> => loadAndRecord(reply, load, loaded => {
       Object.assign(loaded, { tokens, edition: edition.varying(varyOf(loaded)).id })
-      label(reply, options, etagOf(loaded))
+      const isKept = keepsOptionScope(reply.request, edition.optionScope, stateOf(reply).hasOwnEntity)
+      label(reply, options, isKept ? etagOf(loaded) : undefined)
+      return isKept
     })
 
     if (entry !== undefined) return replay(reply, entry, options, etagOf(entry))
@@ -77,6 +81,10 @@ export class Cache {
       replay(reply, shared, options, etagOf(shared))
     } else if (shared === 'loadAlone') await loadOwn()
     else if (!isOver(reply)) await this.answer(reply, options, load, own)
+  }
+
+  #editionFor (reply: FastifyReply, options: CallOptions): Edition {
+    return new Edition(reply, this.release, varyBefore(reply, options), optionScopeOf(reply.request))
   }
 
   /** Stands for all that an answer's data depends on. It changes when one of its tags is invalidated. */
@@ -117,7 +125,8 @@ function replay (
   replayHeaders(reply, entry.headers)
   if (entry.loadedAt !== undefined) reply.header('age', ageOf(entry.loadedAt, entry.headers.age))
   label(reply, options, etag)
-  if (etag !== undefined && isFresh(reply, etag)) reply.code(304).send()
+  const sent = etag ?? entry.headers.etag
+  if (sent !== undefined && isFresh(reply, sent)) reply.code(304).send()
   else sendWhole(reply.code(entry.statusCode), { status: 'success', data: new JsonText(entry.data) })
 }
 
@@ -125,12 +134,4 @@ function replay (
 function ageOf (loadedAt: number, upstreams: string | undefined): number {
   // Another machine's clock may be ahead.
   return Math.max(0, Math.floor((Date.now() - loadedAt) / 1000)) + (Number(upstreams) || 0)
-}
-
-function label (
-  reply: FastifyReply, options: CallOptions, etag: string | undefined
-): FastifyReply {
-  if (etag !== undefined) reply.header('etag', etag)
-  if (reply.hasHeader('cache-control')) return reply
-  return reply.header('cache-control', options.public ? 'public' : 'private')
 }

@@ -1,5 +1,5 @@
-// One scope has an edition of its entry for each shape, release and set of varying headers. Each edition
-// has its own key, so two releases that run side by side do not overwrite each other's.
+// One scope has an edition of its entry for each shape, release, set of varying headers and set of
+// options. Each has its own key, so two releases that run side by side do not overwrite each other's.
 import type { FastifyReply } from 'fastify'
 import type { CallOptions } from '../../types/cache.js'
 import type { Entry } from './entry.js'
@@ -18,17 +18,25 @@ export class Edition {
     private readonly reply: FastifyReply,
     private readonly release: string | undefined,
     /** The names of the request's headers that the answer is known to depend on. */
-    readonly vary: string[]
+    readonly vary: string[],
+    /** Stands for what the entities can read of the endpoint's options, if it has any. */
+    readonly optionScope: string | undefined
   ) {
     const { request } = reply
     const shape = shapeOfRoute(request)
     const headers = vary.map(name => [name, request.headers[name]])
-    this.id = this.takesUnrecorded ? shape : digest([shape, release, headers])
+    const parts = [shape, release, headers, ...optionScope === undefined ? [] : [optionScope]]
+    this.id = this.takesUnrecorded ? shape : digest(parts)
   }
 
-  /** Whether an entry that names no edition may be served. It knows of no release and of no header. */
+  /** Whether an entry that names no edition may be served. It knows of none of these three. */
   get takesUnrecorded (): boolean {
-    return this.release === undefined && this.vary.length === 0
+    return this.release === undefined && this.vary.length === 0 && this.optionScope === undefined
+  }
+
+  /** Where a release that did not scope entries by options has put it. It is only read. */
+  get withoutOptions (): Edition {
+    return new Edition(this.reply, this.release, this.vary, undefined)
   }
 
   /** The id of this edition of a scope. */
@@ -39,7 +47,8 @@ export class Edition {
   /** The request's edition of an answer that varies by these headers too: `this` if none is new. */
   varying (names: string[]): Edition {
     if (names.every(name => this.vary.includes(name))) return this
-    return new Edition(this.reply, this.release, [...new Set([...this.vary, ...names])].sort())
+    const vary = [...new Set([...this.vary, ...names])].sort()
+    return new Edition(this.reply, this.release, vary, this.optionScope)
   }
 }
 

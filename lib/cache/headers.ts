@@ -9,7 +9,7 @@ import type { Entry } from './entry.js'
 type Headers = Entry['headers']
 
 // These belong to one client or one body.
-const NEVER_STORED = /^(?:set-cookie|content-(?:type|length|encoding)|etag)$/
+const NEVER_STORED = /^(?:set-cookie|content-(?:type|length|encoding))$/
 const EXPOSED = 'access-control-expose-headers'
 const PAGE_LINK = /^<([^>]*)>; rel="(first|prev|next|last)"$/
 

@@ -9,10 +9,11 @@ const variedFailures = new WeakSet<FastifyReply>()
 
 /**
  * Sends what `load` gives as a handler's result would be: through the route's view, hooks and
- * schema. Resolves to the entry for that answer, or to `undefined` if it is no success.
+ * schema. Resolves to the entry for that answer, or to `undefined` if it is no success or
+ * `onSuccess` turns it down.
  */
 export function loadAndRecord (
-  reply: FastifyReply, load: () => unknown, onSuccess: (entry: Entry) => void
+  reply: FastifyReply, load: () => unknown, onSuccess: (entry: Entry) => boolean
 ): Promise<Entry | undefined> {
   return new Promise((resolve, reject) => {
     const addedHeaders = watchLoadsHeaders(reply)
@@ -39,8 +40,7 @@ export function loadAndRecord (
       const entry: Entry = { format: 3, statusCode, headers: headers ?? addedHeaders(), data, loadedAt }
       // `load` may have replaced it, and a hit would have both.
       if (earlierVary !== undefined && 'vary' in entry.headers) extendVary(reply, String(earlierVary))
-      resolve(entry)
-      onSuccess(entry)
+      resolve(onSuccess(entry) ? entry : undefined)
     }
 
     Promise.resolve().then(load).then(result => {

@@ -11,7 +11,7 @@ import { fingerprint } from './fingerprint.js'
 import { digest } from './scope.js'
 
 // A function such as `() => tree()` may make a new entity for each level, without end.
-const MOST_ENTITIES = 2000
+export const MOST_ENTITIES = 2000
 
 /** By a route's `config`, and then by the version. */
 const shapes = new WeakMap<object, Map<ApiVersion | undefined, string>>()

@@ -8,7 +8,7 @@ import { isOtherPage } from './headers.js'
 import type { Scope } from './scope.js'
 import type { Store } from './store.js'
 import { keysOfTags, Tags } from './tags.js'
-import { fitsRoute } from './unrecorded.js'
+import { fitsOptions, fitsRoute } from './unrecorded.js'
 
 /** One call of `reply.cache`. */
 export interface Call {
@@ -43,6 +43,14 @@ export class Shelf {
   }
 
   async find (call: Call, edition: Edition): Promise<Found> {
+    const found = await this.#findEdition(call, edition)
+    const mayBeUnscoped = edition.optionScope !== undefined && this.store.isShared
+    if (found.entry || !found.tokens || !mayBeUnscoped) return found
+    const unscoped = await this.#findEdition(call, edition.withoutOptions)
+    return unscoped.entry && fitsOptions(call.reply, unscoped.entry) ? unscoped : found
+  }
+
+  async #findEdition (call: Call, edition: Edition): Promise<Found> {
     const { scope, tags, ttl } = call
     const without = { edition, tokens: tags.length === 0 ? [] : undefined }
     if (this.#isClosed || this.store.isResting()) return without
@@ -55,7 +63,7 @@ export class Shelf {
     try {
       const values = await this.store.read([...ids.map(entryKey), ...tagKeys])
       const varied = edition.varying(values.slice(0, scopeIds.length).find(isSignpost)?.vary ?? [])
-      if (varied !== edition) return await this.find(call, varied)
+      if (varied !== edition) return await this.#findEdition(call, varied)
 
       const held = tagKeys.map((_key, index) => values[ids.length + index])
       const entry = values.slice(0, ids.length).find((value, index): value is Entry =>

@@ -1,22 +1,22 @@
-// An entry of format 1 or 2 does not say which shape made it, so its data has to show that it fits.
-import type { FastifyReply } from 'fastify'
-import { membersOf } from '../entity/declaration.js'
-import type { Target } from '../entity/declaration.js'
+// An entry of an earlier release may not say which shape or which options made it. Its data then has
+// to show that it fits.
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { membersOf, sourcesOf } from '../entity/declaration.js'
+import type { Field, Target } from '../entity/declaration.js'
 import { declarationIn } from '../entity/versions.js'
 import { isObject } from '../options/check.js'
+import { optionsOf } from '../present/present.js'
 import { versionOf } from '../present/version.js'
-import type { ApiVersion } from '../present/version.js'
 import { serializeSuccess } from '../reply/success/serialize.js'
 import type { Entry } from './entry.js'
+import { isRefusedBy } from './option-scope.js'
 import { targetOf } from './shape.js'
 
 /** Whether the entry has no field that the route's entities or response schema would now withhold. */
 export function fitsRoute (reply: FastifyReply, entry: Entry): boolean {
-  const { request } = reply
   try {
     const data: unknown = JSON.parse(entry.data)
-    const target = targetOf(request.routeOptions.config.present)
-    if (target && !isExposed(withoutRoot(data, target), target, versionOf(request))) return false
+    if (!fitsEntity(reply.request, data, () => true)) return false
     const text = serializeSuccess(reply, entry.statusCode, data)
     return text === undefined || hasAllKeys(JSON.parse(text), data)
   } catch {
@@ -24,20 +24,38 @@ export function fitsRoute (reply: FastifyReply, entry: Entry): boolean {
   }
 }
 
+/** Whether the entry has no field that this request's options hide, by a condition that names them. */
+export function fitsOptions ({ request }: FastifyReply, entry: Entry): boolean {
+  try {
+    const options = optionsOf(request)
+    return fitsEntity(request, JSON.parse(entry.data), field =>
+      !sourcesOf(field).some(({ conditions }) => conditions.some(it => isRefusedBy(options, it))))
+  } catch {
+    return false
+  }
+}
+
+function fitsEntity (
+  request: FastifyRequest, data: unknown, isSent: (field: Field) => boolean
+): boolean {
+  const version = versionOf(request)
+  function isExposed (data: unknown, target: Target): boolean {
+    if (Array.isArray(data)) return data.every(item => isExposed(item, target))
+    if (!isObject(data)) return data === null
+    return membersOf(target.declaration).some(member => {
+      const fields = declarationIn(member, version).fields.filter(isSent)
+      return Object.entries(data).every(([key, value]) => fields.some(({ name, type }) =>
+        name === key && (typeof type !== 'function' || isExposed(value, type()))))
+    })
+  }
+  const top = targetOf(request.routeOptions.config.present)
+  return top === undefined || isExposed(withoutRoot(data, top), top)
+}
+
 function withoutRoot (data: unknown, { declaration: { root } }: Target): unknown {
   const [key, ...others] = isObject(data) ? Object.keys(data) : []
   const isRooted = key !== undefined && others.length === 0 && [root.singular, root.plural].includes(key)
   return isRooted ? (data as Record<string, unknown>)[key] : data
-}
-
-function isExposed (data: unknown, target: Target, version: ApiVersion | undefined): boolean {
-  if (Array.isArray(data)) return data.every(item => isExposed(item, target, version))
-  if (!isObject(data)) return data === null
-  return membersOf(target.declaration).some(member => {
-    const { fields } = declarationIn(member, version)
-    return Object.entries(data).every(([key, value]) => fields.some(({ name, type }) =>
-      name === key && (typeof type !== 'function' || isExposed(value, type(), version))))
-  })
 }
 
 function hasAllKeys (kept: unknown, stored: unknown): boolean {

@@ -115,7 +115,7 @@ t.test('Cache-Control, and the headers that load sets', async t => {
   app.cached('/paged', {}, reply => reply.header('set-cookie', 'a=1').paginate([1, 2]))
   for (const cookie of ['a=1', undefined]) {
     t.equal((await app.inject('/public')).headers['cache-control'], 'public')
-    t.equal((await app.inject('/own')).headers['cache-control'], 'max-age=5')
+    t.equal((await app.inject('/own')).headers['cache-control'], 'private, max-age=5')
     const { headers } = await app.inject('/paged')
     t.strictSame([headers['cache-control'], headers['x-total'], headers['set-cookie']],
       ['private', '2', cookie])

@@ -1,5 +1,6 @@
 // What the cache owes to HTTP's rules: Vary, no-store, Age and validators.
 import { setImmediate as tick, setTimeout as sleep } from 'node:timers/promises'
+import compress from '@fastify/compress'
 import Keyv from 'keyv'
 import t from 'tap'
 import { cachingApp, spyStore } from './apps.js'
@@ -149,4 +150,47 @@ t.test('a tagged miss with a matching If-None-Match is a 304, until an invalidat
   t.equal(app.loads, 1)
   await app.invalidateCache('a')
   t.equal((await ask(app, { 'if-none-match': etag })).statusCode, 200)
+})
+
+t.test('`private` is added to a Cache-Control that does not say who may store the answer', async t => {
+  for (const [given, sent = given, entry = {}] of [
+    ['max-age=60', 'private, max-age=60'], [['no-cache', 'max-age=1'], 'private, no-cache,max-age=1'],
+    ['private="set-cookie", max-age=1', 'private, private="set-cookie", max-age=1'],
+    ['no-cache="a, public, b"', 'private, no-cache="a, public, b"'],
+    ['max-age=60, Private'], ['public, max-age=60'], ['max-age=1, s-maxage=60'], ['no-store'],
+    ['max-age=60', 'max-age=60', { public: true }]
+  ]) {
+    const app = await cachingApp(t)
+    const set = reply => reply.header('cache-control', given)
+    app.cached('/load', { etag: 1, ...entry }, reply => set(reply) && 1)
+    app.get('/before', (_, reply) => set(reply).cache({ audience: 1, etag: 1, ...entry }, () => 1))
+    for (const url of ['/load', '/before']) {
+      const miss = await app.inject(url).finally(tick)
+      const later = [{}, { 'if-none-match': miss.headers.etag }]
+        .map(headers => app.inject({ url, headers }))
+      t.strictSame([miss, ...await Promise.all(later)].map(({ headers }) => headers['cache-control']),
+        [sent, sent, sent])
+    }
+  }
+})
+
+t.test('under @fastify/compress, a 304 has the Vary of the 200', async t => {
+  for (const [length, own] of [[5000, {}], [1, {}], [5000, { vary: 'X-Plan' }]]) {
+    const app = await (await cachingApp(t)).register(compress)
+    app.cached('/', { etag: 1 }, reply => reply.headers(own) && 'x'.repeat(length))
+    const accepting = { 'accept-encoding': 'gzip' }
+    const { etag, vary } = (await ask(app, accepting)).headers
+    t.equal(vary, [own.vary ?? [], 'accept-encoding'].flat().join(', '))
+    t.has(await ask(app, { ...accepting, 'if-none-match': etag }),
+      { statusCode: 304, headers: { vary } })
+  }
+})
+
+t.test('an ETag that load sets is on each hit, and answers If-None-Match', async t => {
+  const app = await cachingApp(t, { store: new Keyv() })
+  app.cached('/', {}, reply => reply.header('etag', 'W/"7"') && 1)
+  for (const [headers, statusCode] of [
+    [{}, 200], [{}, 200], [{ 'if-none-match': 'W/"7"' }, 304], [{ 'if-none-match': '"6"' }, 200]
+  ]) t.has(await ask(app, headers), { statusCode, headers: { etag: 'W/"7"' } })
+  t.equal(app.loads, 1)
 })
