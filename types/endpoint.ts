@@ -4,6 +4,7 @@ import type {
   RawServerDefault, RouteGenericInterface, RouteShorthandOptions
 } from 'fastify'
 import type { JSendFail } from '../lib/errors/classes.js'
+import type { Facts } from './facts.js'
 import type { InputOf } from './fit.js'
 import type { Presenter, ReturnedOptions, RunOptions } from './presenter.js'
 import type { StaticOf } from './schemas.js'
@@ -63,20 +64,6 @@ type Route<
 >
 
 type AnyFail = { readonly code: string } & (abstract new (...fields: never[]) => JSendFail)
-
-/** What an endpoint's options say, or its defaults. An option that is not given may be `undefined`. */
-export interface Facts {
-  schema: FastifySchema
-  present: unknown
-  /** The union of its `fails`. */
-  fail: unknown
-  statusCode: number | undefined
-  fields: boolean | undefined
-  /** Its `config.pagination`. */
-  pagination: unknown
-  /** What the defaults' `options` gives. */
-  options: unknown
-}
 
 type NoDefaults = {
   schema: {}

@@ -1,27 +1,10 @@
 import type { TUnsafe } from '@sinclair/typebox'
+import type { Field, NewestNames, Output, Removed, ValueOf } from './fields.js'
 import type { Checked, FieldMisfit, Misfit } from './fit.js'
 import type { ByName, Load, Loaded, LoadMisfit } from './load.js'
 import type { NamedEntity } from './named-entity.js'
 import type { CallerOptions, Presenter, RunOptions } from './presenter.js'
 import type { StaticOf } from './schemas.js'
-
-// An entity's fields are kept as a flat union, and its output is derived from that on demand.
-// Deriving it in each `expose` would nest one level per field, and slow the compiler down.
-
-export interface Field {
-  name: string
-  /** The key given to `expose`; for a merged field, the key that was merged. */
-  key: string
-  spec: unknown
-  presence: 'always' | 'conditional' | 'omitsNull'
-  nullable: boolean
-  /** What the spec must fit, should the entity be given a name. */
-  value?: unknown
-  /** It has a `removedIn`: it is in no output type, but can be checked and unexposed. */
-  removed?: boolean
-  /** Whether `?include=` takes its name. */
-  optIn?: boolean
-}
 
 /** A schema, an entity, a `oneOf`, a `listOf`, or a function that returns one of the last three. */
 export type Spec = object
@@ -35,29 +18,6 @@ export interface Root {
   /** Presents one model as a list of one, under `plural`. */
   alwaysList?: boolean
 }
-
-type Simplify<Type> = { [Key in keyof Type]: Type[Key] } & {}
-type Removed = { removed: true }
-type NewestNames<Fields extends Field> = Exclude<Fields, Removed>['name']
-type NamesOf<Fields extends Field, Presence> = NewestNames<Extract<Fields, { presence: Presence }>>
-type RequiredNames<Fields extends Field> =
-  Exclude<NamesOf<Fields, 'always'>, NamesOf<Fields, 'omitsNull'>>
-
-export type ValueOf<Of> =
-  Of extends { '~fields': infer Fields extends Field } ? Output<Fields>
-    : Of extends { '~item': infer Item } ? Array<ValueOf<Item>>
-      : Of extends { '~members': infer Members } ? ValueOf<Members[keyof Members]>
-        : Of extends () => infer Target ? ValueOf<Target>
-          : StaticOf<Of>
-
-type FieldValue<Fields extends Field, Name> = Fields extends { name: Name, removed?: false }
-  ? ValueOf<Fields['spec']> | (true extends Fields['nullable'] ? null : never)
-  : never
-
-type Output<Fields extends Field> = Simplify<
-  { [Name in RequiredNames<Fields>]: FieldValue<Fields, Name> } &
-  { [Name in Exclude<NewestNames<Fields>, RequiredNames<Fields>>]?: FieldValue<Fields, Name> }
->
 
 type Keyed<Key, Value> = Key extends string ? { [Name in Key]: Value } : Value
 type Get<Type, Key> = Key extends keyof Type ? Type[Key] : undefined

@@ -37,6 +37,15 @@ export interface ErrorDetails<Data = unknown> {
   data?: Data
 }
 
+/** One fault of a field, as `validationDetails` sends it. */
+export interface ValidationDetail {
+  /** JSON Schema's keyword, or `custom`. */
+  code: string
+  message: string
+  /** Ajv's params for that keyword, less any that hold what the client sent. */
+  params: Record<string, unknown>
+}
+
 /** JSON text that goes into an envelope unparsed. */
 export interface RawJson {
   readonly text: string

@@ -1,7 +1,8 @@
 import type {
-  Add, EachField, Expose, Field, Flag, FlagsOf, OptionName, OwnOptions, Presenting, ResultOf, Root,
+  Add, EachField, Expose, Flag, FlagsOf, OptionName, OwnOptions, Presenting, ResultOf, Root,
   SharedOptions, Sources, Spec, Without
 } from './entity.js'
+import type { Field } from './fields.js'
 import type { Checked, Misfit, OptionsMisfit } from './fit.js'
 import type { ByName, Loaded, LoadMisfit } from './load.js'
 import type { RunOptions } from './presenter.js'

@@ -1,5 +1,6 @@
 import type { TUnsafe } from '@sinclair/typebox'
-import type { List, Listable, ValueOf } from './entity.js'
+import type { List, Listable } from './entity.js'
+import type { ValueOf } from './fields.js'
 import type { Checked } from './fit.js'
 import type { CallerOptions, RunOptions } from './presenter.js'
 

@@ -22,15 +22,6 @@ export interface ValidationIssue {
   params: Record<string, unknown>
 }
 
-/** One fault of a field, as `validationDetails` sends it. */
-export interface ValidationDetail {
-  /** JSON Schema's keyword, or `custom`. */
-  code: string
-  message: string
-  /** Ajv's params for that keyword, less any that hold what the client sent. */
-  params: Record<string, unknown>
-}
-
 /** The options of `jsendPlugin`. */
 export interface JSendOptions {
   /** `'fail'` turns the 4xx `error`s that the plugin makes into `fail`s. Default: `'error'`. */

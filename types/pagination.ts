@@ -1,6 +1,7 @@
 import type { TUnsafe } from '@sinclair/typebox'
 import type { FastifyRequest } from 'fastify'
-import type { EntityList, ValueOf } from './entity.js'
+import type { EntityList } from './entity.js'
+import type { ValueOf } from './fields.js'
 import type { StaticOf } from './schemas.js'
 
 export interface PageLimits {

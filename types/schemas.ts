@@ -20,6 +20,15 @@ export interface DescribesEnvelope<Kind extends Status, Data> {
   readonly '~jsend': { status: Kind, data: Data }
 }
 
+type AnyEnvelopeSchema = DescribesEnvelope<Status, unknown>
+
+/** The members of a union of envelope schemas; any other schema as it is. */
+export type Members<Schema> =
+  Schema extends { anyOf: Array<infer Member extends AnyEnvelopeSchema> } ? Member : Schema
+
+export type JsonSchemaOf<Response> =
+  Response extends { content: { 'application/json': { schema: infer Schema } } } ? Schema : Response
+
 type Wire<Kind extends Status, Data> =
   Kind extends 'error' ? ErrorEnvelope<Data> : { status: Kind, data: Data }
 

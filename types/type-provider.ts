@@ -1,15 +1,7 @@
 import type { FastifyTypeProvider } from 'fastify'
-import type {
-  Envelope, ErrorEnvelope, FailEnvelope, Marked, RawJson, SuccessEnvelope
-} from './envelope.js'
+import type { ErrorEnvelope, FailEnvelope, Marked, RawJson, SuccessEnvelope } from './envelope.js'
 import type { Returns } from './endpoint.js'
-import type { DescribesEnvelope, StaticOf } from './schemas.js'
-
-type AnyEnvelopeSchema = DescribesEnvelope<Envelope['status'], unknown>
-
-/** The members of a union of envelope schemas; any other schema as it is. */
-export type Members<Schema> =
-  Schema extends { anyOf: Array<infer Member extends AnyEnvelopeSchema> } ? Member : Schema
+import type { DescribesEnvelope, JsonSchemaOf, Members, StaticOf } from './schemas.js'
 
 type Refusal = Marked<FailEnvelope> | Marked<ErrorEnvelope>
 type Success<Data> = Data | RawJson | Marked<SuccessEnvelope<Data | RawJson>> | Refusal
@@ -28,9 +20,6 @@ export interface JSendTypeProvider extends FastifyTypeProvider {
   readonly validator: StaticOf<this['schema']>
   readonly serializer: Sendable<Members<this['schema']>>
 }
-
-export type JsonSchemaOf<Response> =
-  Response extends { content: { 'application/json': { schema: infer Schema } } } ? Schema : Response
 
 type DataOf<Provider extends FastifyTypeProvider, Schema, Kind> =
   Schema extends DescribesEnvelope<infer Described, infer Data>

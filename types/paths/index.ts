@@ -1,4 +1,4 @@
-import type { Facts } from '../endpoint.js'
+import type { Facts } from '../facts.js'
 import type { Flat, Parameters, RequestBody } from './request.js'
 import type { PathsOptions, Responses } from './responses.js'
 import type { Templates } from './url.js'

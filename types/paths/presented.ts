@@ -1,5 +1,5 @@
 // What an entity, a list or a page means for a client: its data, and the names that it can ask for.
-import type { Field, ValueOf } from '../entity.js'
+import type { Field, ValueOf } from '../fields.js'
 
 type Newest<Fields> = Exclude<Fields, { removed: true }>
 

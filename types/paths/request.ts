@@ -1,4 +1,4 @@
-import type { Facts } from '../endpoint.js'
+import type { Facts } from '../facts.js'
 import type { AsJson } from '../fit.js'
 import type { StaticOf } from '../schemas.js'
 import type { FieldNames, OptInNames } from './presented.js'

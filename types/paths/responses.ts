@@ -1,10 +1,8 @@
 // The answers that lib/openapi/responses.ts documents for an endpoint.
-import type { Facts } from '../endpoint.js'
-import type { ErrorEnvelope, FailEnvelope, SuccessEnvelope } from '../envelope.js'
+import type { Facts } from '../facts.js'
+import type { ErrorEnvelope, FailEnvelope, SuccessEnvelope, ValidationDetail } from '../envelope.js'
 import type { AsJson } from '../fit.js'
-import type { ValidationDetail } from '../options.js'
-import type { DescribesEnvelope, StaticOf } from '../schemas.js'
-import type { JsonSchemaOf, Members } from '../type-provider.js'
+import type { DescribesEnvelope, JsonSchemaOf, Members, StaticOf } from '../schemas.js'
 import type { PresentedData } from './presented.js'
 import type { Query } from './request.js'
 

@@ -1,4 +1,4 @@
-import type { ValidationDetail } from '../../../types/options.js'
+import type { ValidationDetail } from '../../../types/envelope.js'
 import { kFaults } from '../../envelope/faults.js'
 import type { SentFault } from '../../envelope/faults.js'
 import { pointerFragment } from '../../envelope/fragment.js'
