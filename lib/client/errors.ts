@@ -7,11 +7,11 @@ import type { ErrorEnvelope, FailEnvelope } from '../../types/envelope.js'
 export class InvalidEnvelopeError extends Error {
   override name = 'InvalidEnvelopeError'
   readonly expose = false
-  /** Set by `unwrap`. */
+  /** Set by `unwrap`, unless openapi-fetch failed to parse the body and kept the response back. */
   declare response?: Response
 }
 
-/** The server answered `fail` or `error`. */
+/** The server answered `fail` or `error`, or did not succeed where no body is due, as with a 304. */
 export class JSendResponseError<FailData = unknown> extends Error {
   override name = 'JSendResponseError'
   readonly expose = false

@@ -1,4 +1,23 @@
-import type { FailWithCode } from '../../types/client.js'
+import type { FailEnvelope } from '../../types/envelope.js'
+
+// These types are private aliases, so that the declaration of a user's wrapper can spell them out.
+
+type Coded<Code> = FailEnvelope<{ code: Code }>
+type Thrown<Code> = Error & { envelope: Coded<Code>, response: Response }
+type Problem<Code> = { status: number, title: string, code: Code }
+type Declaring<Value, Code> = Extract<Value, Coded<Code> | Problem<Code>>
+
+/** The members of `Value` that declare the code; if none does, what is then known of it. */
+type FailWithCode<Value, Code> = [Declaring<Value, Code>] extends [never]
+  ? Value & (unknown extends Value ? Coded<Code> | Thrown<Code> : Undeclared<Value, Code>)
+  : Declaring<Value, Code>
+
+type Undeclared<Value, Code> = Value extends Error ? Thrown<Code>
+  : Value extends Problem<string> ? Problem<Code> & ErrorsOf<Code> : Coded<Code>
+
+type ErrorsOf<Code> = Code extends 'RESOURCE_FAILED_VALIDATION'
+  ? { errors: Array<{ detail: string, code: string, pointer?: string, parameter?: string }> }
+  : unknown
 
 /**
  * Whether an envelope, a `JSendResponseError` or a problem is the declared failure with this code.

@@ -13,8 +13,8 @@ type MethodOf<Key> = Key extends `${infer Method} ${string}` ? Lowercase<Method>
 
 // The `infer`s leave a result that names none of these types. To compare two results that did, the
 // compiler would first study how each type varies with its parameters, which takes seconds.
-type Operation<Path, Of extends Facts, Options> =
-  [Parameters<Path, Of>, Responses<Of, Options>] extends [infer Takes, infer Gives]
+type Operation<Path, Method, Of extends Facts, Options> =
+  [Parameters<Path, Of>, Responses<Method, Of, Options>] extends [infer Takes, infer Gives]
     ? RequestBody<Of['schema']> & { parameters: Flat<Takes>, responses: Flat<Gives> }
     : never
 
@@ -31,6 +31,6 @@ type KeysByPath<Api> = { [Key in keyof Api as TemplatesOf<Key, Api[Key]>]: Key }
 export type PathsOf<Api, Options extends PathsOptions = {}> = {
   [Path in keyof KeysByPath<Api>]: {
     [Key in KeysByPath<Api>[Path] & keyof Api as MethodOf<Key>]:
-    Operation<Path, FactsOf<Api[Key]>, Options>
+    Operation<Path, MethodOf<Key>, FactsOf<Api[Key]>, Options>
   }
 }

@@ -84,9 +84,9 @@ type Statuses<Of extends Facts, Options> =
   | Successes<Of> | keyof Declared<Of['schema']> | ValidationStatus<Of, Options> | FailStatus<Of['fail']>
   | '4XX' | '5XX'
 
-export type Responses<Of extends Facts, Options> = {
+export type Responses<Method, Of extends Facts, Options> = {
   [Status in Statuses<Of, Options> & PropertyKey]: { headers: Record<string, unknown> } & (
-    Status extends 204 | 205 ? { content?: never }
+    Status extends (Method extends 'head' ? unknown : 204 | 205) ? { content?: never }
       : RangeOf<Status> extends '1XX' | '3XX' ? { content?: never }
         : {
             content: {

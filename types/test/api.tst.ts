@@ -121,6 +121,14 @@ test('a client knows the data and each failure', async () => {
   expect(client.GET).type.not.toBeCallableWith('/books')
 })
 
+test('the answer to a HEAD has no body, and unwraps to null', async () => {
+  const heads = defineApi({ 'HEAD /books': endpoint({ present: entity<BookRow>('Plain') }) })
+  const result = await createClient<PathsOf<typeof heads>>().HEAD('/books')
+  expect(heads).type.toHaveProperty('HEAD /books')
+  expect(result.data).type.toBe<undefined>()
+  expect(await unwrap(result)).type.toBe<null>()
+})
+
 test('a path with an optional parameter can be called with it and without', () => {
   type Paths = PathsOf<typeof api>
   expect<keyof Paths>().type.toBe<'/books/{id}' | '/books' | '/shelves' | '/shelves/{name}'>()
