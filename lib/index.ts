@@ -15,5 +15,5 @@ export type { DeclaredFail, EndpointFunction, Returns } from '../types/endpoint.
 export type { ValidationDetail } from '../types/envelope.js'
 export type { Format, FormatContext } from '../types/format.js'
 export type { JSendOptions, ValidationIssue } from '../types/options.js'
-export type { EnvelopeSchema } from '../types/schemas.js'
+export type { EnvelopeSchema, SchemaOf, StaticOf } from '../types/schemas.js'
 export type { JSendTypeProvider } from '../types/type-provider.js'

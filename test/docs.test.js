@@ -1,40 +1,15 @@
-// The examples of the README and the manual. CONTRIBUTING.md describes the conventions.
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+// Runs the examples of the README and the manual, which types/declarations.test.js type-checks.
+// CONTRIBUTING.md describes the conventions.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { transformSync } from 'esbuild'
 import t from 'tap'
-import { typeCheck } from './processes.js'
+import { examplesOf, PAGES } from './manual.js'
 
-const PAGES = ['README.md', ...readdirSync('docs', { recursive: true })
-  .filter(page => page.endsWith('.md')).map(page => `docs/${page}`)]
-const PRELUDE = `
-import Fastify from 'fastify'
-import jsendPlugin from 'fastify-jsend'
-const app = Fastify()
-await app.register(jsendPlugin)
-`
-
-const examples = PAGES.flatMap(page => {
-  const blocks = [...readFileSync(page, 'utf8').matchAll(/^```(\w*)\n(.*?)^```/gms)]
-  return blocks.flatMap(([, language, code], index) => {
-    if (language !== 'ts' && language !== 'js') return []
-    // These need other files, and are run by guide.test.js.
-    if (page === 'docs/guide.md' || code.includes("from './")) return []
-    const [, nextLanguage, next] = blocks[index + 1] ?? []
-    return {
-      name: `${page.replace(/\W/g, '-')}-${index}`,
-      source: /const app =|import jsendPlugin/.test(code) ? code : PRELUDE + code,
-      exchanges: nextLanguage === 'http' ? next.trim().split('\n') : []
-    }
-  })
-})
-const folder = t.testdir(Object.fromEntries(examples.map(({ name, source }) => [`${name}.ts`, source])))
-
-t.test('every example type-checks', async t => {
-  const files = examples.map(({ name }) => join(folder, `${name}.ts`))
-  t.strictSame(await typeCheck(files), { stdout: '', code: undefined })
-})
+// Those that need other files are run by guide.test.js.
+const examples = PAGES.flatMap(examplesOf).filter(({ needsFiles }) => !needsFiles)
+const folder = t.testdir()
 
 for (const { name, source, exchanges } of examples) {
   const claims = source.match(/ \/\/ => /g) ?? []

@@ -1,10 +1,9 @@
-import type { TUnsafe } from '@sinclair/typebox'
-import type { Field, NewestNames, Output, Removed, ValueOf } from './fields.js'
+import type { Field, NewestNames, Output, Removed, OutputOf } from './fields.js'
 import type { Checked, FieldMisfit, Misfit } from './fit.js'
 import type { ByName, Load, Loaded, LoadMisfit } from './load.js'
 import type { NamedEntity } from './named-entity.js'
 import type { CallerOptions, Presenter, RunOptions } from './presenter.js'
-import type { StaticOf } from './schemas.js'
+import type { SchemaOf, StaticOf } from './schemas.js'
 
 /** A schema, an entity, a `oneOf`, a `listOf`, or a function that returns one of the last three. */
 export type Spec = object
@@ -27,9 +26,8 @@ type OneOutput<Item, Rooted> = Rooted extends { alwaysList: true }
   : Keyed<Get<Rooted, 'singular'>, Item>
 
 // Not exported: a user's declaration file can spell out a private alias, but must import any other.
-type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
-export type List<Model> =
-  ReadonlyArray<Model | null | undefined> | ReadonlySet<Model> | IterableIterator<Model>
+type List<Model> = ReadonlyArray<Model | null | undefined> | ReadonlySet<Model> | IterableIterator<Model>
+type RepresentOptions<Options> = CallerOptions<Options>
 
 /** An option's name, pairs that must all be equal, or a test. */
 export type Condition<Model, Options> =
@@ -79,10 +77,11 @@ export type ResultOf<Of> = Of extends Listable | { '~isList': true }
   : NoInfer<StaticOf<Of>>
 
 /** What the options given so far mean for a field. */
-export type Flag = 'conditional' | 'nullable' | 'omitsNull' | 'optIn' | 'removed'
+export type Flag = 'conditional' | 'nullable' | 'omitsNull' | 'optIn' | 'added' | 'removed'
 export type FlagsOf<Given, Nullable, ExposeNull, OptIn, Inherited extends Flag> =
-  | Extract<Inherited, 'conditional' | 'removed'>
-  | (Given extends 'if' | 'unless' ? 'conditional' : Given extends 'removedIn' ? 'removed' : never)
+  | Extract<Inherited, 'conditional' | 'added' | 'removed'>
+  | (Given extends 'if' | 'unless' ? 'conditional'
+    : Given extends 'addedIn' ? 'added' : Given extends 'removedIn' ? 'removed' : never)
   | ('nullable' extends Given ? (true extends Nullable ? 'nullable' : never) : Inherited & 'nullable')
   | ('exposeNull' extends Given
     ? (false extends ExposeNull ? 'omitsNull' : never)
@@ -92,11 +91,14 @@ export type FlagsOf<Given, Nullable, ExposeNull, OptIn, Inherited extends Flag> 
 type NewField<Name, Key, Of, Flags, Value> = Name extends string ? {
   name: Name
   key: Key & string
+  source: Key & string
   spec: Of
   value: Value
   presence: 'omitsNull' extends Flags ? 'omitsNull'
-    : [Flags] extends ['nullable'] ? 'always' : 'conditional'
+    : [Flags] extends ['nullable' | 'added'] ? 'always' : 'conditional'
   nullable: 'omitsNull' extends Flags ? false : 'nullable' extends Flags ? true : false
+  // Not `false`, so that an entity with an `addedIn` can stand for the same one without.
+  added: 'added' extends Flags ? true : boolean
   removed: 'removed' extends Flags ? true : false
   optIn: 'optIn' extends Flags ? true : false
 } : never
@@ -104,11 +106,13 @@ type NewField<Name, Key, Of, Flags, Value> = Name extends string ? {
 type Merged<Inner, Key, Flags> = Inner extends Field ? {
   name: Inner['name']
   key: Key & string
+  source: Inner['source']
   spec: Inner['spec']
   value: Inner['value']
-  presence: [Flags] extends [never] ? Inner['presence']
+  presence: [Flags] extends ['added'] ? Inner['presence']
     : Inner['presence'] extends 'always' ? 'conditional' : Inner['presence']
   nullable: Inner['nullable']
+  added: 'added' extends Flags ? true : Inner['added']
   removed: 'removed' extends Flags ? true : Inner extends Removed ? true : false
   optIn: 'optIn' extends Flags ? true : Inner['optIn']
 } : never
@@ -117,10 +121,10 @@ type Merged<Inner, Key, Flags> = Inner extends Field ? {
  * A field that has no condition, no `optIn` and no `removedIn` replaces the earlier ones of its name.
  * Removed ones stay, since older versions send them and `named` must check them.
  */
-export type Add<Fields extends Field, Added extends Field, Flags> =
-  [Flags] extends ['nullable' | 'omitsNull']
-    ? Exclude<Fields, { name: Added['name'], removed?: false }> | Added
-    : Fields | Added
+export type Add<Fields extends Field, New extends Field, Flags> =
+  [Flags] extends ['nullable' | 'omitsNull' | 'added']
+    ? Exclude<Fields, { name: New['name'], removed?: false }> | New
+    : Fields | New
 
 export type Expose<
   Fields extends Field, Key, Of, As, Merge, Flags, Value = never
@@ -128,9 +132,10 @@ export type Expose<
   ? Fields | Merged<Get<Of, '~fields'>, Key, Flags>
   : Add<Fields, NewField<[As] extends [never] ? Key : As, Key, Of, Flags, Value>, Flags>
 
-export type EachField<Specs, Flags, Model = never, Given = never> = {
+// Index it where it is used. A union made here would keep this name, which users cannot import.
+export type FieldsByKey<Specs, Flags, Model = never, Given = never> = {
   [Key in keyof Specs]-?: NewField<Key, Key, Specs[Key], Flags, Unchecked<Get<Model, Key>, Given>>
-}[keyof Specs]
+}
 
 /** What is left to check of a value: `formatWith` and `default` are checked against the spec anyway. */
 type Unchecked<Value, Given> = Exclude<
@@ -138,8 +143,25 @@ type Unchecked<Value, Given> = Exclude<
   'default' extends Given ? null | undefined : never
 >
 
-export type Without<Fields extends Field, Names> =
-  Exclude<Fields, { name: Names } | { key: Exclude<Names, Fields['name']> }>
+type Matching<Fields extends Field, Names> = { name: Names } | { key: Exclude<Names, Fields['name']> }
+type Added = { added: true }
+
+/**
+ * Matches the other names of a field that was renamed. Versions are not in the types, so under one
+ * key each added field is taken to follow each removed one.
+ */
+type Renames<Fields, Versioned> = Versioned extends { key: infer Key, source: infer Source }
+  ? IfRenamed<Fields, { key: Key, source: Source }>
+  : never
+
+type IfRenamed<Fields, Same> = [Extract<Fields, Same & Added>] extends [never] ? never
+  : [Extract<Fields, Same & Removed>] extends [never] ? never : Same & (Added | Removed)
+
+export type Without<Fields extends Field, Names> = Exclude<
+  Fields,
+  Matching<Fields, Names> |
+  Renames<Fields, Extract<Extract<Fields, Added | Removed>, Matching<Fields, Names>>>
+>
 
 type AllowsNull<Given, Flags> =
   [Extract<Given, 'default'> | Extract<Flags, 'nullable' | 'omitsNull'>] extends [never] ? false : true
@@ -209,12 +231,16 @@ export interface Entity<
   ): Entity<Model, Options, Add<
     Fields,
     Extract<
-      EachField<Specs, FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>, Model, Given>, Field
+      FieldsByKey<Specs, FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>, Model, Given>[keyof Specs],
+      Field
     >,
     FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>
   >, Rooted, Shared>
 
-  /** Removes fields by their output name or, failing that, by the key they were exposed from. */
+  /**
+   * Removes fields by their output name or, failing that, by the key they were exposed from. A field
+   * that a version renames goes under each of its names.
+   */
   unexpose<Names extends Fields['name'] | Fields['key']>(
     ...names: Names[]
   ): Entity<Model, Options, Without<Fields, Names>, Rooted, Shared>
@@ -253,24 +279,24 @@ export interface Presenting<
   /** The plain data of a model or a list. */
   represent (
     models: readonly Model[] | ReadonlySet<Model> | IterableIterator<Model>,
-    options?: CallerOptions<Options>
+    options?: RepresentOptions<Options>
   ): ManyOutput<Output<Fields>, Rooted>
-  represent (models: List<Model>, options?: CallerOptions<Options>):
+  represent (models: List<Model>, options?: RepresentOptions<Options>):
   ManyOutput<Output<Fields> | null, Rooted>
-  represent (model: Model, options?: CallerOptions<Options>): OneOutput<Output<Fields>, Rooted>
-  represent (model: Model | null | undefined, options?: CallerOptions<Options>):
+  represent (model: Model, options?: RepresentOptions<Options>): OneOutput<Output<Fields>, Rooted>
+  represent (model: Model | null | undefined, options?: RepresentOptions<Options>):
   OneOutput<Output<Fields> | null, Rooted>
 
   /** As `represent`, and it loads the fields that have a `load`. */
   representAsync (
     models: readonly Model[] | ReadonlySet<Model> | IterableIterator<Model>,
-    options?: CallerOptions<Options>
+    options?: RepresentOptions<Options>
   ): Promise<ManyOutput<Output<Fields>, Rooted>>
-  representAsync (models: List<Model>, options?: CallerOptions<Options>):
+  representAsync (models: List<Model>, options?: RepresentOptions<Options>):
   Promise<ManyOutput<Output<Fields> | null, Rooted>>
-  representAsync (model: Model, options?: CallerOptions<Options>):
+  representAsync (model: Model, options?: RepresentOptions<Options>):
   Promise<OneOutput<Output<Fields>, Rooted>>
-  representAsync (model: Model | null | undefined, options?: CallerOptions<Options>):
+  representAsync (model: Model | null | undefined, options?: RepresentOptions<Options>):
   Promise<OneOutput<Output<Fields> | null, Rooted>>
 
   /** The TypeBox schema of one presented model. */
@@ -297,5 +323,5 @@ export interface EntityList<Item> {
   readonly '~isList': true
   readonly '~item': Item
   /** The TypeBox schema of the presented list. */
-  readonly schema: SchemaOf<ManyOutput<ValueOf<Item>, RootOf<Item>>>
+  readonly schema: SchemaOf<ManyOutput<OutputOf<Item>, RootOf<Item>>>
 }

@@ -14,6 +14,10 @@ export interface Field {
   value?: unknown
   /** It has a `removedIn`: it is in no output type, but can be checked and unexposed. */
   removed?: boolean
+  /** It has an `addedIn`, so it may be a removed field under a new name. */
+  added?: boolean
+  /** The key that it reads: for a merged field, in the merged model. */
+  source?: string
   /** Whether `?include=` takes its name. */
   optIn?: boolean
 }
@@ -25,15 +29,16 @@ type NamesOf<Fields extends Field, Presence> = NewestNames<Extract<Fields, { pre
 type RequiredNames<Fields extends Field> =
   Exclude<NamesOf<Fields, 'always'>, NamesOf<Fields, 'omitsNull'>>
 
-export type ValueOf<Of> =
+/** What an entity, a `oneOf` or a `listOf` presents, without its root. */
+export type OutputOf<Of> =
   Of extends { '~fields': infer Fields extends Field } ? Output<Fields>
-    : Of extends { '~item': infer Item } ? Array<ValueOf<Item>>
-      : Of extends { '~members': infer Members } ? ValueOf<Members[keyof Members]>
-        : Of extends () => infer Target ? ValueOf<Target>
+    : Of extends { '~item': infer Item } ? Array<OutputOf<Item>>
+      : Of extends { '~members': infer Members } ? OutputOf<Members[keyof Members]>
+        : Of extends () => infer Target ? OutputOf<Target>
           : StaticOf<Of>
 
 type FieldValue<Fields extends Field, Name> = Fields extends { name: Name, removed?: false }
-  ? ValueOf<Fields['spec']> | (true extends Fields['nullable'] ? null : never)
+  ? OutputOf<Fields['spec']> | (true extends Fields['nullable'] ? null : never)
   : never
 
 export type Output<Fields extends Field> = Simplify<

@@ -1,5 +1,5 @@
 import type {
-  Add, EachField, Expose, Flag, FlagsOf, OptionName, OwnOptions, Presenting, ResultOf, Root,
+  Add, Expose, FieldsByKey, Flag, FlagsOf, OptionName, OwnOptions, Presenting, ResultOf, Root,
   SharedOptions, Sources, Spec, Without
 } from './entity.js'
 import type { Field } from './fields.js'
@@ -62,7 +62,9 @@ type SharingMisfit<Model, Specs, Given, Flags, Applied extends Changes> =
 
 // The `infer` makes the compiler wait for `Specs`. Without it, any name would seem to be replaced.
 type AddEach<Fields extends Field, Specs, Flags> =
-  EachField<Specs, Flags> extends infer Added ? Add<Fields, Extract<Added, Field>, Flags> : never
+  FieldsByKey<Specs, Flags>[keyof Specs] extends infer Added
+    ? Add<Fields, Extract<Added, Field>, Flags>
+    : never
 
 interface FieldOptions<Model, Options, Value, Result, Default, Nullable, ExposeNull, OptIn> extends
   Omit<SharedOptions<Model, Options, Value, Default, Nullable, ExposeNull, OptIn>, 'formatWith'> {
@@ -132,7 +134,10 @@ export interface NamedEntity<
     Fields, Key, Of, As, Merge, FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>
   >, Rooted, Shared, Outer>
 
-  /** Removes fields by their output name or, failing that, by the key they were exposed from. */
+  /**
+   * Removes fields by their output name or, failing that, by the key they were exposed from. A field
+   * that a version renames goes under each of its names.
+   */
   unexpose<Names extends Fields['name'] | Fields['key']>(
     ...names: Names[]
   ): NamedEntity<Model, Options, Without<Fields, Names>, Rooted, Shared, Outer>

@@ -1,8 +1,8 @@
-import type { TUnsafe } from '@sinclair/typebox'
-import type { List, Listable } from './entity.js'
-import type { ValueOf } from './fields.js'
+import type { Listable } from './entity.js'
+import type { OutputOf } from './fields.js'
 import type { Checked } from './fit.js'
 import type { CallerOptions, RunOptions } from './presenter.js'
+import type { SchemaOf } from './schemas.js'
 
 type Tag = string | number | bigint | boolean
 type Values<Members> = Members[keyof Members]
@@ -45,32 +45,32 @@ export interface OneOf<Members, Model = unknown, Options = unknown> {
 
   /** The plain data of a model or a list. */
   represent (
-    models: Listing<ModelOf<Members, Model>>, options?: CallerOptions<OptionsOf<Members, Options>>
+    models: Listing<ModelOf<Members, Model>>, options?: RepresentOptions<OptionsOf<Members, Options>>
   ): Array<Output<Members>>
   represent (
-    models: List<ModelOf<Members, Model>>, options?: CallerOptions<OptionsOf<Members, Options>>
+    models: List<ModelOf<Members, Model>>, options?: RepresentOptions<OptionsOf<Members, Options>>
   ): Array<Output<Members> | null>
   represent (
-    model: ModelOf<Members, Model>, options?: CallerOptions<OptionsOf<Members, Options>>
+    model: ModelOf<Members, Model>, options?: RepresentOptions<OptionsOf<Members, Options>>
   ): Output<Members>
   represent (
     model: ModelOf<Members, Model> | null | undefined,
-    options?: CallerOptions<OptionsOf<Members, Options>>
+    options?: RepresentOptions<OptionsOf<Members, Options>>
   ): Output<Members> | null
 
   /** As `represent`, and it loads the fields that have a `load`. */
   representAsync (
-    models: Listing<ModelOf<Members, Model>>, options?: CallerOptions<OptionsOf<Members, Options>>
+    models: Listing<ModelOf<Members, Model>>, options?: RepresentOptions<OptionsOf<Members, Options>>
   ): Promise<Array<Output<Members>>>
   representAsync (
-    models: List<ModelOf<Members, Model>>, options?: CallerOptions<OptionsOf<Members, Options>>
+    models: List<ModelOf<Members, Model>>, options?: RepresentOptions<OptionsOf<Members, Options>>
   ): Promise<Array<Output<Members> | null>>
   representAsync (
-    model: ModelOf<Members, Model>, options?: CallerOptions<OptionsOf<Members, Options>>
+    model: ModelOf<Members, Model>, options?: RepresentOptions<OptionsOf<Members, Options>>
   ): Promise<Output<Members>>
   representAsync (
     model: ModelOf<Members, Model> | null | undefined,
-    options?: CallerOptions<OptionsOf<Members, Options>>
+    options?: RepresentOptions<OptionsOf<Members, Options>>
   ): Promise<Output<Members> | null>
 
   /** The TypeBox schema of one presented model. */
@@ -79,9 +79,12 @@ export interface OneOf<Members, Model = unknown, Options = unknown> {
 
 type ModelOf<Members, Model> = Within<FullModel<Values<Members>>, Model>
 type OptionsOf<Members, Options> = All<TakesFull<Values<Members>>> & Options
-type Output<Members> = ValueOf<Values<Members>>
+type Output<Members> = OutputOf<Values<Members>>
 type Listing<Item> = readonly Item[] | ReadonlySet<Item> | IterableIterator<Item>
-type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
+
+// As in entity.ts, these are private so that a user's declaration file can spell them out.
+type List<Item> = ReadonlyArray<Item | null | undefined> | ReadonlySet<Item> | IterableIterator<Item>
+type RepresentOptions<Options> = CallerOptions<Options>
 
 /** Tags are compared as text. */
 type Text<Tags> = Tags extends Tag ? `${Tags}` : never
@@ -114,6 +117,7 @@ type KeyMisfit<Key extends string, Members> = {
 type Beyond<Declared, Known> = [Known] extends [Declared] ? unknown : Declared
 
 // There is one signature, since the compiler buries its message when it has several to choose from.
+/** The type of `oneOf`. */
 export type OneOfFunction = <
   Members extends Record<keyof Members, Listable>,
   Key extends string = never,

@@ -1,8 +1,7 @@
-import type { TUnsafe } from '@sinclair/typebox'
 import type { FastifyRequest } from 'fastify'
 import type { EntityList } from './entity.js'
-import type { ValueOf } from './fields.js'
-import type { StaticOf } from './schemas.js'
+import type { OutputOf } from './fields.js'
+import type { SchemaOf, StaticOf } from './schemas.js'
 
 export interface PageLimits {
   /** Rows on a page when the client does not say. Default: 10. */
@@ -45,9 +44,8 @@ export interface CursorPageOptions extends PageOptions {
   previous?: boolean
 }
 
-interface TwoWayCursorPaging extends CursorPaging {
-  prev_cursor: string | null
-}
+// A user's declaration file can spell out a private alias, but not a private interface.
+type TwoWayCursorPaging = { per_page: number, next_cursor: string | null, prev_cursor: string | null }
 
 type CamelCase<Key> = Key extends `${infer Head}_${infer Tail}` ? `${Head}${Capitalize<Tail>}` : Key
 
@@ -59,13 +57,11 @@ export type PagingFor<Options> = Spelt<Paging, Options>
 export type CursorPagingFor<Options> =
   Spelt<Options extends { previous: true } ? TwoWayCursorPaging : CursorPaging, Options>
 
-type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
-
 /** A list of an entity, presented with its paging. */
 export interface PageOf<Item, Position> extends Omit<EntityList<Item>, 'schema'> {
   /** It exists in the type only. */
   readonly '~paging': Position
-  readonly schema: SchemaOf<{ items: Array<ValueOf<Item>>, paging: Position }>
+  readonly schema: SchemaOf<{ items: Array<OutputOf<Item>>, paging: Position }>
 }
 
 /** How `reply.paginateByCursor` orders and fetches its rows. */

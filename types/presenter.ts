@@ -10,12 +10,12 @@ export interface RunOptions {
 }
 
 /** Dotted output names, such as `author.name`. They narrow the output and never widen it. */
-export interface SelectOptions {
+type SelectOptions = {
   only?: readonly string[] | undefined
   except?: readonly string[] | undefined
 }
 
-export interface IncludeOptions extends SelectOptions {
+type IncludeOptions = SelectOptions & {
   /** The `optIn` fields to send, by their dotted output names. */
   include?: readonly string[] | undefined
 }

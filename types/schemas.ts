@@ -1,5 +1,5 @@
 import type {
-  Static, TInteger, TLiteral, TObject, TOptional, TSchema, TString
+  Static, TInteger, TLiteral, TObject, TOptional, TSchema, TString, TUnsafe
 } from '@sinclair/typebox'
 /** @ts-ignore `typebox` 1.x is optional. In this form the directive survives into the .d.ts. */
 import type { Static as Static1 } from 'typebox'
@@ -14,6 +14,12 @@ export type StaticOf<Schema> =
       : Schema extends { '~kind': string } | { '~unsafe': unknown } ? Static1<Schema>
         : Schema extends { '~standard': { types?: { output: infer Output } | undefined } } ? Output
           : unknown
+
+/** A schema of this type under either TypeBox line, such as an entity's `schema`. */
+export type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
+
+// The tuple keeps the name `SchemaOf` on the type, which a user's declaration file can import.
+export type AnyData = [SchemaOf<unknown>][0]
 
 /** Tells an envelope's schema from a data schema. The key exists in the type only. */
 export interface DescribesEnvelope<Kind extends Status, Data> {

@@ -1,13 +1,12 @@
-import type { ObjectOptions, TSchema, TUnknown } from '@sinclair/typebox'
+import type { ObjectOptions, TSchema } from '@sinclair/typebox'
 import type { Envelope } from '../../types/envelope.js'
-import type { EnvelopeSchema } from '../../types/schemas.js'
+import type { AnyData, EnvelopeSchema } from '../../types/schemas.js'
 import { isJsonSchema } from '../schema/node.js'
 import type { SchemaNode } from '../schema/node.js'
 import { follow } from '../schema/references.js'
 import { invalidArgument } from './values.js'
 
 type Status = Envelope['status']
-type AnyData = TUnknown & { '~unsafe': unknown }
 
 // TypeBox's own marks. The three schemas are written out with them, and tested against its
 // builders, because loading TypeBox would cost every app a tenth of a second at start-up.

@@ -11,6 +11,7 @@ import { checkSpelling } from './style.js'
 
 export { cursorPageOf, pageOf } from './presenters.js'
 export { PageQuery } from './schema.js'
+export type { PageParameter, PageQuerySchema } from './schema.js'
 export type {
   CursorPageOptions, CursorPaging, CursorSource, PageOf, PageOptions, PageSource, PaginationOptions,
   Paging, Slice

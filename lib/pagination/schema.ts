@@ -7,14 +7,19 @@ const kPaging = Symbol.for('fastify-jsend.paging')
 
 export type Parameter = 'page' | 'per_page' | 'offset'
 
-// With the marks of both TypeBox lines, so that it can be spread into an object of either.
-type OptionalInteger = TOptional<TInteger> & { '~kind': 'Integer', '~optional': true }
+/** A property of `PageQuery`. It can be spread into an object of either TypeBox line. */
+export type PageParameter = TOptional<TInteger> & { '~kind': 'Integer', '~optional': true }
 
-function parameter (minimum: number, description: string): OptionalInteger {
+/** The type of `PageQuery`. */
+export type PageQuerySchema =
+  TObject<{ page: PageParameter, per_page: PageParameter, offset: PageParameter }> &
+  { '~unsafe': { page?: number, per_page?: number, offset?: number } }
+
+function parameter (minimum: number, description: string): PageParameter {
   const schema = Type.Optional(Type.Integer({ minimum, description, [kPaging]: true }))
   // Hidden from Ajv, which refuses unknown keywords.
   const marks = { '~kind': { value: 'Integer' }, '~optional': { value: true } }
-  return Object.defineProperties(schema, marks) as OptionalInteger
+  return Object.defineProperties(schema, marks) as PageParameter
 }
 
 /** The querystring schema of a paged route. It documents; `reply.paginate` checks without it. */
@@ -22,9 +27,7 @@ export const PageQuery = Type.Object({
   page: parameter(1, 'The page to get. The first is 1.'),
   per_page: parameter(1, 'Rows on a page.'),
   offset: parameter(0, 'Rows to skip before the first page.')
-}) as TObject<Record<Parameter, OptionalInteger>> & {
-  '~unsafe': Partial<Record<Parameter, number>>
-}
+}) as PageQuerySchema
 
 export function hasPageQuery (schema: SchemaNode | undefined): boolean {
   return kPaging in Object(schema?.properties?.page) ||

@@ -21,6 +21,7 @@ import { STRATEGIES } from './strategies/index.js'
 import { resolveVersions } from './versions.js'
 
 export { adaptBody } from './adapt-body.js'
+export type { StaticOf } from '../../types/schemas.js'
 export type {
   BodyAdapter, DocsOptions, VersioningOptions, VersionOptions
 } from '../../types/versioning.js'

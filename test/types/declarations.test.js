@@ -1,78 +1,118 @@
-// A shared package exports these, so the compiler must be able to write their types down.
-import { cpSync } from 'node:fs'
-import { join } from 'node:path'
+// A package in a monorepo exports these, so the compiler must be able to write their types down.
+import { execFile } from 'node:child_process'
+import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join, resolve } from 'node:path'
+import { promisify } from 'node:util'
 import t from 'tap'
-import { typeCheck } from '../processes.js'
+import { cleanEnv } from '../processes.js'
+import { addProject, installTarball } from './declarations/install.js'
+import { manualFiles } from './declarations/manual.js'
 
-const SOURCE = `
-import { Type } from '@sinclair/typebox'
-import { defineApi, defineFail, endpoint, implement } from 'fastify-jsend'
-import type { PathsOf } from 'fastify-jsend/client'
-import { entity, listOf, oneOf } from 'fastify-jsend/entity'
-import { cursorPageOf, pageOf } from 'fastify-jsend/pagination'
-import { adaptBody } from 'fastify-jsend/versioning'
-import type { VersioningOptions } from 'fastify-jsend/versioning'
+const FOLDER = 'test/types/declarations'
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
 
-export interface Row { name: string, note: string | null, at: Date, friends: Row[] }
-const Text = Type.String()
+// The first is the result of `Object.fromEntries`. The second is recursive, and has no annotation.
+const KNOWN_ANYS = / (zodPartsOf|Social)$/
 
-export const Plain = entity<Row>().expose({ name: Text }).expose('note', Text, { nullable: true })
-export const Late = Plain.named('Late')
-export const User = entity<Row, { isAdmin?: boolean }>('User')
-  .expose({ name: Text, friends: listOf(Late) })
-  .expose('at', Text, { as: 'since' })
-  .expose('self', Late, { value: row => row, merge: true })
-  .withOptions({ if: 'isAdmin' }, inner => inner.expose('note', Text, { exposeNull: false }))
-  .unexpose('since')
-export const Rooted = User.root({ plural: 'users' })
-export const lists = [listOf(User), pageOf(User), cursorPageOf(User)] as const
-export const schemas = [Plain.schema, User.schema, lists[0].schema, lists[1].schema] as const
-export const data = (row: Row) => [User.represent(row), Rooted.represent([row])] as const
-export const Either = oneOf('name', { a: User, b: () => Plain })
-export const Picked = oneOf((row: Row) => row.note === null, { true: Either, false: Late })
-export const Holder = entity<Row>('Holder').expose({ friends: listOf(Picked) })
-export const picked = (row: Row) => [Picked.represent(row), Picked.schema, pageOf(Either)] as const
-export const either = [endpoint({ present: Either }), endpoint({ present: listOf(Picked) })] as const
-const load = { by: 'name', match: 'name', rows: async (names: string[]): Promise<Row[]> => [] } as const
-export const Loading = User.expose('twin', Late, { load, optIn: true })
-export const Bare = Plain.expose('twins', listOf(Late), { load }).expose({ at: Text }, { optIn: true })
-export const loaded = (row: Row) => [Loading.representAsync(row), Either.representAsync([row])] as const
-export const narrowed = endpoint({ present: pageOf(Bare), fields: true })
-export const Renamed = User
-  .expose('name', Text, { removedIn: 'v2' })
-  .expose('name', Text, { as: 'title', addedIn: 'v2' })
-  .withOptions({ removedIn: 'v3' }, inner =>
-    inner.expose('old', Late, { value: row => row, merge: true }))
-export const Dropped = Plain.expose({ at: Text }, { removedIn: 'v2' })
-export const newest = (row: Row) =>
-  [Renamed.represent(row), Dropped.schema, Dropped.documentation] as const
-export const adapt = [adaptBody('POST /', Type.Object({ title: Text }), body => body.title)]
-export const firstOf = (options: VersioningOptions) => options.versions[0]
-export const Taken = defineFail('TAKEN', { data: Type.Object({ name: Text }) })
-export const taken = new Taken({ name: 'a' })
-export const one = endpoint({ schema: { body: Text }, present: User, fails: [Taken] })
-export const many = endpoint({ present: pageOf(User) })
-export const signedIn = endpoint.with({ fails: [Taken], options: () => ({ isAdmin: true }) })
-export const admin = signedIn.with({ schema: { headers: Type.Object({ key: Text }) }, present: User })
-export const api = defineApi({
-  'GET /users': signedIn({ present: pageOf(Loading), fields: true }),
-  'PUT /users/:name': admin({ schema: { body: Text }, statusCode: 201 })
-})
-export type Paths = PathsOf<typeof api>
-export const call = (paths: Paths) =>
-  [paths, paths['/users'].get.parameters, paths['/users'].get.responses[200].content] as const
-export const plugin = implement(api, { 'GET /users': async () => [], 'PUT /users/:name': () => {} })
-export const functions = { endpoint, defineApi, implement, adaptBody }
-`
+const filesIn = folder => Object.fromEntries(readdirSync(join(FOLDER, folder))
+  .map(name => [name, readFileSync(join(FOLDER, folder, name), 'utf8')]))
 
-const folder = t.testdir({ 'package.json': '{}', 'a.mts': SOURCE, 'b.cts': SOURCE })
-for (const part of ['package.json', 'dist']) {
-  cpSync(part, join(folder, 'node_modules/fastify-jsend', part), { recursive: true })
+/** A file for each subpath, which exports each of its values again. */
+async function publicValues () {
+  const files = {}
+  for (const subpath of Object.keys(manifest.exports).filter(path => !path.endsWith('.json'))) {
+    const entry = `fastify-jsend${subpath.slice(1)}`
+    const names = Object.keys(await import(entry)).filter(name => name !== 'default').join(', ')
+    files[`${entry.replace('/', '-')}.ts`] = `
+      import { ${names} } from '${entry}'
+      import * as all from '${entry}'
+      export const values = { ${names} }
+      export const spread = { ...all }`
+  }
+  return files
 }
 
-for (const compiler of ['typescript', 'typescript-5.9']) {
-  t.test(compiler, async t => {
-    const files = ['a.mts', 'b.cts'].map(file => join(folder, file))
-    t.strictSame(await typeCheck(files, compiler, ['--declaration']), { stdout: '', code: undefined })
+/** The files as ES modules and as CommonJS, which get different builds. */
+const inBothFormats = files => Object.fromEntries(['m', 'c'].flatMap(format =>
+  Object.entries(files).map(([name, text]) =>
+    [name.replace(/ts$/, `${format}ts`), text.replaceAll(/(?<=from '\.\/\w+\.)js/g, `${format}js`)])))
+
+// Outside the checkout, where the compiler could reach any of the package's files by a relative path.
+const root = realpathSync(mkdtempSync(join(tmpdir(), 'fastify-jsend-')))
+t.teardown(() => rmSync(root, { recursive: true }))
+installTarball(root)
+
+// What openapi-fetch returns is written in terms of its helpers.
+const CLIENT = ['openapi-fetch', 'openapi-typescript-helpers']
+const typebox = addProject(root, 'typebox', ['fastify', '@sinclair/typebox', ...CLIENT],
+  inBothFormats({ ...filesIn('typebox'), ...await publicValues() }))
+const zod = addProject(root, 'zod', ['fastify', 'zod', 'typebox'], inBothFormats(filesIn('zod')))
+const browser = addProject(root, 'browser', [], filesIn('browser'))
+const manual = addProject(root, 'manual',
+  [...Object.keys({ ...manifest.dependencies, ...manifest.devDependencies }), CLIENT[1]], manualFiles)
+
+const consumer = readFileSync(join(FOLDER, 'consumer.ts'), 'utf8').replaceAll(".js'", ".mjs'")
+const consumers = { [join(root, 'typebox/consumer.mts')]: consumer }
+
+const OPTIONS = {
+  strict: true,
+  declaration: true,
+  composite: true,
+  rootDir: root,
+  target: 'esnext',
+  experimentalDecorators: true,
+  types: ['node'],
+  typeRoots: [resolve('node_modules/@types')]
+}
+const BUNDLER = { ...OPTIONS, module: 'preserve', moduleResolution: 'bundler' }
+const NODENEXT = { ...OPTIONS, module: 'nodenext' }
+const BROWSER = { ...BUNDLER, types: [], lib: ['es2023', 'dom'] }
+
+const [esm, cjs] = ['.mts', '.cts'].map(end => [...typebox, ...zod].filter(file => file.endsWith(end)))
+
+// Each run is slow, so each compiler and each way of resolving is tried once, and not every pair.
+const RUNS = {
+  typescript: [
+    { name: 'nodenext', files: [...esm, ...manual], consumers, compilerOptions: NODENEXT },
+    { name: 'browser', files: browser, compilerOptions: BROWSER }
+  ],
+  'typescript-5.9': [
+    { name: 'bundler', files: [...esm, ...manual], consumers, compilerOptions: BUNDLER },
+    // Apart from the ES modules, since both builds add to Fastify's types, each with its own TypeBox.
+    { name: 'commonjs', files: cjs, compilerOptions: NODENEXT }
+  ]
+}
+
+const reports = Object.assign({}, ...await Promise.all(Object.keys(RUNS).map(async compiler => {
+  const job = join(root, `${compiler}.json`)
+  writeFileSync(job, JSON.stringify({ compiler, root, runs: RUNS[compiler] }))
+  const { stdout } = await promisify(execFile)(process.execPath, [join(FOLDER, 'compile.js'), job],
+    { env: cleanEnv, maxBuffer: Infinity })
+  return JSON.parse(stdout)
+})))
+
+for (const { name } of Object.values(RUNS).flat()) {
+  t.test(`${name}: the sources and their declarations compile, and no type becomes any`, async t => {
+    t.strictSame(reports[name].errors, [])
+    t.strictSame(reports[name].anys.filter(found => !KNOWN_ANYS.test(found)), [])
   })
 }
+
+t.test("an example's values are exported, though it does not say so", async t => {
+  t.match(reports.nodenext.texts['manual/nodenext/server.d.ts'], /declare const Llama: .*NamedEntity/)
+})
+
+// The compiler finds a name only in a subpath that the project has loaded.
+t.test('a subpath exports all the names that its results need', async t => {
+  for (const [file, subpath] of [['entities', 'entity'], ['versions', 'versioning']]) {
+    const named = reports.nodenext.texts[`typebox/nodenext/${file}.d.mts`].match(/fastify-jsend[\w/]*/g)
+    t.strictSame([...new Set(named)], [`fastify-jsend/${subpath}`])
+  }
+})
+
+t.test("the client's types load neither Fastify's nor Node's", async t => {
+  const { loaded } = reports.browser
+  t.ok(loaded.some(file => file.endsWith('/types/paths/index.d.ts')), 'PathsOf is loaded')
+  t.strictSame(loaded.filter(file => /node_modules\/(fastify|@types\/node)\//.test(file)), [])
+})

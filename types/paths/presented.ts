@@ -1,5 +1,5 @@
 // What an entity, a list or a page means for a client: its data, and the names that it can ask for.
-import type { Field, ValueOf } from '../fields.js'
+import type { Field, OutputOf } from '../fields.js'
 
 type Newest<Fields> = Exclude<Fields, { removed: true }>
 
@@ -26,7 +26,7 @@ export type FieldNames<Present> = Names<FieldsOf<Present>, unknown, MostLevels>
 type Narrowed<Of> = Of extends { '~fields': infer Fields } ? NarrowedFields<Newest<Fields>>
   : Of extends { '~item': infer Item } ? Array<Narrowed<Item>>
     : Of extends { '~members': infer Members } ? Narrowed<Members[keyof Members]>
-      : Of extends () => infer Target ? Narrowed<Target> : ValueOf<Of>
+      : Of extends () => infer Target ? Narrowed<Target> : OutputOf<Of>
 
 type NarrowedValue<Each> =
   Each extends Field ? Narrowed<Each['spec']> | (true extends Each['nullable'] ? null : never) : never

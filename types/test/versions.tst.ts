@@ -100,6 +100,42 @@ test('a removed field can be unexposed, which leaves the one that took its place
   expect(Bare.expose('title', Text, removed).unexpose).type.toBeCallableWith('title')
 })
 
+test('a field that a version renames is unexposed under each of its names', () => {
+  const Issue = Named.expose('title', Text, removed).expose('title', Text, { as: 'summary', ...added })
+  expect(Issue.unexpose('title').represent(row)).type.toBe<{ id: number }>()
+  expect(Issue.unexpose('summary').unexpose).type.not.toBeCallableWith('title')
+
+  const Twice = Bare
+    .expose('title', Text, removed)
+    .expose('title', Text, { as: 'summary', addedIn: 'v2', removedIn: 'v3' })
+    .withOptions({ addedIn: 'v3' }, inner => inner.expose('title', Text, { as: 'headline' }))
+  expect(Twice.represent(row)).type.toBe<{ id: number, headline: string }>()
+  expect(Twice.unexpose('title').represent(row)).type.toBe<{ id: number }>()
+  expect(Twice.unexpose('summary').represent(row)).type.toBe<{ id: number }>()
+})
+
+test('unexpose leaves the fields that are no part of the rename', () => {
+  const Issue = Named
+    .expose('title', Text, removed)
+    .expose('title', Text, { as: 'summary', ...added })
+    .expose('title', Text, { as: 'label' })
+    .expose('owner', Owner, added)
+    .expose('owner', Owner, { as: 'author', ...added })
+  expect(Issue.unexpose('title', 'owner').represent(row))
+    .type.toBe<{ id: number, label: string, author: { name: string } }>()
+  expect(Issue.unexpose('label', 'owner', 'author').represent(row))
+    .type.toBe<{ id: number, summary: string }>()
+
+  const Inner = Issue.unexpose('id', 'label', 'owner')
+  const Outer = Named.expose('self', Inner, { value: row => row, merge: true })
+  expect(Outer.unexpose('title').represent(row)).type.toBe<{ id: number, author: { name: string } }>()
+})
+
+test('a function that is typed for an entity can declare its added fields', () => {
+  const withTitle = (base: typeof Named) => base.expose('title', Text)
+  expect(Named.withOptions(added, withTitle).represent(row)).type.toBe<{ id: number, title: string }>()
+})
+
 test('a name given later accepts a removed field that takes care of null', () => {
   expect(Bare.expose('note', Text, { removedIn: 'v2', exposeNull: false }).named('Late').represent(row))
     .type.toBe<{ id: number }>()
