@@ -1,5 +1,5 @@
 import type {
-  Static, TInteger, TLiteral, TObject, TOptional, TSchema, TString
+  Static, TInteger, TLiteral, TObject, TOptional, TSchema, TString, TUnsafe
 } from '@sinclair/typebox'
 /** @ts-ignore `typebox` 1.x is optional. In this form the directive survives into the .d.ts. */
 import type { Static as Static1 } from 'typebox'
@@ -15,10 +15,25 @@ export type StaticOf<Schema> =
         : Schema extends { '~standard': { types?: { output: infer Output } | undefined } } ? Output
           : unknown
 
+/** A schema of this type under either TypeBox line, such as an entity's `schema`. */
+export type SchemaOf<Type> = TUnsafe<Type> & { '~unsafe': Type }
+
+// The tuple keeps the name `SchemaOf` on the type, which a user's declaration file can import.
+export type AnyData = [SchemaOf<unknown>][0]
+
 /** Tells an envelope's schema from a data schema. The key exists in the type only. */
 export interface DescribesEnvelope<Kind extends Status, Data> {
   readonly '~jsend': { status: Kind, data: Data }
 }
+
+type AnyEnvelopeSchema = DescribesEnvelope<Status, unknown>
+
+/** The members of a union of envelope schemas; any other schema as it is. */
+export type Members<Schema> =
+  Schema extends { anyOf: Array<infer Member extends AnyEnvelopeSchema> } ? Member : Schema
+
+export type JsonSchemaOf<Response> =
+  Response extends { content: { 'application/json': { schema: infer Schema } } } ? Schema : Response
 
 type Wire<Kind extends Status, Data> =
   Kind extends 'error' ? ErrorEnvelope<Data> : { status: Kind, data: Data }

@@ -1,10 +1,8 @@
 // The answers that lib/openapi/responses.ts documents for an endpoint.
-import type { Facts } from '../endpoint.js'
-import type { ErrorEnvelope, FailEnvelope, SuccessEnvelope } from '../envelope.js'
+import type { Facts } from '../facts.js'
+import type { ErrorEnvelope, FailEnvelope, SuccessEnvelope, ValidationDetail } from '../envelope.js'
 import type { AsJson } from '../fit.js'
-import type { ValidationDetail } from '../options.js'
-import type { DescribesEnvelope, StaticOf } from '../schemas.js'
-import type { JsonSchemaOf, Members } from '../type-provider.js'
+import type { DescribesEnvelope, JsonSchemaOf, Members, StaticOf } from '../schemas.js'
 import type { PresentedData } from './presented.js'
 import type { Query } from './request.js'
 
@@ -86,9 +84,9 @@ type Statuses<Of extends Facts, Options> =
   | Successes<Of> | keyof Declared<Of['schema']> | ValidationStatus<Of, Options> | FailStatus<Of['fail']>
   | '4XX' | '5XX'
 
-export type Responses<Of extends Facts, Options> = {
+export type Responses<Method, Of extends Facts, Options> = {
   [Status in Statuses<Of, Options> & PropertyKey]: { headers: Record<string, unknown> } & (
-    Status extends 204 | 205 ? { content?: never }
+    Status extends (Method extends 'head' ? unknown : 204 | 205) ? { content?: never }
       : RangeOf<Status> extends '1XX' | '3XX' ? { content?: never }
         : {
             content: {
