@@ -30,7 +30,7 @@ export function readingNames (
       const paths = pathsIn(query[parameter])
       const fault = paths.length > MOST_NAMES
         ? tooMany(MOST_NAMES, `must have at most ${MOST_NAMES} names`)
-        : paths.map(path => faultOf(path, parameter, outline)).find(Boolean)
+        : firstFaultOf(paths, parameter, outline)
       if (fault !== undefined) faults.push({ instancePath: `/${parameter}`, ...fault })
       return paths
     }
@@ -48,19 +48,35 @@ export function readingNames (
   }
 }
 
-/** The distinct names of a parameter, which may be repeated. They are sorted for the cache's sake. */
+/**
+ * The distinct names of a parameter, which may be repeated. They are sorted for the cache's sake.
+ * Reading stops at the first that is one too many.
+ */
 function pathsIn (given: unknown): string[] {
   // A parser such as qs makes an object of `include[a]=b`, which is then no known name.
   const texts = [given].flat().map(value => typeof value === 'string' ? value : JSON.stringify(value))
-  const paths = texts.flatMap(text => text.split(',')).map(path => path.trim())
-  return [...new Set(paths)].filter(path => path !== '').sort()
+  const paths = new Set<string>()
+  for (const [text] of texts.join().matchAll(/[^,]+/g)) {
+    const path = text.trim()
+    if (path !== '' && paths.add(path).size > MOST_NAMES) break
+  }
+  return [...paths].sort()
 }
 
 type Fault = Omit<QueryFault, 'instancePath'>
 
+function firstFaultOf (paths: string[], parameter: Parameter, outline: Outline): Fault | undefined {
+  for (const path of paths) {
+    const fault = faultOf(path, parameter, outline)
+    if (fault !== undefined) return fault
+  }
+  return undefined
+}
+
 function faultOf (path: string, parameter: Parameter, outline: Outline): Fault | undefined {
   let names = outline()
   let rest = path
+  let isBehindGuard = false
   for (let levels = MOST_LEVELS; levels > 0; levels--) {
     // A relation that is always sent may be included all the same.
     const isAllowed = ({ name, isOptIn, inside }: OutputName): boolean =>
@@ -68,16 +84,19 @@ function faultOf (path: string, parameter: Parameter, outline: Outline): Fault |
     if (names.some(isAllowed)) return undefined
 
     // An output name may itself have a dot in it.
-    const parents = names.filter(({ name, inside }) => inside && rest.startsWith(`${name}.`))
+    const parents = names.filter(({ name, inside }) =>
+      inside && rest[name.length] === '.' && rest.startsWith(name))
     if (parents.length === 0) {
-      const listed = names.filter(name => parameter === 'fields' || leadsToOptIn(name, levels))
-      return unknown(path, path.slice(0, -rest.length || undefined), listed)
+      const isListed = (name: OutputName): boolean =>
+        !isBehindGuard && (parameter === 'fields' || leadsToOptIn(name, levels))
+      return unknown(path, path.slice(0, -rest.length || undefined), names.filter(isListed))
     }
     const { name } = parents[0]!
     rest = rest.slice(name.length + 1)
     const same = parents.filter(parent => parent.name === name)
-    names = same.flatMap(parent => parent.inside!())
-      .map(inner => same.every(parent => parent.isGuarded) ? { ...inner, isGuarded: true } : inner)
+    isBehindGuard ||= same.every(parent => parent.isGuarded)
+    // Members of a `oneOf` often nest the same entity. Its copies would multiply at each level.
+    names = [...new Set(same.map(parent => parent.inside!))].flatMap(inside => inside())
   }
   return tooMany(MOST_LEVELS, `has ${quote(path)}, which is deeper than ${MOST_LEVELS} levels`)
 }
@@ -96,6 +115,7 @@ function tooMany (limit: number, message: string): Fault {
 }
 
 function quote (path: string): string {
-  const start = Array.from(path).slice(0, LONGEST_QUOTE).join('')
+  // A character is at most two code units.
+  const start = Array.from(path.slice(0, 2 * LONGEST_QUOTE)).slice(0, LONGEST_QUOTE).join('')
   return `'${start}${start.length < path.length ? '…' : ''}'`
 }

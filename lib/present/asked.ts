@@ -41,15 +41,17 @@ export function askedBy (request: FastifyRequest): Asked | undefined {
   return (request as { [kAsked]?: Asked })[kAsked]
 }
 
+/** By an outline, and then by the number of levels. */
+const reachesOptIn = new WeakMap<Outline, boolean[]>()
+
 /** Whether `include` can reach an `optIn` field in so many levels. */
 export function hasOptIn (outline: Outline, levels = MOST_LEVELS): boolean {
-  let level = new Set([outline])
-  for (let left = levels; left > 0; left--) {
-    const names = [...level].flatMap(names => names())
-    if (names.some(({ isOptIn }) => isOptIn)) return true
-    level = new Set(names.flatMap(({ inside }) => inside ?? []))
-  }
-  return false
+  if (levels === 0) return false
+  const known = reachesOptIn.get(outline) ?? []
+  reachesOptIn.set(outline, known)
+  // Fewer levels come first, so that no `() => entity` is called further down than is needed.
+  return (known[levels] ??=
+    hasOptIn(outline, levels - 1) || outline().some(name => leadsToOptIn(name, levels)))
 }
 
 /** Whether `include` has a use for a name, with so many levels left for it and what is inside it. */
