@@ -2,27 +2,42 @@ import { Kind, Type } from '@sinclair/typebox'
 import type { TSchema } from '@sinclair/typebox'
 import type { FieldDocumentation } from '../../types/entity.js'
 import { newSchemaId } from '../schema/embed.js'
-import { kComponent, kHasConditions } from '../present/component.js'
-import type { Component, Refer, View } from '../present/component.js'
+import { kExclusive } from '../schema/exclusive.js'
+import { kComponent, kHasConditions, kTags } from '../present/component.js'
+import type { Component, Refer, Tags, View } from '../present/component.js'
+import { isCertain, isSometimes, usableOf } from './candidates.js'
 import { candidatesByName, membersOf, sourcesOf } from './declaration.js'
-import type { Declaration, Field, Source, Target } from './declaration.js'
+import type { Declaration, Field, Target } from './declaration.js'
+import { Definitions } from './definitions.js'
 import { discriminatorOf } from './discriminator.js'
+import { assertFinite, fitsInDocument, fitsInSchema } from './graph.js'
 import { markIfMade } from './made.js'
 import { declarationIn } from './versions.js'
+
+// No entity can have this name, so it never clashes with one.
+const UNNAMED = '_Entity'
 
 interface Context {
   /** The entities being expanded, each with the `$id` it gets once something refers back to it. */
   ancestors: Map<Declaration, string | undefined>
-  /** Given for an OpenAPI document, where a named entity is referred to and not expanded. */
-  refer: Refer | undefined
+  /** Given for an OpenAPI document, where a named or large entity is referred to and not expanded. */
+  refer?: Refer | undefined
+  /** Whether this is inside an entity that was found small enough, with all that it nests. */
+  isMeasured?: boolean
+  /** Given for a large `.schema`, where every nested entity is referred to. */
+  toDefinition?: (declaration: Declaration) => TSchema
   view: View
 }
 
 /** The schema of an entity or a list as it is presented, with its root. */
 export function schemaOf ({ declaration, isList }: Target, refer?: Refer, view: View = {}): TSchema {
+  assertFinite(declaration, view.version)
+  const item = refer || fitsInSchema(declaration, view.version)
+    ? itemSchema(declaration, { ancestors: new Map(), refer, view })
+    : schemaWithDefinitions(declaration, view)
   const { root } = declaration
   const isMany = isList || root.alwaysList === true
-  const schema = nestedSchema({ declaration, isList: isMany }, { ancestors: new Map(), refer, view })
+  const schema = isMany ? Type.Array(item) : item
   const key = isMany ? root.plural : root.singular
   return key === undefined ? schema : Type.Object({ [key]: schema })
 }
@@ -46,30 +61,58 @@ function nestedSchema ({ declaration, isList }: Target, context: Context): TSche
   return isList ? Type.Array(schema) : schema
 }
 
-function itemSchema (declaration: Declaration, context: Context): TSchema {
-  const { name } = declaration
-  if (name !== undefined && context.refer) {
-    return context.refer(componentOf(name, declaration, context.view)) as TSchema
-  }
-  if (context.ancestors.has(declaration)) return referenceTo(declaration, context)
-  if (declaration.choice !== undefined) return choiceSchema(declaration, context)
+/** The top entity stays an object with `properties`, so that `Type.Pick` and the like still read it. */
+function schemaWithDefinitions (top: Declaration, view: View): TSchema {
+  const definitions = new Definitions(declaration => componentOf(declaration, view))
+  const writer = (toDefinition: Definitions['innerReference']) => (declaration: Declaration) =>
+    ownSchema(declaration, { ancestors: new Map(), toDefinition, view })
+  const members = membersOf(top).map(writer(definitions.outerReference))
+  // Beside a union, fast-json-stringify would copy them into each branch.
+  members[0] = { ...members[0]!, definitions: definitions.writeAll(writer(definitions.innerReference)) }
+  return top.choice ? Type.Unsafe({ [Kind]: 'Union', anyOf: members }) : members[0]
+}
 
+function itemSchema (declaration: Declaration, context: Context): TSchema {
+  const { refer, toDefinition, view } = context
+  if (toDefinition) return toDefinition(declaration)
+  // A page stays in place, and its item is measured alone.
+  const isPage = declaration.name === undefined && view.whole?.includes(declaration)
+  if (isPage) return ownSchema(declaration, context)
+  if (refer && isComponent(declaration, context)) return refer(componentOf(declaration, view)) as TSchema
+  if (context.ancestors.has(declaration)) return referenceTo(declaration, context)
+  return ownSchema(declaration, { ...context, isMeasured: true })
+}
+
+function isComponent (declaration: Declaration, { refer, isMeasured, view }: Context): boolean {
+  if (declaration.name !== undefined) return true
+  if (!isMeasured && !fitsInDocument(declaration, view.version)) return true
+  return refer!.sharesUnions === true && membersOf(declaration).every(isNamed)
+}
+
+function isNamed ({ name }: Declaration): boolean {
+  return name !== undefined
+}
+
+/** An entity's own fields or members, as opposed to a reference to it. */
+function ownSchema (declaration: Declaration, context: Context): TSchema {
+  if (declaration.choice !== undefined) return choiceSchema(declaration, context)
   const schema = objectSchema(declaration, context)
   const sources = declaration.fields.flatMap(sourcesOf)
   if (sources.some(source => isSometimes(source) || source.changes.length > 0)) {
     Object.defineProperty(schema.properties, kHasConditions, { value: true })
   }
-  if (name === undefined) return schema
-  const value = componentOf(name, declaration, context.view)
-  Object.defineProperty(schema.properties, kComponent, { value })
+  if (declaration.name === undefined) return schema
+  Object.defineProperty(schema.properties, kComponent, { value: componentOf(declaration, context.view) })
   return schema
 }
 
-function componentOf (name: string, declaration: Declaration, given: View): Component {
+function componentOf (declaration: Declaration, given: View): Component {
   const view = isPartial(declaration, given) ? given : {}
+  const write = declaration.choice ? choiceSchema : objectSchema
   const define: Component['define'] = (refer, version) =>
-    objectSchema(declaration, { ancestors: new Map(), refer, view: { ...view, version } })
-  return { name: view.isPartial ? `${name}Partial` : name, identity: declaration.fields, define }
+    write(declaration, { ancestors: new Map(), refer, view: { ...view, version } })
+  const name = `${declaration.name ?? UNNAMED}${view.isPartial ? 'Partial' : ''}`
+  return { name, isUnnamed: !isNamed(declaration), identity: declaration.fields, define }
 }
 
 function isPartial (declaration: Declaration, { isPartial, whole }: View): boolean {
@@ -91,16 +134,18 @@ function choiceSchema (declaration: Declaration, context: Context): TSchema {
   const members = membersOf(declaration)
   const [schemas, options] =
     expanding(declaration, context, () => members.map(member => itemSchema(member, context)))
-  // Only a document gets the keyword, since Fastify's Ajv refuses those that it does not know.
-  const tag = context.refer && !context.view.isPartial &&
+  // Only a document gets a discriminator, since Fastify's Ajv refuses keywords that it does not know.
+  const tag = context.refer &&
     discriminatorOf(members.map(member => declarationIn(member, context.view.version)))
   if (!tag) return Type.Unsafe({ [Kind]: 'Union', ...options, anyOf: schemas })
 
-  const mapping = members.flatMap(({ name }, index) =>
-    name === undefined ? [] : tag.values[index]!.map(value => [value, schemas[index]!.$ref]))
-  const discriminator =
-    { propertyName: tag.name, ...mapping.length > 0 && { mapping: Object.fromEntries(mapping) } }
-  return Type.Unsafe({ ...options, oneOf: schemas, discriminator })
+  const mapping = schemas.flatMap(({ $ref }, index) => tag.values[index]!.map(value => [value, $ref]))
+  const tags: Tags = { propertyName: tag.name, mapping: Object.fromEntries(mapping) }
+  // A discriminator leads only to names, and promises one for each value of the tag.
+  const union = context.view.isPartial
+    ? { anyOf: schemas }
+    : { oneOf: schemas, [kExclusive]: true, ...members.every(isNamed) && { discriminator: tags } }
+  return Type.Unsafe({ ...options, ...union, [kTags]: tags })
 }
 
 /** Writes the parts of an entity's schema, and gives it an `$id` if one of them refers back to it. */
@@ -122,15 +167,14 @@ function referenceTo (declaration: Declaration, { ancestors }: Context): TSchema
 }
 
 function propertySchema (candidates: Field[], context: Context): TSchema {
-  const certain = candidates.findIndex(isCertain)
-  const fields = certain === -1 ? candidates : candidates.slice(0, certain + 1)
+  const fields = usableOf(candidates)
   const schemas = [...new Set(fields.map(({ type }) =>
     typeof type === 'function' ? nestedSchema(type(), context) : type))]
 
   const isNullable = fields.some(field => field.nullable && !field.omitsNull)
   const members = isNullable ? [...schemas, Type.Null()] : schemas
   const schema = members.length === 1 ? members[0]! : unionOf(members)
-  const isOptional = certain === -1 || fields.some(field => field.omitsNull)
+  const isOptional = !fields.some(isCertain) || fields.some(field => field.omitsNull)
   return Type.Optional(schema, isOptional)
 }
 
@@ -140,15 +184,4 @@ function unionOf (members: TSchema[]): TSchema {
   return description === undefined
     ? Type.Union(members)
     : Type.Union([first as TSchema, ...members.slice(1)], { description })
-}
-
-/** Whether a field applies to every model that is as its declaration says. */
-function isCertain (field: Field): boolean {
-  const isThere = (source: Source): boolean =>
-    !isSometimes(source) && !source.nullable && !source.omitsNull
-  return !isSometimes(field) && field.mergedFrom.every(isThere)
-}
-
-function isSometimes ({ conditions, optIn }: Source): boolean {
-  return conditions.length > 0 || optIn
 }

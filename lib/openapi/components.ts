@@ -39,6 +39,8 @@ export class Components {
   readonly #inline: InlineSchemas
   readonly #schemas: Schemas
   readonly #identities = new Map<object, Set<string>>()
+  /** Of the unnamed entities, by their identity. */
+  readonly #numbers = new Map<object, number>()
   readonly #waiting: Component[] = []
   /** By a schema's own text. Translating is slow, and each route asks about the same few envelopes. */
   readonly #fingerprints = new Map<string, string>()
@@ -59,12 +61,13 @@ export class Components {
 
   /** Adds a component unless it is there, and gives the reference to it. */
   readonly refer = (component: Component): SchemaNode => {
-    const { name, identity } = component
+    const { identity } = component
+    const name = this.#nameOf(component)
     const names = this.#identities.get(identity) ?? new Set()
     if (!names.has(name)) {
       this.#identities.set(identity, names.add(name))
       // Defined in turn, and not inside each other, so that a long chain needs no deep stack.
-      if (this.#waiting.push(component) === 1) this.#defineWaiting()
+      if (this.#waiting.push({ ...component, name }) === 1) this.#defineWaiting()
     }
     return { $ref: LOCAL + name }
   }
@@ -96,6 +99,12 @@ export class Components {
       this.#fingerprints.set(text, JSON.stringify(bare(translate(schema, this.dialect))))
     }
     return this.#fingerprints.get(text)!
+  }
+
+  #nameOf ({ name, isUnnamed, identity }: Component): string {
+    if (!isUnnamed) return name
+    if (!this.#numbers.has(identity)) this.#numbers.set(identity, this.#numbers.size + 1)
+    return `${name}${this.#numbers.get(identity)}`
   }
 
   #defineWaiting (): void {

@@ -1,9 +1,10 @@
 // An app's schema may hold a named entity's `.schema`, which the document has as a component.
-import { isAnnotation, keeping, literalsOf, orNull, requiredOf } from '../schema/keywords.js'
+import { kHoldsEntities } from '../schema/embed.js'
+import { isAnnotation, keeping, literalsOf, orNull, requiredOf, without } from '../schema/keywords.js'
 import { mapSchema } from '../schema/map-schema.js'
 import { isNode } from '../schema/node.js'
 import type { SchemaNode } from '../schema/node.js'
-import { kComponent } from '../present/component.js'
+import { kComponent, kRefersTo } from '../present/component.js'
 import type { Component, Refer } from '../present/component.js'
 
 export class EntityReferences {
@@ -14,8 +15,12 @@ export class EntityReferences {
 
   /** A copy of a schema, with references in place of the named entities whose `.schema` it holds. */
   readonly within = (schema: SchemaNode): SchemaNode => {
+    // The entities that a large `.schema` refers to are components, which all routes share.
+    if (kRefersTo in schema) return this.refer((schema[kRefersTo] as () => Component)())
     const component = componentOf(schema)
-    if (component === undefined) return withMapping(mapSchema(schema, this.within), schema)
+    if (component === undefined) {
+      return withMapping(mapSchema(withoutEntityDefinitions(schema), this.within), schema)
+    }
 
     const reference = this.refer(component)
     this.outlines.set(reference.$ref!, outlineOf(schema))
@@ -38,6 +43,11 @@ function componentOf (schema: SchemaNode): Component | undefined {
   const component = (schema.properties as { [kComponent]?: Component } | undefined)?.[kComponent]
   const promised = component && requiredOf(component.define(() => ({}), undefined))
   return promised?.every(key => requiredOf(schema).includes(key)) ? component : undefined
+}
+
+function withoutEntityDefinitions (schema: SchemaNode): SchemaNode {
+  const holdsEntities = kHoldsEntities in Object(Object(schema.definitions).entities)
+  return holdsEntities ? without(schema, 'definitions') : schema
 }
 
 function outlineOf (schema: SchemaNode): SchemaNode {

@@ -8,6 +8,9 @@ import type { Located } from './references.js'
 const kIdCount = Symbol.for('fastify-jsend.entityIds')
 const counter = globalThis as { [kIdCount]?: number }
 
+/** On the one definition of a large entity's `.schema`. Each entity inside it has an `$id`. */
+export const kHoldsEntities = Symbol.for('fastify-jsend.holdsEntities')
+
 /** An `$id` for a schema that refers to itself. */
 export function newSchemaId (): string {
   counter[kIdCount] = (counter[kIdCount] ?? 0) + 1
@@ -31,7 +34,9 @@ export function withoutLocalReferences (root: SchemaNode): SchemaNode {
       return { $ref: open.get(schema) as string }
     }
     open.set(schema, undefined)
-    const own = mapSchema(withoutDocument(schema), part => visit({ schema: part, parent: located }))
+    // The copy has no hidden `$defs`, which are for TypeBox alone.
+    const bare = withoutDocument({ ...schema })
+    const own = mapSchema(bare, part => visit({ schema: part, parent: located }))
     const target = hasLocalReference(schema) ? followAsTyped(located) : undefined
     const copy = target === undefined ? own : inlined(own, visit(target))
     const $id = open.get(schema)
@@ -44,8 +49,9 @@ export function withoutLocalReferences (root: SchemaNode): SchemaNode {
 
 /** Drops what only a document of its own needs. Definitions that are known by an `$id` stay. */
 function withoutDocument ({ $schema, $defs, definitions, id, ...own }: SchemaNode): SchemaNode {
+  const hasId = ({ $id }: SchemaNode): boolean => typeof $id === 'string' && !$id.startsWith('#')
   const named = Object.entries({ ...definitions as object, ...$defs as object })
-    .filter(([, part]) => isNode(part) && typeof part.$id === 'string' && !part.$id.startsWith('#'))
+    .filter(([, part]) => isNode(part) && (hasId(part) || kHoldsEntities in part))
   return named.length === 0 ? own : { ...own, $defs: Object.fromEntries(named) }
 }
 

@@ -3,6 +3,9 @@ import type { TargetOf } from './group.js'
 import { asNode, literalsOf, requiredOf } from './keywords.js'
 import type { SchemaNode } from './node.js'
 
+/** On a `oneOf` whose writer knows that no value fits two branches. It need not be worked out. */
+export const kExclusive = Symbol.for('fastify-jsend.exclusive')
+
 // Of unions and properties inside each other. It also ends the search in a recursive schema.
 const MOST_DEPTH = 3
 

@@ -1,5 +1,5 @@
 import { inDraft7 } from './draft7.js'
-import { areExclusive } from './exclusive.js'
+import { areExclusive, kExclusive } from './exclusive.js'
 import { itemsAt, possibleGroup, propertiesAt } from './group.js'
 import type { TargetOf } from './group.js'
 import { entriesOf, requiredOf, withAnyOf, without } from './keywords.js'
@@ -125,7 +125,7 @@ class Loosener {
   /** `oneOf` refuses a value that fits two branches, as one may that was filtered. */
   #withUnion (loosened: SchemaNode, given: SchemaNode, around: SchemaNode[]): SchemaNode {
     const { oneOf, ...own } = loosened
-    if (oneOf === undefined || isNode(own.discriminator)) return loosened
+    if (oneOf === undefined || isNode(own.discriminator) || kExclusive in own) return loosened
     // Dropping keys cannot make a value fit a further branch that only requires some.
     const onlyRequires = (branch: SchemaNode, index: number): boolean =>
       JSON.stringify(given.oneOf![index]) === JSON.stringify({ required: requiredOf(branch) })

@@ -71,11 +71,17 @@ function findId (from: Located, id: string, getShared: GetShared | undefined): L
   const line = lineOf(from)
   for (const link of line) {
     if (link.schema.$id === id) return link
-    const defined = Object.values(link.schema.$defs ?? {}).find(part => isNode(part) && part.$id === id)
+    const defined = defsOf(link.schema).find(part => isNode(part) && part.$id === id)
     if (defined !== undefined) return { schema: defined as SchemaNode, parent: link }
   }
   const shared = getShared?.(id)
   return namedIn(line.at(-1)!).get(id) ?? (isNode(shared) ? { schema: shared } : undefined)
+}
+
+/** Hidden `$defs`, as in a large entity's `.schema`, are for TypeBox alone. */
+function defsOf (schema: SchemaNode): unknown[] {
+  const isVisible = Object.prototype.propertyIsEnumerable.call(schema, '$defs')
+  return isVisible ? Object.values(schema.$defs ?? {}) : []
 }
 
 const namedByRoot = new WeakMap<SchemaNode, Map<unknown, Located>>()

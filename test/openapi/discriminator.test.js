@@ -10,9 +10,10 @@ const Text = Type.String()
 const Opened = entity('Opened').expose({ kind: Type.Literal('opened'), title: Text })
 const Commented = entity('Commented').expose({ kind: Type.Literal('commented'), body: Text })
 const Closed = entity().expose({ kind: Type.Literal('closed'), reason: Text })
-const Activity = oneOf('kind', { opened: Opened, commented: Commented, closed: Closed })
+const Activity = oneOf('kind', { opened: Opened, commented: Commented, closed: Closed.named('Closed') })
 const Feed = entity('Feed').expose('last', Activity, { nullable: true })
-const MAPPING = { opened: ref('Opened').$ref, commented: ref('Commented').$ref }
+const MAPPING =
+  { opened: ref('Opened').$ref, commented: ref('Commented').$ref, closed: ref('Closed').$ref }
 const CLOSED = { kind: 'closed', reason: 'done' }
 
 function routes (app) {
@@ -49,6 +50,23 @@ for (const dialect of ['3.0', '3.1']) {
     for (const union of [dataAt(document, '/one'), dataAt(document, '/list').items, nested]) {
       t.strictSame(union.discriminator, { propertyName: 'kind', mapping: MAPPING })
       t.equal(union.oneOf.length, 3)
+    }
+  })
+
+  t.test(`no discriminator stands where it could not reach a member, in ${dialect}`, async t => {
+    const Unnamed = entity().expose({ kind: Type.Literal('opened'), title: Text })
+    for (const opened of [Opened, Unnamed]) {
+      const present = oneOf('kind', { opened, closed: Closed })
+      const document =
+        await documentOf(t, dialect, app => app.get('/', endpoint({ present }), () => CLOSED))
+      t.strictSame(Object.keys(dataAt(document, '/')), ['oneOf'])
+      t.ok(admits(document, '/', 200, (await document.app.inject('/')).json()))
+      t.strictSame(await messagesOf(document, `
+        type Data = paths['/']['get']['responses'][200]['content']['application/json']['data']
+        function textOf (one: Data) {
+          return one.kind === 'opened' ? one.title : one.reason
+        }
+      `), [], 'generated types still narrow by the tag')
     }
   })
 
