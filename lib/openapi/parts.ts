@@ -54,18 +54,31 @@ export function contentOf (part: Located): string {
   const reached = new Map([[part.schema, part]])
   // A Map's iterator also visits what is added on the way.
   for (const located of reached.values()) {
-    for (const target of locatedIn(located).flatMap(inner => follow(inner) ?? [])) {
-      reached.set(target.schema, target)
-    }
+    for (const target of targetsIn(located)) reached.set(target.schema, target)
   }
-  const rules = [...reached.keys()].map(node => keeping(node, keyword => !isAnnotation(keyword)))
-  return JSON.stringify(rules, (_key, value) => typeof value === 'bigint' ? String(value) : value)
+  return Array.from(reached.values(), rulesOf).join()
 }
 
 /** A schema's definitions, then itself, then the other schemas inside it; each to any depth. */
-export function locatedIn (located: Located): Located[] {
+export const locatedIn = memoized((located): Located[] => {
   const { $defs, ...own } = located.schema
   const inside = (holder: SchemaNode): Located[] =>
     partsOf(holder).flatMap(schema => locatedIn({ schema, parent: located }))
   return [...inside({ $defs }), located, ...inside(own)]
+})
+
+const targetsIn = memoized(located => new Set(locatedIn(located).flatMap(inner => follow(inner) ?? [])))
+
+const rulesOf = memoized(({ schema }) => JSON.stringify(
+  keeping(schema, keyword => !isAnnotation(keyword)),
+  (_key, value) => typeof value === 'bigint' ? String(value) : value
+))
+
+/** Parts refer back to the schemas around them, which would be read again for each part. */
+function memoized<Result> (compute: (located: Located) => Result): (located: Located) => Result {
+  const results = new WeakMap<Located, Result>()
+  return located => {
+    if (!results.has(located)) results.set(located, compute(located))
+    return results.get(located)!
+  }
 }
