@@ -5,17 +5,17 @@ import { kDeclaredCode } from '../envelope/values.js'
 import { aString, isObject } from '../options/check.js'
 import { WrongOutput } from '../options/misuse.js'
 import { settingsOf } from '../options/settings.js'
-import { checkFor } from './schema-check.js'
-import type { Check } from './schema-check.js'
+import { SchemaChecks } from './schema-check.js'
 import { kDescribe } from '../present/component.js'
 import type { Describable } from '../present/component.js'
 import { endpointOf, isBareResponse, REFUSES_BODIES } from '../present/endpoint.js'
 import type { Endpoint } from '../present/endpoint.js'
 import { versionOf } from '../present/version.js'
+import type { ApiVersion } from '../present/version.js'
 import type { SchemaNode } from '../schema/node.js'
 
-/** By the endpoint, by the version, and by the entity or the failure's schema that they hold to. */
-const checks = new WeakMap<Endpoint, WeakMap<object, Map<object, Check>>>()
+/** By the scope, whose shared schemas they may refer to, and then by the version. */
+const checks = new WeakMap<object, Map<ApiVersion | undefined, SchemaChecks>>()
 
 /** The option `checkOutput`: throws if an endpoint's answer is not one that its document shows. */
 export function checkOutput (reply: FastifyReply, { status, data }: Envelope): void {
@@ -63,16 +63,13 @@ function isDetails (list: unknown): boolean {
 function faultBy (
   source: Describable | SchemaNode, data: unknown, request: FastifyRequest
 ): string | undefined {
-  const endpoint = endpointOf(request.routeOptions)!
+  const { server, routeOptions } = request
   const version = versionOf(request)
-  const byVersion = checks.get(endpoint) ?? new WeakMap()
-  const own = byVersion.get(version ?? endpoint) ?? new Map<object, Check>()
-  if (!own.has(source)) {
-    const view = { isPartial: endpoint.takesFields, version }
-    own.set(source, checkFor(source, view, id => request.server.getSchema(id)))
-    checks.set(endpoint, byVersion.set(version ?? endpoint, own))
+  const byVersion = checks.get(server) ?? new Map<ApiVersion | undefined, SchemaChecks>()
+  if (!byVersion.has(version)) {
+    checks.set(server, byVersion.set(version, new SchemaChecks(id => server.getSchema(id), version)))
   }
-  return own.get(source)!(data, request)
+  return byVersion.get(version)!.for(source, endpointOf(routeOptions)!.takesFields)(data, request)
 }
 
 function hasOwnSchema ({ request, statusCode }: FastifyReply): boolean {

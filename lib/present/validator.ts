@@ -1,9 +1,9 @@
-import type { Ajv } from 'ajv'
+import type { Ajv, Options } from 'ajv'
 import { toRegExp } from '../schema/patterns.js'
 import { loadAjv } from './load-ajv.cjs'
 
 /** An Ajv that changes no value. The app's own may coerce, or know another kind of schema. */
-export function newValidator (): Ajv {
+export function newValidator (options?: Options): Ajv {
   const regExp = Object.assign((pattern: string) => toRegExp(pattern), { code: 'toRegExp' })
   const { Ajv, addFormats } = loadAjv()
   return addFormats(new Ajv({
@@ -15,6 +15,7 @@ export function newValidator (): Ajv {
     // Without it, 19.99 is no multiple of 0.01.
     multipleOfPrecision: 6,
     // Without it, every object has a `constructor`.
-    ownProperties: true
+    ownProperties: true,
+    ...options
   }))
 }
