@@ -139,7 +139,9 @@ function choiceSchema (declaration: Declaration, context: Context): TSchema {
     discriminatorOf(members.map(member => declarationIn(member, context.view.version)))
   if (!tag) return Type.Unsafe({ [Kind]: 'Union', ...options, anyOf: schemas })
 
-  const mapping = schemas.flatMap(({ $ref }, index) => tag.values[index]!.map(value => [value, $ref]))
+  // A reference back to an entity that stands in place leads to no component.
+  const references = schemas.map(schema => schema[Kind] === 'This' ? undefined : schema.$ref)
+  const mapping = references.flatMap(($ref, index) => tag.values[index]!.map(value => [value, $ref]))
   const tags: Tags = { propertyName: tag.name, mapping: Object.fromEntries(mapping) }
   // A discriminator leads only to names, and promises one for each value of the tag.
   const union = context.view.isPartial

@@ -2,7 +2,7 @@
 import { Type } from '@sinclair/typebox'
 import t from 'tap'
 import { endpoint, rawJson } from 'fastify-jsend'
-import { entity, listOf } from 'fastify-jsend/entity'
+import { entity, listOf, oneOf } from 'fastify-jsend/entity'
 import { pageOf, paginationPlugin } from 'fastify-jsend/pagination'
 import { buildApp, respond } from '../helpers.js'
 import { blockOf, chainOf, ringOf, ringRow, threadOf, times } from './graphs.js'
@@ -61,6 +61,15 @@ t.test('of a valid row, only the member that its tag names is asked', async t =>
     const readsWith = kinds => readsOf(t, { present: blockOf(kinds), fields }, threadOf(kinds, 5))
     t.equal(await readsWith(30), await readsWith(3))
   }
+})
+
+t.test('an unnamed entity may be a member of the oneOf that it nests', async t => {
+  const Leaf = entity().expose('kind', Type.Literal('leaf'))
+  const Node = entity().expose({ kind: Type.Literal('node'), next: () => Either })
+  const Either = oneOf('kind', { node: Node, leaf: Leaf })
+  const row = last => ({ kind: 'node', next: { kind: 'node', next: last } })
+  t.equal(await faultOf(t, { present: Node }, row({ kind: 'leaf' })), undefined)
+  t.equal(await faultOf(t, { present: Node }, row(1)), "'data.next.next' must be object")
 })
 
 t.test('an unknown tag is named, at any depth', async t => {
