@@ -5,6 +5,9 @@ const SOCKET = { destroyed: false, remoteAddress: '127.0.0.1' }
 const ROUND_MS = 20
 const ROUNDS = 45
 
+// Ten, and the noise of timing a process once. Quadratic growth would give a hundred.
+export const LINEAR = 12
+
 export function median (values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1]
 }

@@ -5,6 +5,7 @@ import Fastify from 'fastify'
 import { installLts } from '../scripts/lts.js'
 import cursors from './cases/cursors.js'
 import endpoints from './cases/endpoints.js'
+import graphs from './cases/graphs.js'
 import processes from './cases/processes.js'
 import relations from './cases/relations.js'
 import requests from './cases/requests.js'
@@ -16,7 +17,7 @@ import { runScript } from './processes.js'
 
 const PROCESSES = 5
 const CASES = {
-  ...requests, ...endpoints, ...relations, ...versions, ...cursors, ...processes, ...types
+  ...requests, ...endpoints, ...relations, ...graphs, ...versions, ...cursors, ...processes, ...types
 }
 const args = process.argv.slice(2)
 

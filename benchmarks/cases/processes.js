@@ -1,10 +1,8 @@
 import assert from 'node:assert/strict'
-import { compare } from '../measure.js'
+import { compare, LINEAR } from '../measure.js'
 import { cpuTimePerRequest, runScript, startServer } from '../processes.js'
 
 const REQUESTS = 2000
-// Ten, and the noise of timing a process once. Quadratic growth would give a hundred.
-const LINEAR = 12
 
 async function overHttp (side) {
   const sides = ['byHand', side, 'byHand']
