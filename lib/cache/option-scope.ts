@@ -23,8 +23,8 @@ interface Reads {
 /** Every entity reads these. */
 const SELECTING = ['only', 'except', 'include']
 
-const UNSTABLE = "reply.cache stores nothing here, since the endpoint's options were not the same " +
-  'before `load` and after it. Leave out those that change, or that `load` provides'
+const UNSTABLE = "reply.cache stores nothing here, since the endpoint's options are too large to " +
+  'compare, or were not the same before `load` and after it. Leave out those that change or are large'
 
 /** By a route's `config`. */
 const readsByRoute = new WeakMap<object, Reads>()

@@ -3,9 +3,8 @@ import type { FastifyInstance, RouteOptions } from 'fastify'
 import { InvalidEntity } from '../options/misuse.js'
 import { kCheckRoute } from '../options/route-scope.js'
 import { bypassedBy, warnOfRouteBypass } from '../present/bypass.js'
+import { bodySchemasOf } from '../present/endpoint.js'
 import { holdsEntity } from '../present/presenter.js'
-import { isNode } from '../schema/node.js'
-import type { SchemaNode } from '../schema/node.js'
 import { refuseStrayPresent } from './guards.js'
 
 const REQUEST_PARTS = ['body', 'querystring', 'params', 'headers'] as const
@@ -26,15 +25,10 @@ function checkRoute (route: RouteOptions): void {
     throw new InvalidEntity(`The ${part} schema of ${method} ${url}`, why)
   }
 
-  if (!isNode(schema.response) || config?.present !== undefined) return
-  const bodies = Object.values(schema.response).filter(isNode).flatMap(bodiesOf).filter(isNode)
-  const field = bodies.map(bypassedBy).find(Boolean)
+  if (config?.present !== undefined) return
+  const field = bodySchemasOf(schema.response).map(bypassedBy).find(Boolean)
   // A handler that calls `reply.present` or `represent` is judged by what it sends.
   if (field !== undefined && !/present/i.test(String(handler))) {
-    warnOfRouteBypass(`${method} ${url}`, schema.response, field)
+    warnOfRouteBypass(`${method} ${url}`, schema.response!, field)
   }
-}
-
-function bodiesOf (response: SchemaNode): SchemaNode[] {
-  return response.content ? Object.values(response.content).map(({ schema }) => schema) : [response]
 }

@@ -4,6 +4,8 @@ import { DataFault, spreadIfList } from '../present/data-fault.js'
 
 const MOST_ROWS = 100_000
 const MOST_CHARACTERS = 50_000_000
+/** If one character takes two bytes, all of the answer's do, and the cache holds a second copy. */
+const MOST_WIDE_CHARACTERS = 35_000_000
 /** Of the rows as fetched, which also have columns that are not sent. */
 const MOST_FETCHED_CHARACTERS = 100_000_000
 
@@ -19,13 +21,15 @@ const AROUND_A_KEY = 4
 // Small answers are not worth a close look, and cannot come near the bound.
 const UNSCANNED_CHARACTERS = 2_000_000
 const UNMEASURED_FETCHED_ROWS = 1000
+const FETCHED_LEVELS = 6
 
 // eslint-disable-next-line no-control-regex
 const ESCAPED = /["\\\0-\x1f\ud800-\udfff]/
+// V8 keeps text with such a character in two bytes for each.
+const WIDE = /[\u0100-\uffff]/
 
 const ADVICE = 'Limit the lists that it loads, and let no relations lead back to each other unasked'
 const TOO_MANY_ROWS = `the answer would hold more than ${MOST_ROWS} loaded rows, or included ones`
-const TOO_MUCH_TEXT = `what is loaded or included would take over ${MOST_CHARACTERS} characters`
 const TOO_MUCH_FETCHED = `the rows that were fetched have over ${MOST_FETCHED_CHARACTERS} characters`
 
 export class OverBudget extends DataFault {
@@ -39,16 +43,14 @@ export class Budget {
   #fetchedCharacters = 0
   #sentRows = 0
   #characters = 0
+  #mostCharacters = MOST_CHARACTERS
 
   /** Takes what one call of a `load` gave. */
   addFetched (rows: unknown[]): void {
     if ((this.#fetchedRows += rows.length) > MOST_ROWS) throw new OverBudget(TOO_MANY_ROWS)
     if (this.#fetchedRows < UNMEASURED_FETCHED_ROWS) return
-    for (const row of rows as Array<Record<string, unknown>>) {
-      for (const column of Object.values(row ?? {})) {
-        if (typeof column === 'string') this.#fetchedCharacters += column.length
-      }
-    }
+    const seen = new Set<object>()
+    for (const row of rows) this.#fetchedCharacters += sizeOfColumns(row, FETCHED_LEVELS, seen)
     if (this.#fetchedCharacters > MOST_FETCHED_CHARACTERS) throw new OverBudget(TOO_MUCH_FETCHED)
   }
 
@@ -121,8 +123,9 @@ export class Budget {
   /** About the length of a scalar's JSON. */
   #lengthOf (value: unknown): number {
     if (typeof value === 'string') {
-      const hasEscapes = this.#characters + value.length > UNSCANNED_CHARACTERS && ESCAPED.test(value)
-      return hasEscapes ? JSON.stringify(value).length : value.length + 2
+      if (this.#characters + value.length <= UNSCANNED_CHARACTERS) return value.length + 2
+      if (WIDE.test(value)) this.#mostCharacters = MOST_WIDE_CHARACTERS
+      return ESCAPED.test(value) ? JSON.stringify(value).length : value.length + 2
     }
     // A fraction, a large number or a Date is long, and anything else is short.
     const isShort = typeof value === 'number' ? (value | 0) === value : !(value instanceof Date)
@@ -130,6 +133,28 @@ export class Budget {
   }
 
   #spend (characters: number): void {
-    if ((this.#characters += characters) > MOST_CHARACTERS) throw new OverBudget(TOO_MUCH_TEXT)
+    const most = this.#mostCharacters
+    if ((this.#characters += characters) <= most) return
+    throw new OverBudget(`what is loaded or included would take over ${most} characters`)
   }
+}
+
+/** A JSON column counts, and so does the object in which an ORM keeps a row. Its connection does not. */
+function sizeOfColumns (holder: unknown, levels: number, seen: Set<object>): number {
+  let size = 0
+  for (const value of Object.values(holder ?? {})) {
+    if (typeof value === 'string') {
+      size += WIDE.test(value) ? 2 * value.length : value.length
+    } else if (levels > 0 && isPlain(value) && !seen.has(value)) {
+      size += FOR_AN_OBJECT + sizeOfColumns(value, levels - 1, seen.add(value))
+    } else {
+      size += LEAST_FOR_AN_ITEM
+    }
+  }
+  return size
+}
+
+function isPlain (value: unknown): value is object {
+  return typeof value === 'object' && value !== null &&
+    (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype)
 }

@@ -8,6 +8,7 @@ import { InvalidEntity } from '../options/misuse.js'
 import { holdsEntity, isAbandonedPromise } from '../present/presenter.js'
 import { shapeOf } from '../present/shape/index.js'
 import { warnOfBypass } from '../present/bypass.js'
+import { optionalSchemas } from './recognize.js'
 import { isRequestsVersion } from './versions.js'
 import { isPresenter, lazyTarget, mayOptIn } from './declaration.js'
 import type { Change, Condition, Field, Load, Source, Test } from './declaration.js'
@@ -112,7 +113,11 @@ function loadOf ({ load, value }: ExposeOptions, owner: string): Load | undefine
 function typeOf (spec: unknown, owner: string): Field['type'] {
   // An ArkType schema is a function too.
   const converted = explaining(owner, () => fromStandardSchema(spec))
-  if (converted !== undefined) return converted as TSchema
+  if (converted !== undefined) {
+    // Zod's mark. JSON Schema says this of a property only in the object that has it.
+    if ((spec as { _zod?: { optin?: unknown } })._zod?.optin) optionalSchemas.add(converted)
+    return converted as TSchema
+  }
   if (isPresenter(spec) || typeof spec === 'function') return lazyTarget(spec, owner)
   if (holdsEntity(spec)) {
     const why = 'an entity inside a schema hides nothing: use listOf, or `nullable`, or oneOf'

@@ -15,18 +15,19 @@ interface Limits {
   fields: number
   /** Of one `oneOf`. */
   members: number
+  depth: number
+  /** Copies that something inside them refers back to. */
+  recursive: number
   expandsNamed: boolean
 }
-const IN_SCHEMA: Limits = { fields: 5000, members: Infinity, expandsNamed: true }
+// An entity takes up to three levels of a schema, and fast-json-stringify allows 100. Each recursive
+// copy has an `$id` of its own, and it follows every path between those.
+const IN_SCHEMA: Limits =
+  { fields: 5000, members: Infinity, depth: 32, recursive: 24, expandsNamed: true }
 // A document repeats what is in place for each route, and for each field that nests it.
-const IN_DOCUMENT: Limits = { fields: 1000, members: 32, expandsNamed: false }
-
-// An entity takes up to three levels of a schema, and fast-json-stringify allows 100.
-const MOST_DEPTH = 32
-
-// Copies that something inside them refers back to. Each has an `$id` of its own, and
-// fast-json-stringify follows every path between those.
-const MOST_RECURSIVE = 24
+const IN_DOCUMENT: Limits = { ...IN_SCHEMA, fields: 1000, members: 32, expandsNamed: false }
+// fast-json-stringify takes seconds for so many, and twice as long with each further entity.
+const IN_SERIALIZER: Limits = { ...IN_SCHEMA, fields: 200_000, depth: 1000, recursive: Infinity }
 
 // A function such as `() => tree()` may make a new entity for each level, without end.
 const MOST_ENTITIES = 20_000
@@ -60,6 +61,11 @@ export function fitsInSchema (declaration: Declaration, version: Version): boole
   return fits(declaration, version, IN_SCHEMA)
 }
 
+/** Whether Fastify can compile a large `.schema` as a response schema. */
+export function fitsSerializer (declaration: Declaration): boolean {
+  return fits(declaration, undefined, IN_SERIALIZER)
+}
+
 /** Whether an unnamed entity may stand in place in a document, with the unnamed ones that it nests. */
 export function fitsInDocument (declaration: Declaration, version: Version): boolean {
   return (vertexOf(declaration, version).fitsInDocument ??= fits(declaration, version, IN_DOCUMENT))
@@ -73,10 +79,10 @@ function fits (top: Declaration, version: Version, limits: Limits): boolean {
   function visit (declaration: Declaration): boolean {
     if (declaration.name !== undefined && !limits.expandsNamed) return true
     const copy = ancestors.get(declaration)
-    if (copy !== undefined) return recursive.add(copy).size <= MOST_RECURSIVE
+    if (copy !== undefined) return recursive.add(copy).size <= limits.recursive
     const { size, nested } = vertexOf(declaration, version)
     if (declaration !== top) fields += size
-    if (fields > limits.fields || ancestors.size === MOST_DEPTH) return false
+    if (fields > limits.fields || ancestors.size === limits.depth) return false
     if (declaration.choice && size > limits.members) return false
     ancestors.set(declaration, {})
     const isWithin = nested.every(visit)

@@ -1,4 +1,5 @@
 // When two keys of a relation are the same key. Two that differ must never share rows.
+import { isUtf8 } from 'node:buffer'
 import { isDeepStrictEqual, types } from 'node:util'
 
 /** Why a value cannot serve as a key. */
@@ -27,8 +28,8 @@ export class KeyMap<Value> {
   readonly #byText = new Map<Id, Value>()
   /** By hex digits, or by RFC 3339 in UTC. */
   #byValue: Map<Id, Value> | undefined
-  /** The values of `#byValue`, by a UUID's dashed text. */
-  #byUuid: Map<Id, Value> | undefined
+  /** The values of `#byValue`, by the text that their library writes. */
+  #byOwnText: Map<Id, Value> | undefined
   /** The first object that gave each text, which any later one of its class must equal. */
   #objects: Map<Id, object> | undefined
 
@@ -38,10 +39,9 @@ export class KeyMap<Value> {
     const map = exact === undefined ? this.#byText : this.#byValue ??= new Map()
     const id = exact === undefined ? this.#textIdOf(key) : idOf(exact)
     let value = map.get(id)
-    if (value === undefined) {
-      map.set(id, value = make(key))
-      if (isUuid(key)) (this.#byUuid ??= new Map()).set(dashed(exact!), value)
-    }
+    if (value === undefined) map.set(id, value = make(key))
+    const own = exact && ownTextOf(key as object, exact)
+    if (own) (this.#byOwnText ??= new Map()).set(idOf(own), value)
     return value
   }
 
@@ -49,9 +49,10 @@ export class KeyMap<Value> {
     const exact = valueOf(key)
     if (exact === undefined) {
       const id = this.#textIdOf(key)
-      return this.#byText.get(id) ?? this.#byValue?.get(id) ?? this.#byUuid?.get(id)
+      return this.#byText.get(id) ?? this.#byOwnText?.get(id) ?? this.#byValue?.get(id)
     }
-    return this.#byValue?.get(idOf(exact)) ?? this.#byText.get(idOf(isUuid(key) ? dashed(exact) : exact))
+    return this.#byValue?.get(idOf(exact)) ??
+      this.#byText.get(idOf(ownTextOf(key as object, exact) ?? exact)) ?? this.#byText.get(idOf(exact))
   }
 
   #textIdOf (key: unknown): Id {
@@ -122,10 +123,12 @@ function preciseInstantOf (nanoseconds: bigint): string {
   return instantOf(Number((nanoseconds - rest) / 1_000_000n)).replace('Z', `${digits}Z`)
 }
 
-function isUuid (key: unknown): boolean {
-  return (key as LibraryKey)._bsontype === 'Binary' && (key as LibraryKey).sub_type === UUID_SUBTYPE
-}
-
-function dashed (hex: string): string {
-  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')
+/** Another text that loses nothing of bytes or of an instant, if their library writes one. */
+function ownTextOf (key: LibraryKey, exact: string): string | undefined {
+  if (key._bsontype !== 'Binary') {
+    return (key.toJSDate ?? key.epochNanoseconds) === undefined ? undefined : String(key)
+  }
+  if (key.sub_type === UUID_SUBTYPE) return exact.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')
+  const bytes = Buffer.from(exact, 'hex')
+  return isUtf8(bytes) ? bytes.toString() : undefined
 }

@@ -3,7 +3,7 @@ import { asArray, explain, spreadIfList } from '../present/data-fault.js'
 import type { Declaration, Target } from './declaration.js'
 import { generate } from './generate.js'
 import type { Mode } from './members.js'
-import { isModelOf } from './recognize.js'
+import { verdictOn } from './recognize.js'
 import { runOf } from './run.js'
 import type { Compiled, Run } from './run.js'
 import { selectionOf } from './selection.js'
@@ -37,7 +37,7 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
 
   return {
     ofRows: isList ? presenterOf({ declaration, isList: false }) : undefined,
-    isModel: (data, version) => isModelOf(declaration, data, version),
+    verdictOn: (data, context) => verdictOn(data, declaration, context),
 
     toItem (model, options, call) {
       const run = runOf(options, call)

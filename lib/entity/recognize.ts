@@ -1,39 +1,40 @@
 // Tells an entity's model from the other data that a handler may send with a 4xx or 5xx status.
-import type { ApiVersion } from '../present/version.js'
+import type { Recognition, Verdict } from '../present/presenter.js'
+import type { SchemaNode } from '../schema/node.js'
 import { isConditional, membersOf, sourcesOf } from './declaration.js'
 import type { Declaration, Field } from './declaration.js'
+import { selectionOf } from './selection.js'
 import { declarationIn } from './versions.js'
 
 type Data = Record<string, unknown>
 
-/** `undefined` if the declaration names no key of the model, since functions read them all. */
-export function isModelOf (
-  declaration: Declaration, data: Data, version: ApiVersion | undefined
-): boolean | undefined {
-  const { choice } = declaration
-  if (typeof choice?.by === 'string') {
-    const member = choice.members.get(String(data[choice.by]))?.().declaration
-    // With a tag that has no member, it may still be a row, which is then refused.
-    if (member === undefined) return choice.by in data && isModelOfAny(declaration, data, version)
-    return isModelOf(member, data, version) ?? true
-  }
-  if (choice !== undefined) return isModelOfAny(declaration, data, version)
+const kOptional = Symbol.for('TypeBox.Optional')
 
-  const { fields } = declarationIn(declaration, version)
-  const keys = fields.flatMap(keyOf)
-  if (keys.length === 0) return undefined
-  const required = fields.filter(isRequired)
-  const hasKeys = required.length > 0
-    ? required.every(field => holdsValueOf(data, field))
-    : keys.some(key => data[key] !== undefined)
-  return hasKeys && hasMoreThan(data, fields.filter(isSentAsItIs))
+/** The JSON Schemas that were made of a spec such as `z.string().optional()`, and no longer say so. */
+export const optionalSchemas = new WeakSet<SchemaNode>()
+
+export function verdictOn (data: Data, declaration: Declaration, context: Recognition): Verdict {
+  const { choice } = declaration
+  if (choice === undefined) return verdictByKeys(data, declaration, context)
+  if (typeof choice.by === 'string' && !(choice.by in data)) return 'other'
+  // With a tag that has no member, it may still be a row, which is then refused.
+  const tagged = typeof choice.by === 'string' && choice.members.get(String(data[choice.by]))
+  const verdicts = membersOf(tagged ? tagged().declaration : declaration)
+    .map(member => verdictByKeys(data, member, context))
+  return (['model', 'unknown'] as const).find(verdict => verdicts.includes(verdict)) ?? 'other'
 }
 
-function isModelOfAny (
-  choice: Declaration, data: Data, version: ApiVersion | undefined
-): boolean | undefined {
-  const verdicts = membersOf(choice).map(member => isModelOf(member, data, version))
-  return verdicts.includes(true) || (verdicts.includes(undefined) ? undefined : false)
+function verdictByKeys (data: Data, declaration: Declaration, context: Recognition): Verdict {
+  const all = declarationIn(declaration, context.version).fields
+  const keys = all.flatMap(keyOf)
+  if (keys.length === 0) return 'unknown'
+  if (keys.every(key => data[key] === undefined)) return 'other'
+
+  const selection = selectionOf(context.options(), undefined)
+  const fields = all.filter(({ name }) => selection === undefined || selection.child(name))
+  const isModel = fields.filter(isRequired).every(field => holdsValueOf(data, field)) &&
+    hasMoreThan(data, fields.filter(isSentAsItIs))
+  return isModel ? 'model' : 'other'
 }
 
 function keyOf (field: Field): string | [] {
@@ -44,8 +45,16 @@ function keyOf (field: Field): string | [] {
 /** Whether every model has its key. A relation does not count, since a query may not have joined it. */
 function isRequired (field: Field): boolean {
   const { type, value, load, nullable, omitsNull } = field
-  return typeof type !== 'function' && typeof type.type === 'string' && !type.nullable &&
-    !isConditional(field) && !value && !load && !nullable && !omitsNull && field.default == null
+  return typeof type !== 'function' && needsValue(type) && !isConditional(field) && !value && !load &&
+    !nullable && !omitsNull && field.default == null
+}
+
+function needsValue (schema: SchemaNode): boolean {
+  const { type, nullable, anyOf, enum: values } = schema
+  const isOptional = kOptional in schema || '~optional' in schema || optionalSchemas.has(schema)
+  if (nullable || isOptional) return false
+  if (anyOf !== undefined) return anyOf.every(needsValue)
+  return Array.isArray(values) ? !values.includes(null) : typeof type === 'string' && type !== 'null'
 }
 
 /** `{ id: 'is unknown' }` is a message about an id. A driver may give a number as its digits. */

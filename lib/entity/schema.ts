@@ -12,6 +12,7 @@ import { Definitions } from './definitions.js'
 import { discriminatorOf } from './discriminator.js'
 import { assertFinite, fitsInDocument, fitsInSchema } from './graph.js'
 import { markIfMade } from './made.js'
+import { largeSchemaMark } from './serializable.js'
 import { declarationIn } from './versions.js'
 
 // No entity can have this name, so it never clashes with one.
@@ -68,7 +69,8 @@ function schemaWithDefinitions (top: Declaration, view: View): TSchema {
     ownSchema(declaration, { ancestors: new Map(), toDefinition, view })
   const members = membersOf(top).map(writer(definitions.outerReference))
   // Beside a union, fast-json-stringify would copy them into each branch.
-  members[0] = { ...members[0]!, definitions: definitions.writeAll(writer(definitions.innerReference)) }
+  const written = definitions.writeAll(writer(definitions.innerReference))
+  members[0] = { ...members[0]!, definitions: written, ...largeSchemaMark(top) }
   return top.choice ? Type.Unsafe({ [Kind]: 'Union', anyOf: members }) : members[0]
 }
 

@@ -31,14 +31,21 @@ interface Tables {
   scopes: WeakMap<object, FastifyInstance>
   /** By a HEAD route's handler. Weak, since a handler may outlive many apps. */
   headScopes: WeakMap<object, WeakRef<FastifyInstance>>
+  checks: Set<App['onRoute'][0]>
 }
 
 // The ESM and CommonJS builds may both be loaded. The first subscribes, and both use its tables.
 const kTables = Symbol.for('fastify-jsend.apps')
 const tables = (globalThis as { [kTables]?: Tables })[kTables] ?? startWatching()
 
+/** Adds an `onRoute` hook to all apps, which must do nothing but throw. */
+export function checkEveryRoute (check: App['onRoute'][0]): void {
+  tables.checks.add(check)
+}
+
 function startWatching (): Tables {
-  const value: Tables = { apps: new WeakMap(), scopes: new WeakMap(), headScopes: new WeakMap() }
+  const value: Tables =
+    { apps: new WeakMap(), scopes: new WeakMap(), headScopes: new WeakMap(), checks: new Set() }
   Object.defineProperty(globalThis, kTables, { value })
   subscribe('fastify.initialization', message => {
     watch((message as { fastify: FastifyInstance }).fastify)
@@ -53,7 +60,7 @@ function watch (root: FastifyInstance): void {
     app.routes.push({ options, scope: this, url: options.url, constraints: options.constraints })
     tables.scopes.set(options, this)
     if (options.method === 'HEAD') tables.headScopes.set(options.handler, new WeakRef(this))
-    for (const hook of app.onRoute) hook.call(this, options)
+    for (const hook of [...tables.checks, ...app.onRoute]) hook.call(this, options)
   })
   // An app's OpenAPI `transform` may copy a route's options, and only a mark on them survives that.
   root.addHook('onReady', done => {

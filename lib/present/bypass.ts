@@ -3,7 +3,7 @@ import { isNode } from '../schema/node.js'
 import type { SchemaNode } from '../schema/node.js'
 import { childrenOf, SchemaWalker } from '../schema/walker.js'
 import type { Located } from '../schema/references.js'
-import { isRepresented } from './represented.js'
+import { isRepresented, isRepresentInUse } from './represented.js'
 import { warnProcess } from './warnings.js'
 
 // An entity's `.schema` describes its output and does none of its work. Used as the schema of raw
@@ -49,10 +49,13 @@ export function bypassedIn (data: unknown, schema: SchemaNode): string | undefin
     if (typeof value !== 'object' || value === null || isRepresented(value)) continue
     const group = walker.flatten(schemas, ['allOf', 'anyOf', 'oneOf'])
     const field = firstMadeIn(group.map(located => located.schema))
-    if (field !== undefined) return field
-    for (const [key, part] of Object.entries(value)) {
-      const own = group.flatMap(located => childrenOf(located, value, key))
-      if (own.length > 0) places.set(part, own)
+    const parts = Object.entries(value).map(([key, part]) =>
+      [part, group.flatMap(located => childrenOf(located, value, key))] as const)
+    if (field === undefined) {
+      for (const [part, own] of parts) if (own.length > 0) places.set(part, own)
+    } else if (!isRepresentInUse() || parts.some(([, own]) => own.length === 0)) {
+      // With only the schema's keys, it may be `{ ...User.represent(row), token }`.
+      return field
     }
   }
   return undefined

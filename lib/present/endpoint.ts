@@ -1,4 +1,5 @@
 import type { FastifyRequest } from 'fastify'
+import { isNode } from '../schema/node.js'
 import type { SchemaNode } from '../schema/node.js'
 import type { Options } from './presenter.js'
 
@@ -29,6 +30,13 @@ const ANNOTATIONS = [
 /** `201: { description }` names a status and leaves the data to the entity. */
 export function isBareResponse (response: object): boolean {
   return Object.keys(response).every(keyword => ANNOTATIONS.includes(keyword))
+}
+
+/** The schemas of all the bodies in a route's `schema.response`, under any media type. */
+export function bodySchemasOf (responses: unknown): SchemaNode[] {
+  return Object.values(responses ?? {}).filter(isNode)
+    .flatMap(one => one.content ? Object.values(one.content).map(({ schema }) => schema) : one)
+    .filter(isNode)
 }
 
 /** A body that cannot be read is a `fail` with a message for `body`, at one of these. */

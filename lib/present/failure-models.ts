@@ -1,55 +1,69 @@
 // A handler may send its model with a failure's status, as a 412 does with the current row. The
 // route's entity must then apply, and must leave any other data of a failure alone.
 import { isRawJson } from '../envelope/raw-json.js'
-import { isObject } from '../options/check.js'
+import { hasKey, isObject } from '../options/check.js'
 import { spreadIfList } from './data-fault.js'
-import type { Options, Presenter } from './presenter.js'
+import type { Presenter, Recognition } from './presenter.js'
 import { isRepresented } from './represented.js'
-import type { ApiVersion } from './version.js'
 
-export interface FailureContext {
-  /** Whether the app called it a `fail`, and did not just set the status. */
-  isFail: boolean
-  version: ApiVersion | undefined
-  options (): Options
+/** What a presenter has done with a value that it was tried on. */
+interface Trial {
+  /** The keys that it asked for by name, and whether each was there. */
+  found: boolean[]
+  hasThrown: boolean
 }
 
 /** The model or the list of models that a failure's data is; `undefined` if it is neither. */
-export function modelsIn (data: unknown, presenter: Presenter, context: FailureContext): unknown {
-  if (typeof data !== 'object' || data === null || isRepresented(data)) return undefined
+export function modelsIn (data: unknown, presenter: Presenter, context: Recognition): unknown {
   const value = spreadIfList(data)
-  const candidates = (Array.isArray(value) ? value : [value]).filter(isObject).filter(item =>
-    !(item instanceof Error || isRawJson(item) || isRepresented(item)) &&
-    !(context.isFail && hasOnlyMessages(item)))
-  const verdicts = candidates.map(item => presenter.isModel?.(item, context.version))
-  const areModels = verdicts.includes(true) ||
-    (verdicts.includes(undefined) && findsItsKeys(presenter, value, context))
-  return areModels ? value : undefined
+  const verdicts = (Array.isArray(value) ? value : [value]).filter(mayBeModel)
+    .map(item => presenter.verdictOn?.(item, context) ?? 'unknown')
+  if (verdicts.every(verdict => verdict === 'other')) return undefined
+
+  const { found, hasThrown } = tryOn(value, presenter, context)
+  if (hasThrown && found.includes(false)) return undefined
+  const hasHalf = found.includes(true) && 2 * found.filter(Boolean).length >= found.length
+  return verdicts.includes('model') || hasHalf ? value : undefined
 }
 
-/** As in `{ name: 'is taken', password: 'is too short' }`, whose keys are the model's too. */
+function mayBeModel (item: unknown): item is Record<string, unknown> {
+  return isObject(item) && !(item instanceof Error) && !isRawJson(item) && !isRepresented(item) &&
+    !hasOnlyMessages(item)
+}
+
+/** As in `{ name: 'is taken', password: 'is too short' }`. A row has an id, which is no sentence. */
 function hasOnlyMessages (data: object): boolean {
   return Object.getPrototypeOf(data) === Object.prototype &&
-    Object.values(data).flat().every(value => typeof value === 'string')
+    Object.values(data).flat().every(value => typeof value === 'string' && value.includes(' '))
 }
 
-/** Only a trial shows which keys a view reads. The value is its model if it has most of them. */
-function findsItsKeys (presenter: Presenter, value: unknown, { options }: FailureContext): boolean {
+/** Only a trial shows which keys a view or an entity's functions read. Nothing is loaded for it. */
+function tryOn (value: unknown, presenter: Presenter, { options, version }: Recognition): Trial {
   const isFound = new Map<string, boolean>()
+  const copied = new Set<object>()
   const watcher: ProxyHandler<object> = {
+    ownKeys (model) {
+      // After `{ password, ...rest }` has asked for one key, it reads the rest whatever they are.
+      if (isFound.size > 0) copied.add(model)
+      return Reflect.ownKeys(model)
+    },
     get (model, key) {
       const part: unknown = Reflect.get(model, key)
       // Presenting asks each model whether it is a promise.
-      if (typeof key === 'string' && key !== 'then') isFound.set(key, part !== undefined)
+      const isAsked = typeof key === 'string' && key !== 'then' && !copied.has(model)
+      if (isAsked) isFound.set(key, isFound.get(key) || part !== undefined)
       // A method may read private fields, which a proxy does not have.
       return typeof part === 'function' ? part.bind(model) : part
     }
   }
   const watched = (item: unknown): unknown => isObject(item) ? new Proxy(item, watcher) : item
+  let hasThrown = false
   try {
-    presenter.toData(Array.isArray(value) ? value.map(watched) : watched(value), options())
-  } catch {
-    // What it has read until then decides.
+    const given = Array.isArray(value) ? value.map(watched) : watched(value)
+    presenter.toData(given, options(), { version, deferred: { loading: undefined } })
+  } catch (error) {
+    // A fault of the data that the entity has found says nothing of whose data it is.
+    hasThrown = !hasKey(error, 'code')
   }
-  return 2 * [...isFound.values()].filter(Boolean).length > isFound.size
+  return { found: [...isFound.values()], hasThrown }
 }

@@ -38,22 +38,25 @@ export function presentResult (
   return isMarked(result) && !isMarked(data) ? success(data) : data ?? null
 }
 
-/** Applies it to the data of a failure if that is a model, and otherwise gives the data itself. */
-export function presentFailure (
-  request: FastifyRequest, declared: Presenter, data: unknown, isFail: boolean,
-  deferred: Deferred | undefined
-): unknown {
-  const models = failureModels(request, declared, data, isFail)
-  if (models === undefined) return data
-  const presenter = declared.ofRows ?? declared
-  return presenter.toData(models, optionsOf(request), callOf(request, deferred)) ?? null
+/** The model or the models that the data of a failure is; `undefined` if it is other data. */
+export function failureModels (request: FastifyRequest, declared: Presenter, data: unknown): unknown {
+  function options (): Options {
+    try {
+      return optionsOf(request)
+    } catch {
+      // The request may have been refused before a hook gave it the user that they need.
+      return { request }
+    }
+  }
+  return modelsIn(data, declared.ofRows ?? declared, { version: versionOf(request), options })
 }
 
-export function failureModels (
-  request: FastifyRequest, declared: Presenter, data: unknown, isFail = false
+/** Applies `config.present` to what `failureModels` gave. */
+export function presentFailure (
+  request: FastifyRequest, declared: Presenter, models: unknown, deferred: Deferred | undefined
 ): unknown {
-  const context = { isFail, version: versionOf(request), options: () => optionsOf(request) }
-  return modelsIn(data, declared.ofRows ?? declared, context)
+  const presenter = declared.ofRows ?? declared
+  return presenter.toData(models, optionsOf(request), callOf(request, deferred)) ?? null
 }
 
 /** What the endpoint's `options` gives for this request. */

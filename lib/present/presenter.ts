@@ -32,12 +32,20 @@ export interface Call {
   version?: ApiVersion | undefined
 }
 
+/** `unknown` if no key of the model is declared, since functions read them all. */
+export type Verdict = 'model' | 'other' | 'unknown'
+
+export interface Recognition {
+  version: ApiVersion | undefined
+  options (): Options
+}
+
 export interface Presenter {
   toData (value: unknown, options: Options, call?: Call): unknown
   /** One model of a mixed list, without a root. */
   toItem? (model: unknown, options: Options, call?: Call): unknown
-  /** Whether this data has the keys of a model; `undefined` if those are not declared. */
-  isModel? (data: Record<string, unknown>, version: ApiVersion | undefined): boolean | undefined
+  /** What the declared keys say of the data of a failure. */
+  verdictOn? (data: Record<string, unknown>, context: Recognition): Verdict
   /** On a list or a page: the presenter of its entity, which takes one model or several. */
   ofRows?: Presenter | undefined
 }

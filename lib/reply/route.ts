@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { mediaTypeFor } from '../envelope/format.js'
 import { handWrittenEnvelopes } from '../envelope/hand-written.js'
-import { dereference, describedEnvelopes } from '../envelope/schemas.js'
+import { describedEnvelopes } from '../envelope/schemas.js'
 import type { DescribedEnvelope } from '../envelope/schemas.js'
 import { isNode } from '../schema/node.js'
 import type { SchemaNode } from '../schema/node.js'
@@ -26,7 +26,7 @@ export interface Route {
   hasSchemaUnderFormatsType: boolean
   /** Whether an entity stands in a response schema, by mistake. */
   hasEntityAsSchema: boolean
-  /** Whether a response schema has the `.schema` of an entity that does more than pick keys. */
+  /** Whether one of its bodies may. */
   mayBypassEntity: boolean
   validatesResponses: boolean
   /** Whether `setReplySerializer` has taken the place of the response schemas. */
@@ -43,10 +43,10 @@ export interface Body {
   mediaType: string | undefined
   /** Empty when the schema describes the data alone. */
   envelopes: DescribedEnvelope[]
-  /** The schema of the data, if it has the `.schema` of an entity that does more than pick keys. */
-  bypassing: SchemaNode | undefined
-  /** Whether it lets through only keys that the app has chosen for it. */
-  listsKeys: boolean
+  /** The schema of the data, in whichever envelope. */
+  data: SchemaNode
+  /** Whether that holds the `.schema` of an entity that does more than pick keys. */
+  mayBypassEntity: boolean
   /** Filled on first use, by the status of the envelope. */
   serializers: Record<string, (data: unknown) => string>
 }
@@ -103,7 +103,7 @@ function readRoute (request: FastifyRequest): Route {
     hasSchemaUnderFormatsType:
       responses.some(({ bodies }) => bodies.some(body => formatsTypes.includes(body.mediaType!))),
     hasEntityAsSchema: holdsEntity(schema?.response),
-    mayBypassEntity: responses.some(({ bodies }) => bodies.some(body => body.bypassing)),
+    mayBypassEntity: responses.some(({ bodies }) => bodies.some(body => body.mayBypassEntity)),
     validatesResponses: server.hasPlugin('@fastify/response-validation'),
     hasAppSerializer: hasAppSerializer(request)
   }
@@ -116,21 +116,10 @@ function readBodies (response: SchemaNode, server: FastifyInstance): Body[] {
     const mayBeByHand = marked.length === 0 && scopeSettings(server)?.keepsEnvelopes
     const envelopes = mayBeByHand ? handWrittenEnvelopes(schema, getSchema) : marked
     const data = envelopes.length > 0 ? { anyOf: envelopes.map(({ data }) => data) } : schema
-    const bypassing = isNode(data) && bypassedBy(data) ? data : undefined
-    const listsKeys = bypassing === undefined && isClosed(data, getSchema)
-    return { mediaType, envelopes, bypassing, listsKeys, serializers: {} }
+    const mayBypassEntity = isNode(data) && bypassedBy(data) !== undefined
+    return { mediaType, envelopes, data, mayBypassEntity, serializers: {} }
   }
   return response.content
     ? Object.entries(response.content).map(([mediaType, { schema }]) => read(schema, mediaType))
     : [read(response)]
-}
-
-/** Whether a serializer leaves out the keys that this schema does not list. */
-function isClosed (given: unknown, getSchema: (id: string) => unknown, levels = 3): boolean {
-  // The objects of Zod and Valibot do so by default.
-  if (hasKey(given, '~standard')) return hasKey(given, 'type') && given.type === 'object'
-  const schema = isNode(given) && levels > 0 ? dereference(given, getSchema) : undefined
-  const parts = [schema?.anyOf, schema?.items && [schema.items]].find(Array.isArray)
-  return parts?.every(part => isClosed(part, getSchema, levels - 1)) ??
-    (schema?.properties !== undefined && !schema.additionalProperties)
 }

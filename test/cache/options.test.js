@@ -85,14 +85,31 @@ t.test('nor its ETag, nor its load', async t => {
   t.equal((await app.send('admin', condition)).statusCode, 304)
 })
 
+/** A user of teams whose members are in all of them, which has a great many paths. */
+function withTeams (role) {
+  const teams = []
+  const members = Array.from({ length: 30 }, () => ({ role, teams }))
+  teams.push(...Array.from({ length: 10 }, () => ({ members: [...members] })))
+  return members[0]
+}
+
 t.test('each kind of data tells viewers apart, and is alike in another process', async t => {
-  class User { constructor (role) { Object.assign(this, { role, pool: new User.Pool() }) } }
-  User.Pool = class { id = Math.random() }
+  class Holder { constructor (held) { this.held = held } }
+  class User { db = new Holder(new Holder(Math.random())); constructor (role) { this.role = role } }
+  class Private {
+    #role
+    constructor (role) { this.#role = role }
+    get role () { return this.#role }
+    get broken () { throw new Error() }
+    get later () { return Promise.reject(new Error()) }
+  }
   class Document { #role; constructor (role) { this.#role = role } toJSON () { return this.#role } }
   const present = withEmail({ if: (_, { request }) => request.headers.role === 'admin' })
   for (const make of [
     role => ({ roles: [role] }), role => new Set([role]), role => new Map([[role, 1]]), Buffer.from,
     role => new User(role), role => new Document(role), role => new Date(role.length), RegExp, Symbol,
+    role => new Holder(new Holder(role)), role => new Private(role), withTeams,
+    role => new Holder([role, ...Array(5000).keys()]),
     role => role === 'admin' ? 1n : '1', role => Object.assign(circular(), { role }),
     role => runInNewContext('({ role })', { role }), role => Object.assign(Object.create(null), { role })
   ]) {
@@ -130,4 +147,11 @@ t.test('options that only `load` provides are never stored, and the log says so 
     t.match(app.warnings(), [{ code: 'FST_JSEND_NOT_CACHED', msg: /^GET \/: .* stores nothing/ }])
     t.equal(app.warnings().length, 1)
   }
+})
+
+t.test('nor are options that are too large to compare', async t => {
+  const large = Array(100_001).fill(1)
+  const app = await serving(t, byRole, request => ({ ...roleOf(request), large }))
+  await partsByRole(t, app, 4)
+  t.match(app.warnings(), [{ code: 'FST_JSEND_NOT_CACHED' }])
 })

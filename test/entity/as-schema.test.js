@@ -76,8 +76,9 @@ t.test('data that an entity has made is neither, until the handler sends a model
   app.get('/endpoint', endpoint({ ...responding(User.schema), present: User }), () => ROW)
   app.get('/plain', responding(Plain.schema), () => ROW)
   app.get('/nested', responding(Both), ({ query }) =>
-    ({ user: query.raw ? ROW : User.represent(ROW), others: [] }))
-  for (const url of ['/reply', '/endpoint', '/plain']) {
+    ({ user: query.raw ? { ...ROW, password: 'secret' } : User.represent(ROW), others: [] }))
+  app.get('/copy', responding(User.schema), () => ({ ...User.represent(ROW) }))
+  for (const url of ['/copy', '/reply', '/endpoint', '/plain']) {
     answers(t, await app.inject(url), 200, ok({ id: 1 }))
   }
   answers(t, await app.inject('/nested'), 200, ok({ user: { id: 1 }, others: [] }))
@@ -85,4 +86,20 @@ t.test('data that an entity has made is neither, until the handler sends a model
 
   answers(t, await app.inject('/nested?raw=1'), 500, MASKED)
   t.match(warnings, [{ message: /^GET \/nested/ }])
+})
+
+t.test("a `.schema` with too many paths for Fastify's serializer is refused at once", async t => {
+  const graphOf = length => {
+    const all = Array.from({ length }, (_, at) => [1, 2, 3, 7].reduce((sum, step) =>
+      sum.expose(`r${step}`, () => all[(at + step) % length], { optIn: true }), Plain.named(`E${at}`)))
+    return all[0]
+  }
+  const [Large, Moderate] = [graphOf(30), graphOf(6)]
+  const app = bareApp(t)
+  app.register(jsendPlugin)
+  t.throws(() => app.get('/large', responding(SuccessSchema(Large.schema)), () => ROW),
+    { code: 'FST_JSEND_INVALID_ENTITY', message: /GET \/large: .* too many paths/ })
+  app.get('/own', { ...responding(Large.schema), serializerCompiler: () => JSON.stringify }, () => 1)
+  app.get('/moderate', endpoint({ ...responding(Moderate.schema), present: Moderate }), () => ROW)
+  answers(t, await app.inject('/moderate'), 200, ok({ id: 1 }))
 })

@@ -54,6 +54,17 @@ t.test('text counts as its JSON, wherever it stands in what is added', async t =
   t.throws(including(Nested, times(51, { x: { inner: { text } } })), TOO_LONG)
 })
 
+t.test('text beyond Latin-1 has a lower bound, and counts double in rows that are fetched', async t => {
+  t.throws(including({}, times(36, { x: '語'.repeat(1_000_000) })), /over 35000000 characters/)
+  const fetching = (text, count) => {
+    const rows = () => [null, ...Array.from({ length: count }, (_, id) => ({ id, json: [{ text }] }))]
+    const load = { by: 'id', match: 'id', rows }
+    return entity().expose('x', Id, { load }).representAsync({ id: 1 })
+  }
+  await t.resolves(fetching('x'.repeat(60_000), 1000))
+  await t.rejects(fetching('語'.repeat(60_000), 1000), /'entity.x': the rows that were fetched have over/)
+})
+
 t.test('a cycle in a value that no schema filters is left to the serializer', async t => {
   const x = circular()
   t.equal(including({}, { x })().x, x)

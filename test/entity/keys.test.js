@@ -47,6 +47,10 @@ const SPELLINGS = {
     at => new UUID(DASHED[at]), at => new UUID(DASHED[at]).toBinary(), at => DASHED[at]
   ],
   'UUIDs and their bytes': [at => new UUID(DASHED[at]), at => bytes(DASHED[at].replaceAll('-', ''))],
+  'instants and the text of their library': [
+    at => DateTime.fromMillis(at, { zone: 'Asia/Tokyo' }), at => `1970-01-01T09:00:00.00${at}+09:00`
+  ],
+  'Binary values and their text': [at => new Binary(Buffer.from(`key ${at}`)), at => `key ${at}`],
   ObjectIds: [hex => new ObjectId(hex), hex => hex, bytes]
     .map(spell => at => spell(`${'a'.repeat(23)}${at}`)),
   numbers: [

@@ -101,8 +101,7 @@ t.test('the discriminator is the output name that has different literals', async
   const [a, c] = members.map(({ $ref }) => $ref)
   t.strictSame(discriminator, { propertyName: 'type', mapping: { a, b: a, c, d: c } })
   const unnamed = ['a', 'b'].map(tag => entity().expose('kind', Type.Literal(tag)))
-  t.strictSame((await documented(t, oneOf('kind', { ...unnamed }))).discriminator,
-    { propertyName: 'kind' })
+  t.equal((await documented(t, oneOf('kind', { ...unnamed }))).discriminator, undefined)
 })
 
 t.test('there is none unless every member is sure to send a literal of its own', async t => {

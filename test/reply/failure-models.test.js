@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { Type } from '@sinclair/typebox'
 import { serializerCompiler } from 'fastify-type-provider-zod'
 import t from 'tap'
+import Type1 from 'typebox'
 import { z } from 'zod'
 import { endpoint, fail, FailSchema, rawJson } from 'fastify-jsend'
 import { entity, listOf, oneOf } from 'fastify-jsend/entity'
@@ -73,6 +74,32 @@ t.test('as drivers and ORMs give it, and with no optional column', async t => {
   answers(t, await at(t, Sparse, returning(ROW)), 412, failed({ ...SENT, note: null }))
 })
 
+t.test('with only text in it, or without what is optional or is not selected', async t => {
+  const Named = entity().expose({ id: Text, name: Text })
+  answers(t, await at(t, Named, failing({ ...ROW, id: '9b1d' })), 412, failed({ ...SENT, id: '9b1d' }))
+  for (const bio of [
+    Type.Optional(Text), Type1.Optional(Type1.String()), z.string().optional(), { enum: ['a', null] },
+    Type.Union([Text, Type.Null()])
+  ]) answers(t, await at(t, Named.expose({ bio }), returning(ROW)), 412, failed({ ...SENT, bio: null }))
+  answers(t, await at(t, ({ id, nick = null }) => [id, nick], returning(ROW)), 412, failed([1, null]))
+  answers(t, await at(t, ({ password, email, kind, ...rest }) => rest, returning(ROW)),
+    412, failed(SENT))
+
+  for (const [options, data] of [
+    [{ only: ['id'] }, { id: 1, pin: 2 }], [{ except: ['name'] }, SENT]
+  ]) {
+    answers(t, await at(t, User, returning(data), { options: () => options }), 412, failed({ id: 1 }))
+  }
+})
+
+t.test('what goes wrong in presenting it is a masked 500', async t => {
+  const broken = () => { throw new Error('Only the log shows this') }
+  for (const [present, options] of [
+    [User.expose('x', Text, { value: broken })], [User, broken],
+    [User.expose('x', User, { load: { by: 'id', match: 'id', rows: async () => broken() } })]
+  ]) answers(t, await at(t, present, returning(ROW), { options }), 500, MASKED)
+})
+
 const byFunctions = entity().expose('id', Id, { value: row => row.id })
   .expose('name', Text, { value: row => row.name.trim() })
 const OTHERS = [
@@ -98,8 +125,15 @@ t.test('any other data of a failure is sent as it is', async t => {
   for (const [send, data] of [
     [returning, { id: 'is unknown', name: 'is taken', password: 'is short' }],
     [returning, { id: 7, reason: 'stale' }],
-    [failing, { id: '7', name: ['is taken'], password: 'is short' }]
+    [returning, { id: 'unknown', name: 'taken', password: 'short' }],
+    [failing, { id: 'is wrong', name: ['is taken'], password: 'is short' }]
   ]) answers(t, await at(t, User, send(data)), 412, failed(data))
+  const [Id1, reason] = [entity().expose('id', Id), { id: 7, reason: 'gone' }]
+  for (const present of [
+    Id1.expose('state', Type.Union([Type.Literal('open'), Type.Literal('paid')])),
+    Id1.expose('state', { enum: ['open'] }), Id1.expose('name', Text, { value: row => row.name.trim() }),
+    ({ password, ...user }) => ({ user })
+  ]) answers(t, await at(t, present, returning(reason)), 412, failed(reason))
   answers(t, await at(t, User, returning(rawJson('{"a":1}'))), 412, failed({ a: 1 }))
 })
 
@@ -107,6 +141,7 @@ t.test('what `represent` has made is not presented again', async t => {
   const Loud = User.expose('name', Text, { formatWith: name => `${name}!` })
   const loud = { id: 1, name: 'Ann!' }
   answers(t, await at(t, Loud, failing(Loud.represent(ROW))), 412, failed(loud))
+  answers(t, await at(t, Loud, failing(Loud.represent([ROW, null])[0])), 412, failed(loud))
   answers(t, await at(t, Loud, failing([await Loud.representAsync(ROW)])), 412, failed([loud]))
 })
 
@@ -123,7 +158,13 @@ t.test("a schema that lists the keys of that status decides, unless it is the en
   for (const open of [User.schema, FailSchema(), Type.Object({}, { additionalProperties: true })]) {
     answers(t, await under(open, ROW), 412, failed(SENT))
   }
-  answers(t, await under(z.any(), ROW, { serializerCompiler }), 412, failed(SENT))
+  for (const open of [z.any(), z.looseObject({})]) {
+    answers(t, await under(open, ROW, { serializerCompiler }), 412, failed(SENT))
+  }
+  const app = (await buildApp(t)).addSchema({ ...User.schema, $id: 'User' })
+  const schema = { response: { 412: { $ref: 'User#' } } }
+  app.get('/', endpoint({ present: User, schema }), returning(ROW))
+  answers(t, await app.inject('/'), 412, failed(SENT))
 })
 
 t.test("its relations are loaded, and a hook's refusal still stops the request", async t => {

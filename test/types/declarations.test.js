@@ -13,7 +13,7 @@ const FOLDER = 'test/types/declarations'
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
 
 // The first is the result of `Object.fromEntries`. The second is recursive, and has no annotation.
-const KNOWN_ANYS = / (zodPartsOf|Social)$/
+const KNOWN_ANYS = / zodPartsOf$/
 
 const filesIn = folder => Object.fromEntries(readdirSync(join(FOLDER, folder))
   .map(name => [name, readFileSync(join(FOLDER, folder, name), 'utf8')]))

@@ -5,8 +5,10 @@ import { isMarked, mark } from '../../envelope/values.js'
 import { InvalidEntity, WrongOutput } from '../../options/misuse.js'
 import { settingsOf } from '../../options/settings.js'
 import { bypassedIn, warnOfRouteBypass } from '../../present/bypass.js'
-import { presentFailure, presentResult } from '../../present/present.js'
+import { failureModels, presentFailure, presentResult } from '../../present/present.js'
 import type { Deferred } from '../../present/presenter.js'
+import { isNode } from '../../schema/node.js'
+import { fromStandardSchema } from '../../schema/standard-schema.js'
 import { bodyFor, responseFor, routeOf } from '../route.js'
 import type { Body, Route } from '../route.js'
 import { statusCodeFor } from '../send.js'
@@ -58,14 +60,25 @@ function presentRefusal (
   reply: FastifyReply, route: Route, payload: unknown, envelope: Envelope | undefined,
   deferred: Deferred | undefined
 ): unknown {
+  const models = failureModels(reply.request, route.presenter!, envelope ? envelope.data : payload)
+  if (models === undefined) return payload
   // The app has said by a schema which keys this status has, and they need not be the entity's.
-  if (bodyOf(reply, route, envelope)?.listsKeys) return payload
-  const isFail = (envelope ?? stateOf(reply).asked) !== undefined
-  const given = envelope ? envelope.data : payload
-  const data = presentFailure(reply.request, route.presenter!, given, isFail, deferred)
-  if (data === given) return payload
+  const body = bodyOf(reply, route, envelope)
+  if (body && !body.mayBypassEntity && listsKeys(body.data)) return payload
+
+  // An answer is under way now, so an error of the entity is a masked 500 and not this 4xx.
+  stateOf(reply).stage = 'data'
+  const data = presentFailure(reply.request, route.presenter!, models, deferred)
   if (envelope === undefined) return data
   return isMarked(envelope) ? mark({ ...envelope, data }) : { ...envelope as Envelope, data }
+}
+
+/** Whether a serializer leaves out what this schema does not list. A `$ref` may hide an entity's. */
+function listsKeys (given: unknown): boolean {
+  const schema = fromStandardSchema(given, { unrepresentable: 'any' }) ?? given
+  if (!isNode(schema)) return false
+  const parts = [schema.anyOf, schema.items && [schema.items]].find(Array.isArray)
+  return parts?.every(listsKeys) ?? (isNode(schema.properties) && !schema.additionalProperties)
 }
 
 /** On a route with no entity, whose response schemas may have been taken for one. */
@@ -73,8 +86,8 @@ function checkUnpresented (reply: FastifyReply, route: Route, data: unknown): vo
   if (!route.hasEntityAsSchema && !route.mayBypassEntity) return
   const { method, url, schema } = reply.request.routeOptions
   if (route.hasEntityAsSchema) throw new InvalidEntity(`The response schema of ${url}`, ENTITY_AS_SCHEMA)
-  const bypassing = bodyOf(reply, route)?.bypassing
-  const field = bypassing && bypassedIn(data, bypassing)
+  const body = bodyOf(reply, route)
+  const field = body?.mayBypassEntity ? bypassedIn(data, body.data) : undefined
   if (field === undefined) return
   const why = warnOfRouteBypass(`${method} ${url}`, schema!.response as object, field)
   if (settingsOf(reply).checksOutput) throw new WrongOutput(`${method} ${url}`, why)

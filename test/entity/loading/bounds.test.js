@@ -25,10 +25,11 @@ for (const [title, url, field, reason] of [
   ['an include of ever new rows', '/related/100?include=children.children', 'children', TOO_MANY],
   ['an include just over the bound', '/related/1001?include=children', 'children', TOO_MANY],
   ['such a tree under a selection', '/fork/1?include=left', 'left|right', TOO_MANY],
-  ['a little too much text', '/prose/1030', 'loaded', TOO_LONG],
+  ['a little too much text', '/prose/1030', 'loaded', /over 35000000 characters/],
   ['rows of very many short fields', '/wide/1750', 'loaded', TOO_LONG],
   ['very many relations that wait, and would be empty', '/waiting/20000', 'none', TOO_LONG],
-  ['rows that are too large to fetch them all', '/heavy/90000', 'loaded', /that were fetched/]
+  ['rows that are too large to fetch them all', '/heavy/90000', 'loaded', /that were fetched/],
+  ['such rows as an ORM wraps them', '/wrapped/90000', 'loaded', /that were fetched/]
 ]) {
   t.test(`in a heap of 256 MB, a logged error answers ${title}`, async t => {
     const { errors, ...outcome } = await inSmallHeap(url)
@@ -45,7 +46,7 @@ t.test('an answer just under the bound is sent whole in a heap of 256 MB', async
 })
 
 t.test('so is one with nearly all the text that it may have, in characters of two bytes', async t => {
-  t.has(await inSmallHeap('/prose/1000'), { statusCode: 200, nextStatusCode: 200 })
+  t.has(await inSmallHeap('/prose/1000?cached=1'), { statusCode: 200, nextStatusCode: 200 })
 })
 
 t.test('a drawn graph is sent whole, or is the logged error, in a heap of 256 MB', async t => {

@@ -2,6 +2,7 @@
 import { Type } from '@sinclair/typebox'
 import Fastify from 'fastify'
 import jsendPlugin, { endpoint } from 'fastify-jsend'
+import { cachePlugin } from 'fastify-jsend/cache'
 import { entity, listOf } from 'fastify-jsend/entity'
 
 const TEXTS = ['title', 'slug', 'state', 'createdAt', 'updatedAt', 'url', 'summary']
@@ -41,21 +42,27 @@ const fieldsOf = (count, value) =>
   times(count, String).reduce((sum, at) => sum.expose(`f${at}`, {}, { value: () => value }), entity())
 const loading = spec => entity().expose('loaded', spec, { load: itself })
 const none = { by: 'id', match: 'id', rows: () => [] }
-const Prose = loading(fieldsOf(1, '語'.repeat(49_000)))
+const Prose = loading(fieldsOf(1, '語'.repeat(34_000)))
 const Wide = loading(fieldsOf(1400, 1))
 const Waiting = times(50, String)
   .reduce((sum, at) => sum.expose(`none${at}`, listOf(Row), { load: none }), entity())
 // Each row has a text of its own, as a driver's rows do.
 const heavy = ids => ids.map(id => ({ id, title: Buffer.alloc(5000, 97 + id % 26).toString() }))
 const Heavy = entity().expose('loaded', Row, { load: { ...itself, rows: heavy } })
+const wrapped = ids => heavy(ids).map(row => ({ id: row.id, dataValues: { ...row, list: ['語'] } }))
+const Wrapped = entity().expose('loaded', Row, { load: { ...itself, rows: wrapped } })
 
 const errors = []
 const stream = { write: line => errors.push(JSON.parse(line).err) }
 const app = await Fastify({ logger: { level: 'error', stream } }).register(jsendPlugin)
-const ENTITIES = { Chain, Fork, Tree, Related, Prose, Wide, Waiting, Heavy }
+await app.register(cachePlugin)
+const ENTITIES = { Chain, Fork, Tree, Related, Prose, Wide, Waiting, Heavy, Wrapped }
 for (const [name, presented] of Object.entries(ENTITIES)) {
   app.get(`/${name.toLowerCase()}/:count`, endpoint({ present: listOf(presented), fields: true }),
-    async ({ params }) => times(Number(params.count), index => rowOf(index, 0)))
+    async ({ params, query }, reply) => {
+      const rows = times(Number(params.count), index => rowOf(index, 0))
+      return query.cached ? reply.cache({ audience: 'everyone' }, () => rows) : rows
+    })
 }
 
 const { statusCode, rawPayload } = await app.inject(process.argv[2])
