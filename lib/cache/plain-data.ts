@@ -5,6 +5,7 @@ import { isAbandonedPromise } from '../present/presenter.js'
 
 const MOST_VALUES = 100_000
 const MOST_IN_AN_INSTANCE = 1000
+const MOST_BYTES = 4096
 /** A user and its role, or a context and its user. Deeper lie a service's sockets and timers. */
 const LEVELS_OF_INSTANCES = 2
 
@@ -58,9 +59,12 @@ export function plainDataOf (root: unknown, request: FastifyRequest): string {
 /** The kind and the contents of a built-in container, from any realm; `undefined` for an instance. */
 function partsOf (value: object): unknown[] | undefined {
   if (Array.isArray(value)) return ['list', ...value]
-  if (types.isSet(value) || types.isMap(value)) return ['collection', ...value]
+  const isCollection = types.isSet(value) || types.isMap(value) ||
+    value instanceof URLSearchParams || Object.prototype.toString.call(value) === '[object Headers]'
+  if (isCollection) return ['collection', ...value as Iterable<unknown>]
   if (types.isRegExp(value)) return ['pattern', String(value)]
-  if (types.isTypedArray(value)) return ['numbers', value.join()]
+  // A long one is a service's memory, such as that of a database in WebAssembly.
+  if (types.isTypedArray(value)) return ['numbers', value.length <= MOST_BYTES && value.join()]
   const prototype: unknown = Object.getPrototypeOf(value)
   // A parser of queries may give its objects an empty prototype.
   const isPlain = prototype === null || Object.getPrototypeOf(prototype) === null

@@ -9,6 +9,9 @@ import { BadKey, KeyMap } from './keys.js'
 
 const MOST_KEYS_A_CALL = 1000
 
+const NOT_ROWS =
+  '`rows` must give the rows, and not a promise or a list for each key. Use Promise.all, or flat()'
+
 /** The keys that one `load` is asked for at one level, and then their rows. */
 export class Batch {
   readonly #slots = new KeyMap<Slot>()
@@ -47,7 +50,7 @@ export class Batch {
     if (row == null) return
     const { match } = this.relation.load
     if (row instanceof Promise || Array.isArray(row)) {
-      throw this.#fault('`rows` must give the rows, and not a promise or a list for each key')
+      throw this.#fault(NOT_ROWS)
     }
     const key = isObject(row) ? row[match] : undefined
     if (key === undefined) throw this.#fault(`a row has no ${show(match)}, which is its \`match\``)

@@ -166,20 +166,25 @@ function conditionsOf (options: ExposeOptions, owner: string): Condition[] {
 }
 
 function toTest (condition: Given, owner: string): Condition {
+  // A promise is truthy and equals nothing, so `if` or `unless` would expose the field to everyone.
+  function read (options: Record<string, unknown>, name: string): unknown {
+    const value = options[name]
+    if (typeof value !== 'object' || !isAbandonedPromise(value)) return value
+    throw new InvalidEntity(owner, `the option '${name}' is a promise. Await it in a hook`)
+  }
   if (typeof condition === 'string') {
-    return (_model, options) => Object.hasOwn(options, condition) && options[condition]
+    return (_model, options) => Object.hasOwn(options, condition) && read(options, condition)
   }
   if (typeof condition === 'function') {
     return (model, options) => {
       const result = condition(model, options)
-      // A promise is truthy, and would expose the field to everyone.
       if (isAbandonedPromise(result)) throw new InvalidEntity(owner, 'a condition cannot be async')
       return result
     }
   }
   const pairs = Object.entries(condition)
   const matches: Condition = (_model, options) => pairs.every(([name, value]) =>
-    options[name] === value || (name === 'version' && isRequestsVersion(options, value)))
+    read(options, name) === value || (name === 'version' && isRequestsVersion(options, value)))
   if (!Object.hasOwn(condition, 'version')) return matches
   matches.onlyIn = typeof condition.version === 'string' ? condition.version : undefined
   matches.inVersion = name => condition.version !== name ? false : pairs.length === 1 || undefined

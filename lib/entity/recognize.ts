@@ -32,9 +32,11 @@ function verdictByKeys (data: Data, declaration: Declaration, context: Recogniti
 
   const selection = selectionOf(context.options(), undefined)
   const fields = all.filter(({ name }) => selection === undefined || selection.child(name))
-  const isModel = fields.filter(isRequired).every(field => holdsValueOf(data, field)) &&
-    hasMoreThan(data, fields.filter(isSentAsItIs))
-  return isModel ? 'model' : 'other'
+  const held = new Set(fields.filter(field => holdsValueOf(data, field)).flatMap(keyOf)).size
+  const lacking = fields.filter(field => isRequired(field) && !holdsValueOf(data, field)).length
+  // A query may have left out a column or two.
+  const hasKeys = lacking === 0 || held > lacking
+  return hasKeys && hasMoreThan(data, fields.filter(isSentAsItIs)) ? 'model' : 'other'
 }
 
 function keyOf (field: Field): string | [] {
@@ -42,11 +44,11 @@ function keyOf (field: Field): string | [] {
   return load?.by ?? (value ? [] : key)
 }
 
-/** Whether every model has its key. A relation does not count, since a query may not have joined it. */
+/** Whether every model has its key. A nested model does not count, since it may not be joined. */
 function isRequired (field: Field): boolean {
   const { type, value, load, nullable, omitsNull } = field
-  return typeof type !== 'function' && needsValue(type) && !isConditional(field) && !value && !load &&
-    !nullable && !omitsNull && field.default == null
+  const hasKey = load !== undefined || (typeof type !== 'function' && needsValue(type))
+  return hasKey && !isConditional(field) && !value && !nullable && !omitsNull && field.default == null
 }
 
 function needsValue (schema: SchemaNode): boolean {
@@ -57,11 +59,17 @@ function needsValue (schema: SchemaNode): boolean {
   return Array.isArray(values) ? !values.includes(null) : typeof type === 'string' && type !== 'null'
 }
 
-/** `{ id: 'is unknown' }` is a message about an id. A driver may give a number as its digits. */
-function holdsValueOf (data: Data, { key, type, formatWith }: Field): boolean {
-  const value = data[key]
-  const isNumeric = !formatWith && /^(?:integer|number)$/.test((type as { type?: string }).type!)
-  return value !== undefined && !(isNumeric && typeof value === 'string' && Number.isNaN(Number(value)))
+/** `{ id: 'is unknown' }` and `{ name: { code } }` only speak of a field. A number may be text. */
+function holdsValueOf (data: Data, field: Field): boolean {
+  const [key] = [keyOf(field)].flat()
+  const value = key === undefined ? undefined : data[key]
+  if (value == null || field.formatWith || field.load) return value !== undefined
+  const { type } = field.type as { type?: unknown }
+  if (type === 'integer' || type === 'number') {
+    return typeof value !== 'string' || !Number.isNaN(Number(value)) || value === 'NaN'
+  }
+  const isStructured = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype
+  return type !== 'string' || !isStructured
 }
 
 function isSentAsItIs (field: Field): boolean {

@@ -27,9 +27,9 @@ export function warnOfBypass (owner: string, schema: SchemaNode): string | undef
   return why
 }
 
-/** The same for a route that presents nothing. It warns once, and gives the reason each time. */
+/** The same for a route's data that is not presented. It warns once, and gives the reason each time. */
 export function warnOfRouteBypass (route: string, response: object, field: string): string {
-  const why = `its response schema ${reasonOf(field)}. Use endpoint({ present })`
+  const why = `its response schema ${reasonOf(field)}. Use endpoint({ present }), or represent`
   if (!warnedResponses.has(response)) warnProcess('FST_JSEND_ENTITY_BYPASSED', `${route}: ${why}`)()
   warnedResponses.add(response)
   return why

@@ -23,6 +23,9 @@ export class TooDeep extends DataFault {}
 
 export const ASYNC_ITERATOR = 'it is an async iterator. Collect its items in an array first'
 
+const PROMISE =
+  'it is a promise. Await it first, a list with Promise.all; the functions of an entity cannot be async'
+
 export function isAsyncIterator (value: unknown): boolean {
   if (typeof value !== 'object' || value === null || !(Symbol.asyncIterator in value)) return false
   // A model may be iterable too. It is no iterator and no stream, and has keys of its own.
@@ -34,7 +37,7 @@ export function assertSettled (value: object): void {
   if (isAsyncIterator(value)) throw new DataFault(ASYNC_ITERATOR)
   if (typeof (value as PromiseLike<unknown>).then !== 'function') return
   if (value instanceof Promise) value.catch(() => {})
-  throw new DataFault('it is a promise. Await it first; the functions of an entity cannot be async')
+  throw new DataFault(PROMISE)
 }
 
 /**

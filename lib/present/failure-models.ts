@@ -16,13 +16,18 @@ interface Trial {
 /** The model or the list of models that a failure's data is; `undefined` if it is neither. */
 export function modelsIn (data: unknown, presenter: Presenter, context: Recognition): unknown {
   const value = spreadIfList(data)
-  const verdicts = (Array.isArray(value) ? value : [value]).filter(mayBeModel)
-    .map(item => presenter.verdictOn?.(item, context) ?? 'unknown')
+  const items = Array.isArray(value) ? value : [value]
+  // Nothing shows what they would give, so they are refused as at any other status.
+  if (items.some(item => item instanceof Promise)) return value
+  const verdicts = items.filter(mayBeModel).map(item =>
+    presenter.verdictOn?.(item, context) ?? 'unknown')
   if (verdicts.every(verdict => verdict === 'other')) return undefined
 
   const { found, hasThrown } = tryOn(value, presenter, context)
-  if (hasThrown && found.includes(false)) return undefined
-  const hasHalf = found.includes(true) && 2 * found.filter(Boolean).length >= found.length
+  const count = found.filter(Boolean).length
+  // `{ id, reason }` lacks what a function needs. With more of the keys, it is a row that is faulty.
+  if (hasThrown && count <= 1 && found.includes(false)) return undefined
+  const hasHalf = count > 0 && 2 * count >= found.length
   return verdicts.includes('model') || hasHalf ? value : undefined
 }
 

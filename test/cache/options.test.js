@@ -1,4 +1,5 @@
 // What an entity can read of its endpoint's options scopes the entry.
+import { randomBytes } from 'node:crypto'
 import { setImmediate as tick, setTimeout as sleep } from 'node:timers/promises'
 import { runInNewContext } from 'node:vm'
 import Keyv from 'keyv'
@@ -109,6 +110,8 @@ t.test('each kind of data tells viewers apart, and is alike in another process',
     role => ({ roles: [role] }), role => new Set([role]), role => new Map([[role, 1]]), Buffer.from,
     role => new User(role), role => new Document(role), role => new Date(role.length), RegExp, Symbol,
     role => new Holder(new Holder(role)), role => new Private(role), withTeams,
+    role => new Headers({ role }), role => new URLSearchParams({ role }),
+    role => [role, randomBytes(5000)],
     role => new Holder([role, ...Array(5000).keys()]),
     role => role === 'admin' ? 1n : '1', role => Object.assign(circular(), { role }),
     role => runInNewContext('({ role })', { role }), role => Object.assign(Object.create(null), { role })

@@ -132,3 +132,12 @@ t.test('such a field is sent as it was, and is a 500 under checkOutput', async t
   answers(t, checked, 500, MASKED)
   t.match(checked.logs, [{ msg: /Cannot present 'actor': .* 'email' of Masked/ }])
 })
+
+t.test('an option that a condition names cannot be a promise', async t => {
+  for (const condition of [{ if: 'role' }, { unless: { role: 'guest' } }]) {
+    const Guarded = entity().expose('secret', {}, condition)
+    t.throws(() => Guarded.represent({ secret: 1 }, { role: Promise.reject(new Error()) }),
+      { code: 'FST_JSEND_INVALID_ENTITY', message: "expose('secret'): the option 'role' is a promise" })
+    t.strictSame(Guarded.represent({ secret: 1 }, { role: {} }), { secret: 1 })
+  }
+})

@@ -8,7 +8,7 @@ import { z } from 'zod'
 import { endpoint, fail, FailSchema, rawJson } from 'fastify-jsend'
 import { entity, listOf, oneOf } from 'fastify-jsend/entity'
 import { pageOf } from 'fastify-jsend/pagination'
-import { answers, buildApp, errored, failed, MASKED, respond } from '../helpers.js'
+import { answers, buildApp, errored, failed, MASKED, processWarnings, respond } from '../helpers.js'
 
 const [Id, Text] = [Type.Integer(), Type.String()]
 const User = entity('User').expose({ id: Id, name: Text }).expose('email', Text, { if: 'isAdmin' })
@@ -92,6 +92,30 @@ t.test('with only text in it, or without what is optional or is not selected', a
   }
 })
 
+t.test('also if a column is missing or odd', async t => {
+  for (const [odd, sent] of [[{ name: undefined }, { name: null }], [{ id: 'NaN' }, { id: 'NaN' }]]) {
+    answers(t, await at(t, User, returning({ ...ROW, ...odd })), 412, failed({ ...SENT, ...sent }))
+  }
+})
+
+t.test('promises, and a row that lacks what a function reads, are refused as at 200', async t => {
+  const promises = (_, reply) => reply.code(409).send([1, 2].map(async () => { throw new Error() }))
+  answers(t, await at(t, listOf(User), promises), 500, MASKED)
+  const present = User.expose('team', Text, { value: row => row.team.name })
+  answers(t, await at(t, present, returning(ROW)), 500, MASKED)
+})
+
+t.test('under checkOutput, its status needs the schema, and a row under a key is refused', async t => {
+  const checked = (schema, data) =>
+    at(t, User, returning(data), { schema: { response: { 412: schema } } }, { checkOutput: true })
+  answers(t, await checked(User.schema, ROW), 412, failed(SENT))
+  const warnings = processWarnings(t)
+  const Stale = Type.Object({ current: User.schema })
+  answers(t, await checked(Stale, { current: User.represent(ROW) }), 412, failed({ current: SENT }))
+  answers(t, await checked(Stale, { current: ROW }), 500, MASKED)
+  t.match(warnings, [{ code: 'FST_JSEND_ENTITY_BYPASSED' }])
+})
+
 t.test('what goes wrong in presenting it is a masked 500', async t => {
   const broken = () => { throw new Error('Only the log shows this') }
   for (const [present, options] of [
@@ -124,7 +148,7 @@ t.test('any other data of a failure is sent as it is', async t => {
   }
   for (const [send, data] of [
     [returning, { id: 'is unknown', name: 'is taken', password: 'is short' }],
-    [returning, { id: 7, reason: 'stale' }],
+    [returning, { id: 7, reason: 'stale' }], [failing, { id: 7, name: { code: 'short' } }],
     [returning, { id: 'unknown', name: 'taken', password: 'short' }],
     [failing, { id: 'is wrong', name: ['is taken'], password: 'is short' }]
   ]) answers(t, await at(t, User, send(data)), 412, failed(data))
@@ -132,7 +156,8 @@ t.test('any other data of a failure is sent as it is', async t => {
   for (const present of [
     Id1.expose('state', Type.Union([Type.Literal('open'), Type.Literal('paid')])),
     Id1.expose('state', { enum: ['open'] }), Id1.expose('name', Text, { value: row => row.name.trim() }),
-    ({ password, ...user }) => ({ user })
+    ({ password, ...user }) => ({ user }),
+    Id1.expose('author', User, { load: { by: 'authorId', match: 'id', rows: () => [] } })
   ]) answers(t, await at(t, present, returning(reason)), 412, failed(reason))
   answers(t, await at(t, User, returning(rawJson('{"a":1}'))), 412, failed({ a: 1 }))
 })

@@ -42,7 +42,8 @@ export function presentPayload (
   const envelope = kept ?? (isMarked(payload) ? payload : undefined)
   let sent = payload
   if (presenter === undefined) {
-    checkUnpresented(reply, route, envelope ? envelope.data : payload)
+    if (route.hasEntityAsSchema) throw entityAsSchema(reply)
+    checkBypass(reply, route, payload, envelope)
   } else if (!isSuccess(reply, envelope)) {
     sent = presentRefusal(reply, route, payload, envelope, deferred)
   } else {
@@ -61,7 +62,10 @@ function presentRefusal (
   deferred: Deferred | undefined
 ): unknown {
   const models = failureModels(reply.request, route.presenter!, envelope ? envelope.data : payload)
-  if (models === undefined) return payload
+  if (models === undefined) {
+    checkBypass(reply, route, payload, envelope)
+    return payload
+  }
   // The app has said by a schema which keys this status has, and they need not be the entity's.
   const body = bodyOf(reply, route, envelope)
   if (body && !body.mayBypassEntity && listsKeys(body.data)) return payload
@@ -81,19 +85,23 @@ function listsKeys (given: unknown): boolean {
   return parts?.every(listsKeys) ?? (isNode(schema.properties) && !schema.additionalProperties)
 }
 
-/** On a route with no entity, whose response schemas may have been taken for one. */
-function checkUnpresented (reply: FastifyReply, route: Route, data: unknown): void {
-  if (!route.hasEntityAsSchema && !route.mayBypassEntity) return
+function entityAsSchema ({ request }: FastifyReply): Error {
+  return new InvalidEntity(`The response schema of ${request.routeOptions.url}`, ENTITY_AS_SCHEMA)
+}
+
+/** For data that no entity is applied to, under a response schema that may have been taken for one. */
+function checkBypass (
+  reply: FastifyReply, route: Route, payload: unknown, envelope: Envelope | undefined
+): void {
+  const body = route.mayBypassEntity ? bodyOf(reply, route, envelope) : undefined
+  const field = body?.mayBypassEntity && bypassedIn(envelope ? envelope.data : payload, body.data)
+  if (!field) return
   const { method, url, schema } = reply.request.routeOptions
-  if (route.hasEntityAsSchema) throw new InvalidEntity(`The response schema of ${url}`, ENTITY_AS_SCHEMA)
-  const body = bodyOf(reply, route)
-  const field = body?.mayBypassEntity ? bypassedIn(data, body.data) : undefined
-  if (field === undefined) return
   const why = warnOfRouteBypass(`${method} ${url}`, schema!.response as object, field)
   if (settingsOf(reply).checksOutput) throw new WrongOutput(`${method} ${url}`, why)
 }
 
-function bodyOf (reply: FastifyReply, route: Route, envelope?: Envelope): Body | undefined {
+function bodyOf (reply: FastifyReply, route: Route, envelope: Envelope | undefined): Body | undefined {
   const response = responseFor(route, envelope ? statusCodeFor(reply, envelope) : reply.statusCode)
   return response && bodyFor(response, reply)
 }
