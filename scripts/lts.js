@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process'
 import { delimiter, dirname, resolve } from 'node:path'
+import { rerunTests } from './rerun.js'
 
 // The npm registry has no tag for Node's newest LTS, so this is raised by hand each October.
 const NEWEST_LTS = 26
@@ -17,5 +18,5 @@ export function installLts () {
 export function tapOnLts (args = []) {
   const env = { ...process.env, PATH: dirname(installLts()) + delimiter + process.env.PATH }
   execFileSync('node', ['--version'], { env, stdio: 'inherit' })
-  execFileSync('node_modules/.bin/tap', ['--disable-coverage', ...args], { env, stdio: 'inherit' })
+  rerunTests(args, env)
 }

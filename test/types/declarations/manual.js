@@ -21,5 +21,8 @@ function pathOf (page, { name, source }) {
   return page === 'README.md' && source.includes('export const api') ? 'server.ts' : `${name}.ts`
 }
 
-export const manualFiles = Object.fromEntries(PAGES.flatMap(page =>
-  examplesOf(page).map(example => [pathOf(page, example), exportingAll(example.source)])))
+// One example imports the types that are generated for a version. test/blog/clients.test.js makes them.
+const GENERATED = ['v3.ts', "export interface paths { '/posts': { get: { responses: {} } } }"]
+
+export const manualFiles = Object.fromEntries([GENERATED, ...PAGES.flatMap(page =>
+  examplesOf(page).map(example => [pathOf(page, example), exportingAll(example.source)]))])
