@@ -37,9 +37,8 @@ export async function unwrap (pending: unknown): Promise<unknown> {
   const { status } = response
   if (status === 204 || status === 205) return null
 
-  // openapi-fetch has read the body already.
-  const body = isResponse ? await result.text() : result.data ?? result.error ?? ''
-  if (body === '' && expectsNoBody(response)) {
+  const body = isResponse ? await result.text() : bodyOf(result)
+  if (body === '' && expectsNoBody(response, isResponse)) {
     if (response.ok) return null
     const message = `The server answered HTTP ${status}`
     throw new JSendResponseError({ status: 'error', message, code: status }, response)
@@ -56,15 +55,20 @@ function rethrow (cause: unknown): never {
   throw new InvalidEnvelopeError('Not a JSend envelope: the text is not JSON', { cause })
 }
 
+/** openapi-fetch has parsed the body already, so `null` is a body too. */
+function bodyOf ({ data, error }: FetchResult): unknown {
+  return data ?? error ?? (data === null || error === null ? null : '')
+}
+
 /** Whether a response that came with no text is a 304, a redirect or the answer to a HEAD. */
-function expectsNoBody ({ status, body, bodyUsed, headers }: Response): boolean {
+function expectsNoBody ({ status, body, bodyUsed, headers }: Response, isRawText: boolean): boolean {
   if (body === null || (status >= 300 && status < 400)) return true
   // A response does not know its method, and a browser gives a HEAD an empty stream and not null.
   const length = headers.get('content-length')
   // openapi-fetch leaves a body unread only after a HEAD, or if its length is 0.
   if (!bodyUsed) return length !== '0'
-  // Had a GET fallen short of its length, reading it would have failed.
-  return Number(length) > 0 && !headers.has('content-encoding')
+  // Had a GET fallen short of its length, reading it would have failed. A parsed '' may be `""`.
+  return isRawText && Number(length) > 0 && !headers.has('content-encoding')
 }
 
 function parseBody (body: unknown, response: Response): Envelope {

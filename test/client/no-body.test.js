@@ -22,6 +22,11 @@ raw('/empty-gzip', 200, { 'content-encoding': 'gzip', 'content-length': 20 }, gz
 raw('/empty-502', 502, { 'content-length': 0 })
 raw('/html', 200, { 'content-type': 'text/html', 'content-length': 4 }, '<h1>')
 raw('/html-chunked', 200, { 'content-type': 'text/html' }, '<h1>')
+const NO_ENVELOPES = [200, 502].flatMap(status => ['null', '""'].map((text, index) => {
+  const path = `/json-${status}-${index}`
+  raw(path, status, { 'content-type': 'application/json', 'content-length': text.length }, text)
+  return path
+}))
 const baseUrl = await listen(app)
 
 const EMPTY = 'InvalidEnvelopeError: Not a JSend envelope: the text is empty'
@@ -97,4 +102,10 @@ t.test("openapi-fetch's SyntaxError is the cause, and other rejections pass as t
 
   const signal = AbortSignal.abort()
   t.equal(await unwrap(fetch(baseUrl, { signal })).catch(error => error), signal.reason)
+})
+
+t.test('a body of `null` or `""` is no HEAD for being parsed already', async t => {
+  for (const path of NO_ENVELOPES) {
+    await t.rejects(unwrap(createClient({ baseUrl }).GET(path)), { name: 'InvalidEnvelopeError' }, path)
+  }
 })
