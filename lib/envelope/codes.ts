@@ -1,4 +1,5 @@
 // For the formats that give each refusal a string code, and keep that code apart from its data.
+import type { FormatContext } from '../../types/format.js'
 import { reasonPhrase } from '../http/semantics.js'
 import { requiredOf } from '../schema/keywords.js'
 import type { SchemaNode } from '../schema/node.js'
@@ -21,10 +22,10 @@ export const FAILED_VALIDATION = {
   code: 'RESOURCE_FAILED_VALIDATION', message: 'The request failed validation'
 }
 
-export function codedFail (data: unknown, statusCode: number): Coded {
-  return kDeclaredCode in Object(data)
-    ? takeCode(data as Coded)
-    : { code: codeFor(statusCode), data: data ?? undefined }
+/** A `null` stands for no data, unless it was serialized. */
+export function codedFail (data: unknown, context: FormatContext): Coded {
+  if (kDeclaredCode in Object(data)) return takeCode(data as Coded)
+  return { code: codeFor(context.statusCode), data: kParsed in context ? data : data ?? undefined }
 }
 
 /**

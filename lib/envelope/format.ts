@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { Envelope } from '../../types/envelope.js'
 import type { Format, FormatContext } from '../../types/format.js'
 import { mediaTypeOf, withCharset } from '../http/semantics.js'
-import { parseData } from './parsed-data.js'
+import { kParsed, parseData } from './parsed-data.js'
 import { isRawJson } from './raw-json.js'
 import { ErrorSchema, FailSchema, SuccessSchema } from './schemas.js'
 import { stringify } from './stringify.js'
@@ -30,6 +30,7 @@ export const jsendWriter: Writer = {
 // A format places this where serialized data belongs. It is random, so no user's text can match.
 const TOKEN = randomUUID()
 const PLACEHOLDER = Object.freeze(Object.create({ toJSON: () => TOKEN }))
+const PARSED_NULL = { [kParsed]: true }
 
 export function writerFor (format: Format): Writer {
   function shape (
@@ -54,6 +55,7 @@ export function writerFor (format: Format): Writer {
 
       // A success is never parsed: it may be large, and is most of what an app sends.
       const parsed = envelope.status === 'success' ? undefined : parseData(data.text)
+      if (parsed?.value === null) return shape(envelope, null, { ...context, ...PARSED_NULL })
       if (parsed !== undefined) return shape(envelope, parsed.value, context, parsed.stringify)
 
       const parts = shape(envelope, PLACEHOLDER, context).split(`"${TOKEN}"`)

@@ -1,7 +1,7 @@
 // A refusal's data that is serialized already, read back so that a format can look into it.
 import { randomUUID } from 'node:crypto'
 
-/** On data that was read back from its JSON text. */
+/** On data that was read back from its JSON text. For `null`, it is on the format's context. */
 export const kParsed = Symbol.for('fastify-jsend.parsed')
 
 export interface ParsedData {

@@ -26,7 +26,7 @@ export const problemFormat: Format = {
 
   fail (data, context) {
     const faults: SentFault[] | undefined = Object(data)[kFaults]
-    const members = faults ? listed(faults, context) : codedFail(data, context.statusCode)
+    const members = faults ? listed(faults, context) : codedFail(data, context)
     return problem(context.statusCode, members)
   },
 

@@ -8,9 +8,9 @@ import type { Coded, CodedSchema } from './codes.js'
 export const rpcFormat: Format = {
   success: data => ({ result: data }),
 
-  fail: (data, { statusCode, validation }) => validation
+  fail: (data, context) => context.validation
     ? rpcError(FAILED_VALIDATION.message, { code: FAILED_VALIDATION.code, data })
-    : rpcError(reasonPhrase(statusCode), codedFail(data, statusCode)),
+    : rpcError(reasonPhrase(context.statusCode), codedFail(data, context)),
 
   error: ({ message, data }, { statusCode }) => rpcError(message, codedError(data, statusCode)),
 

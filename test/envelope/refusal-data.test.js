@@ -109,3 +109,14 @@ t.test('the built-in formats keep serialized data whole, with its code', async t
     t.equal(await bodyIn(problemFormat), `{${head},${detail}"code":"${code}",${data}}`)
   }
 })
+
+t.test('the built-in formats send a serialized null, and leave out a plain one', async t => {
+  for (const [format, bodyWith] of [
+    [rpcFormat, data => `{"error":{"code":"BAD_REQUEST","message":"[BAD_REQUEST] Bad Request"${data}}}`],
+    [problemFormat, data =>
+      `{"type":"about:blank","title":"Bad Request","status":400,"code":"BAD_REQUEST"${data}}`]
+  ]) {
+    t.equal(await bodyOf(t, format, raw('null')), bodyWith(',"data":null'))
+    t.equal(await bodyOf(t, format, (_, reply) => reply.fail(null)), bodyWith(''))
+  }
+})
