@@ -95,10 +95,15 @@ function faultOf (path: string, parameter: Parameter, outline: Outline): Fault |
     rest = rest.slice(name.length + 1)
     const same = parents.filter(parent => parent.name === name)
     isBehindGuard ||= same.every(parent => parent.isGuarded)
-    // Members of a `oneOf` often nest the same entity. Its copies would multiply at each level.
-    names = [...new Set(same.map(parent => parent.inside!))].flatMap(inside => inside())
+    names = namesInside(same)
   }
   return tooMany(MOST_LEVELS, `has ${quote(path)}, which is deeper than ${MOST_LEVELS} levels`)
+}
+
+/** Members of a `oneOf` often nest the same entities. Their copies would multiply at each level. */
+function namesInside (parents: OutputName[]): OutputName[] {
+  const lists = new Set(parents.map(parent => parent.inside!.members()))
+  return [...new Set([...lists].flat())].flatMap(member => member())
 }
 
 /** A field that a condition hides is not listed, since this client may be one that must not see it. */

@@ -10,14 +10,38 @@ const outlines = new WeakMap<Declaration, Outline>()
 /** The output names of an entity, or of all the members of a `oneOf`. It is worked out on first use. */
 export function outlineOf (declaration: Declaration, version: ApiVersion | undefined): Outline {
   const key = declarationIn(declaration, version)
-  let names: OutputName[] | undefined
-  if (!outlines.has(key)) outlines.set(key, () => (names ??= namesOf(declaration, version)))
+  if (!outlines.has(key)) {
+    let names: OutputName[] | undefined
+    let found: Outline[] | undefined
+    const members = (): Outline[] =>
+      (found ??= shared(membersOf(declaration).map(member => outlineOf(member, version))))
+    const outline = (): OutputName[] =>
+      (names ??= key.choice ? members().flatMap(member => member()) : namesOf(key, version))
+    outlines.set(key, Object.assign(outline, { members }))
+  }
   return outlines.get(key)!
 }
 
-function namesOf (declaration: Declaration, version: ApiVersion | undefined): OutputName[] {
-  const members = membersOf(declaration).map(member => declarationIn(member, version))
-  return members.flatMap(candidatesByName).flatMap(([, fields]) => fields).map(field => ({
+/** The lists of members that start alike, by their next member. */
+interface Lists {
+  ending?: Outline[]
+  next: WeakMap<Outline, Lists>
+}
+
+const lists: Lists = { next: new WeakMap() }
+
+/** One array for equal lists, since each member of a `oneOf` may declare that `oneOf` anew. */
+function shared (members: Outline[]): Outline[] {
+  let alike = lists
+  for (const member of members) {
+    if (!alike.next.has(member)) alike.next.set(member, { next: new WeakMap() })
+    alike = alike.next.get(member)!
+  }
+  return (alike.ending ??= members)
+}
+
+function namesOf (own: Declaration, version: ApiVersion | undefined): OutputName[] {
+  return candidatesByName(own).flatMap(([, fields]) => fields).map(field => ({
     name: field.name,
     isOptIn: isOptIn(field),
     isGuarded: sourcesOf(field).some(source => source.conditions.length > 0),

@@ -14,7 +14,11 @@ export interface OutputName {
   inside: Outline | undefined
 }
 
-export type Outline = () => OutputName[]
+export interface Outline {
+  (): OutputName[]
+  /** Of a `oneOf`, or else itself alone. Outlines with the same members give the same array. */
+  members (): Outline[]
+}
 
 /** On an entity, a list or a page. */
 export const kOutline = Symbol.for('fastify-jsend.outline')

@@ -44,6 +44,26 @@ for (const [query, fault] of [
   })
 }
 
+for (const [name, membersFor] of Object.entries({
+  'the same members': all => all,
+  'all the other members': (all, own) => all.toSpliced(own, 1)
+})) {
+  t.test(`the work grows linearly where each kind declares a oneOf of ${name}`, async t => {
+    async function readsWith (kinds) {
+      const all = times(kinds, own => entity().expose('id', Type.Integer())
+        .expose('parent', () => oneOf('kind', { ...membersFor(all, own) })))
+      const Block = oneOf('kind', { ...all })
+      const counter = watch(Block)
+      t.equal((await ask(t, Block, `fields=${DEEP}.id`)).statusCode, 200)
+      return counter.reads
+    }
+    const few = await readsWith(3)
+    // Each level reads the members' own names, and no copy of them.
+    t.ok(few >= 3 * 3 * 2)
+    t.ok(await readsWith(30) <= 10 * few)
+  })
+}
+
 t.test('looking for an optIn field that is not there grows linearly', async t => {
   async function readsWith (kinds) {
     const Loop = oneOf('kind', { ...times(kinds, () => entity().expose('next', () => Loop)) })
