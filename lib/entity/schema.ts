@@ -10,7 +10,7 @@ import { candidatesByName, membersOf, sourcesOf } from './declaration.js'
 import type { Declaration, Field, Target } from './declaration.js'
 import { Definitions } from './definitions.js'
 import { discriminatorOf } from './discriminator.js'
-import { assertFinite, fitsInDocument, fitsInSchema } from './graph.js'
+import { assertFinite, fitsInDocument, fitsInSchema, isSmall } from './graph.js'
 import { markIfMade } from './made.js'
 import { largeSchemaMark } from './serializable.js'
 import { declarationIn } from './versions.js'
@@ -25,6 +25,8 @@ interface Context {
   refer?: Refer | undefined
   /** Whether this is inside an entity that was found small enough, with all that it nests. */
   isMeasured?: boolean
+  /** Whether this is inside the component of an unnamed entity, which was too large. */
+  isInLarge?: boolean
   /** Given for a large `.schema`, where every nested entity is referred to. */
   toDefinition?: (declaration: Declaration) => TSchema
   view: View
@@ -33,13 +35,13 @@ interface Context {
 /** The schema of an entity or a list as it is presented, with its root. */
 export function schemaOf ({ declaration, isList }: Target, refer?: Refer, view: View = {}): TSchema {
   assertFinite(declaration, view.version)
-  const item = refer || fitsInSchema(declaration, view.version)
-    ? itemSchema(declaration, { ancestors: new Map(), refer, view })
-    : schemaWithDefinitions(declaration, view)
   const { root } = declaration
   const isMany = isList || root.alwaysList === true
-  const schema = isMany ? Type.Array(item) : item
   const key = isMany ? root.plural : root.singular
+  const item = refer || fitsInSchema(declaration, view.version, isMany || key !== undefined)
+    ? itemSchema(declaration, { ancestors: new Map(), refer, view })
+    : schemaWithDefinitions(declaration, view)
+  const schema = isMany ? Type.Array(item) : item
   return key === undefined ? schema : Type.Object({ [key]: schema })
 }
 
@@ -85,9 +87,11 @@ function itemSchema (declaration: Declaration, context: Context): TSchema {
   return ownSchema(declaration, { ...context, isMeasured: true })
 }
 
-function isComponent (declaration: Declaration, { refer, isMeasured, view }: Context): boolean {
+function isComponent (declaration: Declaration, context: Context): boolean {
   if (declaration.name !== undefined) return true
-  if (!isMeasured && !fitsInDocument(declaration, view.version)) return true
+  const { refer, isMeasured, isInLarge, view } = context
+  const fits = isInLarge || refer!.sharesUnions ? isSmall : fitsInDocument
+  if (!isMeasured && !fits(declaration, view.version)) return true
   return refer!.sharesUnions === true && membersOf(declaration).every(isNamed)
 }
 
@@ -111,10 +115,11 @@ function ownSchema (declaration: Declaration, context: Context): TSchema {
 function componentOf (declaration: Declaration, given: View): Component {
   const view = isPartial(declaration, given) ? given : {}
   const write = declaration.choice ? choiceSchema : objectSchema
+  const isUnnamed = !isNamed(declaration)
   const define: Component['define'] = (refer, version) =>
-    write(declaration, { ancestors: new Map(), refer, view: { ...view, version } })
+    write(declaration, { ancestors: new Map(), refer, isInLarge: isUnnamed, view: { ...view, version } })
   const name = `${declaration.name ?? UNNAMED}${view.isPartial ? 'Partial' : ''}`
-  return { name, isUnnamed: !isNamed(declaration), identity: declaration.fields, define }
+  return { name, isUnnamed, identity: declaration.fields, define }
 }
 
 function isPartial (declaration: Declaration, { isPartial, whole }: View): boolean {

@@ -4,6 +4,10 @@ import { entity, listOf, oneOf } from 'fastify-jsend/entity'
 
 export const times = (length, make) => Array.from({ length }, (_, index) => make(index))
 
+/** An entity with so many fields of one type. */
+export const holding = (count, type) =>
+  entity().expose(Object.fromEntries(times(count, index => [`f${index}`, type])))
+
 const start = (name, isNamed) => isNamed ? entity(name) : entity()
 
 /** Each nests the next three: as an optional field, as a nullable one, and in a list. */

@@ -11,13 +11,13 @@ import { entity, listOf, oneOf } from 'fastify-jsend/entity'
 import { pageOf } from 'fastify-jsend/pagination'
 import { fingerprint } from '../../dist/esm/lib/cache/fingerprint.js'
 import { bareApp, objectOf, ok, respond } from '../helpers.js'
-import { blockOf, chainOf, ringOf, ringRow, times } from './graphs.js'
+import { blockOf, chainOf, holding, ringOf, ringRow, times } from './graphs.js'
 
 const [kComponent, kHasConditions, kMadeBy] =
   ['component', 'hasConditions', 'madeBy'].map(name => Symbol.for(`fastify-jsend.${name}`))
 const textOf = ({ schema }) => JSON.stringify(schema)
 const isInPlace = present => !textOf(present).includes('"definitions"')
-// The smallest ring that is too large to write in place. fast-json-stringify is slow on larger ones.
+// A ring that is too large to write in place. fast-json-stringify is slow on larger ones.
 const LARGE = 7
 
 for (const isNamed of [true, false]) {
@@ -45,13 +45,45 @@ t.test('a small one has each nested entity in place', async t => {
 })
 
 t.test('the limits of that, on which stored cache entries depend', async t => {
-  const wide = count => entity().expose('inner',
-    entity().expose(Object.fromEntries(times(count, index => [`f${index}`, Type.Integer()]))))
-  const Tree = entity().expose('kids', listOf(() => Tree))
-  const forest = count => entity().expose(Object.fromEntries(times(count, index => [`t${index}`, Tree])))
+  const wide = count => holding(count, holding(1000, Type.Integer()))
   const chain = count => chainOf(count)[0]
-  for (const [make, most] of [[wide, 5000], [forest, 24], [chain, 32]]) {
+  const ring = count => ringOf(count)[0]
+  const list = count => listOf(ring(count))
+  const nested = count => entity().expose('top', ring(count))
+  for (const [make, most] of [[wide, 50], [chain, 400], [ring, 5], [list, 4], [nested, 4]]) {
     t.strictSame([isInPlace(make(most)), isInPlace(make(most + 1))], [true, false], make.name)
+  }
+})
+
+t.test('recursive copies that do not multiply stay in place', async t => {
+  const Tree = entity().expose('kids', listOf(() => Tree))
+  const Team = entity().expose('members', listOf(() => Member)).expose('parts', listOf(() => Team))
+  const Member = entity().expose({ team: Team, friends: listOf(() => Member) })
+  const Owner = holding(100, () => Owned)
+  const Owned = entity().expose({ owner: Owner, copies: listOf(() => Owned) })
+  for (const present of [holding(2000, Tree), holding(200, Team), Owner]) t.ok(isInPlace(present))
+})
+
+t.test('a long cycle is not walked to the end of the stack', async t => {
+  const all = times(300, index => entity().expose('next', () => all[(index + 1) % 300]))
+  t.strictSame([all[0], listOf(all[0])].map(isInPlace), [true, false])
+})
+
+t.test('many copies of an entity that refers to itself can be taken apart', async t => {
+  const User = entity('User').expose('id', Type.Integer())
+    .expose('manager', () => User, { nullable: true })
+  const { schema } = holding(13, entity().expose({ createdBy: User, updatedBy: User }))
+  const user = { id: 1, manager: { id: 2, manager: null } }
+  const part = { createdBy: user, updatedBy: user }
+  const row = { ...Object.fromEntries(times(13, index => [`f${index}`, part])), token: 't' }
+  const token = Type.String()
+  for (const [response, data] of [
+    [Type.Composite([schema, Type.Object({ token })]), row],
+    [Type.Object({ ...schema.properties, token }), row],
+    [schema.properties.f0, part]
+  ]) {
+    const route = { schema: { response: { 200: response } } }
+    t.strictSame((await respond(t, () => data, { route })).json(), ok(data))
   }
 })
 
