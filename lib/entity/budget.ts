@@ -88,7 +88,9 @@ export class Budget {
 
   /** For one field of the output. A nested entity counts its own value, and gives none here. */
   addField (nameLength: number, value?: unknown): void {
-    this.#addValue(value, nameLength + AROUND_A_KEY, LEAST_FOR_A_FIELD, undefined)
+    const around = nameLength + AROUND_A_KEY
+    if (typeof value === 'object') this.#addValue(value, around, LEAST_FOR_A_FIELD, undefined)
+    else this.#spend(Math.max(LEAST_FOR_A_FIELD, around + this.#lengthOf(value)))
   }
 
   /** `open` holds the objects around the value, since what no schema filters may have a cycle. */
@@ -123,20 +125,27 @@ export class Budget {
   /** About the length of a scalar's JSON. */
   #lengthOf (value: unknown): number {
     if (typeof value === 'string') {
-      if (this.#characters + value.length <= UNSCANNED_CHARACTERS) return value.length + 2
-      if (WIDE.test(value)) this.#mostCharacters = MOST_WIDE_CHARACTERS
-      return ESCAPED.test(value) ? JSON.stringify(value).length : value.length + 2
+      const isScanned = this.#characters + value.length > UNSCANNED_CHARACTERS
+      return isScanned ? this.#scan(value) : value.length + 2
     }
+    if (value === undefined) return 0
     // A fraction, a large number or a Date is long, and anything else is short.
     const isShort = typeof value === 'number' ? (value | 0) === value : !(value instanceof Date)
     return isShort ? 6 : 24
   }
 
-  #spend (characters: number): void {
-    const most = this.#mostCharacters
-    if ((this.#characters += characters) <= most) return
-    throw new OverBudget(`what is loaded or included would take over ${most} characters`)
+  #scan (text: string): number {
+    if (WIDE.test(text)) this.#mostCharacters = MOST_WIDE_CHARACTERS
+    return ESCAPED.test(text) ? JSON.stringify(text).length : text.length + 2
   }
+
+  #spend (characters: number): void {
+    if ((this.#characters += characters) > this.#mostCharacters) throw tooLong(this.#mostCharacters)
+  }
+}
+
+function tooLong (most: number): Error {
+  return new OverBudget(`what is loaded or included would take over ${most} characters`)
 }
 
 /** A JSON column counts, and so does the object in which an ORM keeps a row. Its connection does not. */

@@ -14,7 +14,7 @@ export interface Condition extends Test {
   /** Its answer for every model in a version; `undefined` if that depends on more than the version. */
   inVersion?: (name: string) => boolean | undefined
   /** The one version in which it can hold, if it names one. */
-  onlyIn?: string | undefined
+  onlyIn?: string
 }
 
 export interface Change {

@@ -186,7 +186,7 @@ function toTest (condition: Given, owner: string): Condition {
   const matches: Condition = (_model, options) => pairs.every(([name, value]) =>
     read(options, name) === value || (name === 'version' && isRequestsVersion(options, value)))
   if (!Object.hasOwn(condition, 'version')) return matches
-  matches.onlyIn = typeof condition.version === 'string' ? condition.version : undefined
+  matches.onlyIn = String(condition.version)
   matches.inVersion = name => condition.version !== name ? false : pairs.length === 1 || undefined
   return matches
 }

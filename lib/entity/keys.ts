@@ -46,6 +46,7 @@ export class KeyMap<Value> {
   }
 
   find (key: unknown): Value | undefined {
+    if (typeof key === 'number' && this.#byValue === undefined) return this.#byText.get(key)
     const exact = valueOf(key)
     if (exact === undefined) {
       const id = this.#textIdOf(key)
@@ -84,13 +85,9 @@ function textOf (key: object): string {
 
 function areDifferent (one: object, other: object): boolean {
   const dataOf = (key: object): unknown =>
-    Object.entries(key).filter(([, value]) => typeof value !== 'function').sort(byName)
+    new Map(Object.entries(key).filter(([, value]) => typeof value !== 'function'))
   return one !== other && one.constructor === other.constructor &&
     !isDeepStrictEqual(dataOf(one), dataOf(other))
-}
-
-function byName ([one]: [string, unknown], [other]: [string, unknown]): number {
-  return one < other ? -1 : 1
 }
 
 /** The exact text of bytes or of an instant, from any library or realm; else `undefined`. */

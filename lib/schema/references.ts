@@ -81,7 +81,7 @@ function findId (from: Located, id: string, getShared: GetShared | undefined): L
 /** Hidden `$defs`, as in a large entity's `.schema`, are for TypeBox alone. */
 function defsOf (schema: SchemaNode): unknown[] {
   const isVisible = Object.prototype.propertyIsEnumerable.call(schema, '$defs')
-  return isVisible ? Object.values(schema.$defs ?? {}) : []
+  return isVisible ? Object.values({ ...schema.$defs as object }) : []
 }
 
 const namedByRoot = new WeakMap<SchemaNode, Map<unknown, Located>>()

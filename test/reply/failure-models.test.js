@@ -180,7 +180,9 @@ t.test("a schema that lists the keys of that status decides, unless it is the en
   answers(t, await under(z.object({ kind: z.string() }), ROW, { serializerCompiler }),
     412, failed({ kind: 'user' }))
 
-  for (const open of [User.schema, FailSchema(), Type.Object({}, { additionalProperties: true })]) {
+  for (const open of [
+    User.schema, FailSchema(), Type.Object({}, { additionalProperties: true }), { anyOf: [true] }
+  ]) {
     answers(t, await under(open, ROW), 412, failed(SENT))
   }
   for (const open of [z.any(), z.looseObject({})]) {
