@@ -29,6 +29,8 @@ t.test('however it is sent', async t => {
     answers(t, await at(t, User, handler), 412, failed(SENT), String(handler))
     answers(t, await respond(t, handler, { route: { config: { present: User } } }), 412, failed(SENT))
   }
+  const optedOut = { config: { present: User, jsend: false } }
+  answers(t, await respond(t, returning(ROW), { route: optedOut }), 412, SENT)
   answers(t, await at(t, User, () => fail(ROW)), 400, failed(SENT))
   answers(t, await at(t, User, returning(ROW, 503)), 503, errored('Service Unavailable', 503, SENT))
   answers(t, await at(t, User, returning(ROW), { options: () => ({ isAdmin: true }) }),

@@ -24,6 +24,8 @@ export function prepareData (reply: FastifyReply, { route, payload, isKept }: Pr
   const state = stateOf(reply)
   const { asked } = state
   if (asked === undefined && (isExempt(reply, route) || (route.isHidden && isOpenApiDocument(data)))) {
+    // Presenting a failure's model has marked it as data to wrap.
+    state.stage = 'open'
     return data
   }
   if (asked !== undefined && !allowsBody(reply.statusCode)) return finish(reply, asked, undefined)
