@@ -1,17 +1,15 @@
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
 import type { JSendOptions } from '../types/options.js'
-import { rescueFrom } from './errors/rescue.js'
-import { rememberScope } from './options/route-scope.js'
-import { kSettings, resolveSettings, scopeSettings } from './options/settings.js'
-import type { Settings } from './options/settings.js'
-import { decorators } from './reply/decorators.js'
+import { checkInternals } from './context/internals.js'
+import { rememberScope, resolveSettings, scopeSettings, type Settings } from './context/settings.js'
+import { kSettings, kState } from './core/symbols.js'
 import { checkRoutesWhenReady } from './endpoint/check-route.js'
-import { refuseStrayPresent } from './endpoint/guards.js'
+import { refuseStrayPresent } from './endpoint/hooks.js'
+import { rescueFrom } from './errors/rescue.js'
+import { decorators } from './reply/decorators.js'
 import { installErrorHandler } from './reply/failure/error-handler.js'
 import { addHooks, ownsHooks } from './reply/hooks.js'
-import { checkInternals } from './reply/internals.js'
-import { kState } from './reply/state.js'
 
 async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise<void> {
   checkInternals(fastify)

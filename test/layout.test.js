@@ -4,8 +4,9 @@ import t from 'tap'
 
 // A file may import from its own part, and from the parts before it.
 const PARTS = [
-  'http', 'schema', 'envelope', 'options', 'errors', 'present', 'endpoint', 'reply', 'plugin.ts',
-  'index.ts', 'client', 'entity', 'pagination', 'locale', 'cache', 'openapi', 'versioning'
+  'core', 'http', 'schema', 'envelope', 'present', 'context', 'validation', 'errors', 'endpoint',
+  'reply', 'plugin.ts', 'index.ts', 'client', 'entity', 'pagination', 'locale', 'cache', 'openapi',
+  'versioning'
 ]
 
 const files = readdirSync('lib', { recursive: true }).filter(file => file.endsWith('.ts'))
@@ -42,10 +43,10 @@ t.test('the way of a success and the way of an error do not import each other', 
 
 t.test("one file looks for Fastify's symbols", async t => {
   t.strictSame(files.filter(file => /getOwnPropertySymbols|from 'fastify\//.test(sourceOf(file))),
-    [join('reply', 'internals.ts')])
+    [join('context', 'internals.ts')])
 })
 
 t.test('the parts below reply/ never see a reply', async t => {
-  const below = files.filter(file => /^(schema|envelope|errors|present)/.test(file))
+  const below = files.filter(file => /^(core|schema|envelope|present|validation|errors)/.test(file))
   t.strictSame(below.filter(file => sourceOf(file).includes('FastifyReply')), [])
 })

@@ -1,4 +1,4 @@
-import type { Field, NewestNames, Output, Removed, OutputOf } from './fields.js'
+import type { Field, NewestNames, Output, OutputOf, Removed } from './fields.js'
 import type { Checked, FieldMisfit, Misfit } from './fit.js'
 import type { ByName, Load, Loaded, LoadMisfit } from './load.js'
 import type { NamedEntity } from './named-entity.js'

@@ -1,26 +1,23 @@
 import type { FastifyReply } from 'fastify'
 import type { CallOptions } from '../../types/cache.js'
-import { JsonText } from '../envelope/raw-json.js'
-import { sendWhole } from '../reply/send.js'
+import { JsonText } from '../envelope/values.js'
+import { sendRendered } from '../reply/send.js'
 import { isOver, stateOf } from '../reply/state.js'
-import { Edition, varyBefore, varyOf } from './edition.js'
+import { EntryStore, type CacheCall } from './entry-store.js'
 import type { Entry } from './entry.js'
-import { EntityTags, isFresh } from './etags.js'
-import { replayHeaders } from './headers.js'
-import { label } from './labels.js'
-import { Loads } from './loads.js'
-import { keepsOptionScope, optionScopeOf } from './option-scope.js'
-import { loadAndRecord } from './record.js'
-import { digest, scopeOf } from './scope.js'
-import { Shelf } from './shelf.js'
-import type { Call } from './shelf.js'
+import { EntityTags, isFresh, setCacheHeaders } from './http.js'
+import { cacheKeyOf, digest } from './keys.js'
+import { loadAndRecord, Loads } from './loads.js'
+import { isOptionsHashStable, optionsHashOf } from './options-hash.js'
 import type { Store } from './store.js'
+import { replayHeaders } from './stored-headers.js'
+import { CacheVariant, varyBefore, varyOf } from './variants.js'
 
 const DEFAULT_TTL = 7200
 
 /** One store, with the loads that are under way for it. */
 export class Cache {
-  readonly #shelf: Shelf
+  readonly #shelf: EntryStore
   readonly #loads = new Loads()
   readonly #entityTags = new EntityTags()
 
@@ -28,7 +25,7 @@ export class Cache {
     private readonly store: Store, private readonly release: string | undefined,
     report: (error: unknown) => void
   ) {
-    this.#shelf = new Shelf(store, report)
+    this.#shelf = new EntryStore(store, report)
   }
 
   invalidate (tags: readonly string[]): Promise<void> {
@@ -45,10 +42,10 @@ export class Cache {
     sought = this.#editionFor(reply, options)
   ): Promise<void> {
     const { tags = [], ttl = DEFAULT_TTL } = options
-    const call: Call = { reply, scope: scopeOf(reply.request, options), tags, ttl }
+    const call: CacheCall = { reply, scope: cacheKeyOf(reply.request, options), tags, ttl }
     if (tags.length === 0 && this.#sendsNotModified(call, options, sought, [])) return
 
-    const { entry, edition, tokens } = await this.#shelf.find(call, sought)
+    const { entry, variant: edition, tokens } = await this.#shelf.find(call, sought)
     if (reply.sent) return warnIfUnawaited(reply)
     // A tag's token outlives its entries, and shows that the client's copy is still current.
     if (!entry && tokens?.length && this.#sendsNotModified(call, options, edition, tokens)) return
@@ -57,9 +54,9 @@ export class Cache {
       ? undefined
       : this.#entityTags.of(this.#revisionOf(call, answer.edition, tokens), answer)
     const loadOwn = (): Promise<Entry | undefined> => loadAndRecord(reply, load, loaded => {
-      Object.assign(loaded, { tokens, edition: edition.varying(varyOf(loaded)).id })
-      const isKept = keepsOptionScope(reply.request, edition.optionScope, stateOf(reply).hasOwnEntity)
-      label(reply, options, isKept ? etagOf(loaded) : undefined)
+      Object.assign(loaded, { tokens, edition: edition.varyingBy(varyOf(loaded)).id })
+      const isKept = isOptionsHashStable(reply.request, edition.optionsHash, stateOf(reply).hasOwnEntity)
+      setCacheHeaders(reply, options, isKept ? etagOf(loaded) : undefined)
       return isKept
     })
 
@@ -76,39 +73,39 @@ export class Cache {
 
     const shared = await outcome
     // Only now is it known by which headers the answer varies, and this request may have others.
-    const own = typeof shared === 'object' ? edition.varying(varyOf(shared)) : edition
+    const own = typeof shared === 'object' ? edition.varyingBy(varyOf(shared)) : edition
     if (typeof shared === 'object' && shared.edition === own.id) {
       replay(reply, shared, options, etagOf(shared))
     } else if (shared === 'loadAlone') await loadOwn()
     else if (!isOver(reply)) await this.answer(reply, options, load, own)
   }
 
-  #editionFor (reply: FastifyReply, options: CallOptions): Edition {
-    return new Edition(reply, this.release, varyBefore(reply, options), optionScopeOf(reply.request))
+  #editionFor (reply: FastifyReply, options: CallOptions): CacheVariant {
+    return new CacheVariant(reply, this.release, varyBefore(reply, options), optionsHashOf(reply.request))
   }
 
   /** Stands for all that an answer's data depends on. It changes when one of its tags is invalidated. */
-  #revisionOf ({ scope }: Call, edition: string | undefined, tokens: string[]): string {
+  #revisionOf ({ scope }: CacheCall, edition: string | undefined, tokens: string[]): string {
     const { namespace } = this.store
     const revision = tokens.length === 0 ? scope.pageId : digest([scope.pageId, tokens])
     return (edition ?? namespace) === undefined ? revision : digest([revision, edition, namespace])
   }
 
   /** Answers a matching `If-None-Match`, if that can be done with no look at an entry. */
-  #sendsNotModified (call: Call, options: CallOptions, edition: Edition, tokens: string[]): boolean {
+  #sendsNotModified (call: CacheCall, options: CallOptions, edition: CacheVariant, tokens: string[]): boolean {
     const { reply } = call
     if (options.etag === undefined) return false
     const revision = this.#revisionOf(call, edition.id, tokens)
     if (!this.#entityTags.isSurelyFresh(reply, revision)) return false
-    label(reply, options, `"${revision}"`).code(304).send()
+    setCacheHeaders(reply, options, `"${revision}"`).code(304).send()
     return true
   }
 
-  async #keep (call: Call, edition: Edition, entry: Entry, isLate: boolean): Promise<void> {
+  async #keep (call: CacheCall, edition: CacheVariant, entry: Entry, isLate: boolean): Promise<void> {
     // A load that began later, here or in another process, may have stored newer data.
     const other = isLate ? (await this.#shelf.find(call, edition)).entry : undefined
     const isNewest = other === undefined || (other.loadedAt ?? Infinity) < entry.loadedAt!
-    if (isNewest) await this.#shelf.keep(call, edition, entry)
+    if (isNewest) await this.#shelf.save(call, edition, entry)
   }
 }
 
@@ -124,10 +121,10 @@ function replay (
   if (reply.sent) return
   replayHeaders(reply, entry.headers)
   if (entry.loadedAt !== undefined) reply.header('age', ageOf(entry.loadedAt, entry.headers.age))
-  label(reply, options, etag)
+  setCacheHeaders(reply, options, etag)
   const sent = etag ?? entry.headers.etag
   if (sent !== undefined && isFresh(reply, sent)) reply.code(304).send()
-  else sendWhole(reply.code(entry.statusCode), { status: 'success', data: new JsonText(entry.data) })
+  else sendRendered(reply.code(entry.statusCode), { status: 'success', data: new JsonText(entry.data) })
 }
 
 /** In seconds (RFC 9111, section 5.1). `load` may have passed on the age of an upstream's answer. */

@@ -1,12 +1,10 @@
 // Routes with one method and URL can differ in their constraints, which a request does not show.
 // So the cache notes them in the route's `config`, which `request.routeOptions` does show.
 import { randomUUID } from 'node:crypto'
-import type { FastifyInstance, FastifyRequest, RouteOptions, onRequestHookHandler } from 'fastify'
-import { appOf, noteOf } from '../options/apps.js'
-import { isVersionConstraint } from '../options/version-constraint.js'
-
-const kConstraints = Symbol.for('fastify-jsend.constraints')
-const kUrls = Symbol.for('fastify-jsend.constraintsByUrl')
+import type { FastifyInstance, FastifyRequest, onRequestHookHandler, RouteOptions } from 'fastify'
+import { appOf, sharedInApp } from '../context/apps.js'
+import { isVersionConstraint } from '../context/settings.js'
+import { kConstraints, kConstraintsByUrl } from '../core/symbols.js'
 
 const UNCONSTRAINED = '[]'
 
@@ -27,11 +25,11 @@ interface Urls {
 }
 
 /** Notes the constraints of the app's routes: those declared already, and those to come. */
-export function followConstraints (fastify: FastifyInstance): void {
+export function trackConstraints (fastify: FastifyInstance): void {
   // This hook sees what the app's earlier hooks add, and is all there is if the import came late.
   fastify.addHook('onRoute', noteConstraints)
   const app = appOf(fastify)
-  if (app.notes.has(kUrls)) return
+  if (app.shared.has(kConstraintsByUrl)) return
   app.onRoute.push(noteConstraints)
 
   const urls = urlsOf(fastify)
@@ -97,7 +95,7 @@ function addRoute (urls: Urls, route: Pick<RouteOptions, 'url' | 'constraints'>)
 }
 
 function urlsOf (scope: FastifyInstance): Urls {
-  return noteOf(scope, kUrls, () => ({ all: new Map(), early: new Set() }))
+  return sharedInApp(scope, kConstraintsByUrl, () => ({ all: new Map(), early: new Set() }))
 }
 
 /** Fastify serves the `/` of a prefix at two URLs, and tells `onRoute` hooks of only one. */

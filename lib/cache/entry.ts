@@ -1,4 +1,5 @@
-import { aString, isObject } from '../options/check.js'
+import { aString } from '../core/check-options.js'
+import { isObject } from '../core/values.js'
 
 // The stored formats. Later releases must go on reading them, under the same keys.
 
@@ -19,7 +20,7 @@ export interface Entry {
 }
 
 /** Stands in the place of an entry that varies by these headers, which lead to the right one. */
-export interface Signpost {
+export interface VaryIndex {
   format: 3
   vary: string[]
 }
@@ -52,7 +53,7 @@ export function isCurrent (value: unknown, tokens: unknown[]): value is Entry {
   return isKnown && isUpToDate && isSuccess && isObject(headers) && hasData
 }
 
-export function isSignpost (value: unknown): value is Signpost {
+export function isVaryIndex (value: unknown): value is VaryIndex {
   return isObject(value) && value.format === 3 && Array.isArray(value.vary) &&
     value.vary.every(aString.test)
 }

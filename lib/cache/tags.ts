@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
-import { CannotInvalidate } from '../options/misuse.js'
+import { CannotInvalidate } from '../core/error-codes.js'
 import { tagKey } from './entry.js'
-import { digest } from './scope.js'
+import { digest } from './keys.js'
 import type { Store } from './store.js'
 
 // A tag's record holds a random token, and an entry is current while its tags hold the tokens that they

@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyPluginAsync, RouteOptions } from 'fastify'
 import type { Entry, EntryMisfits, ExactHandlers } from '../../types/api.js'
-import { isObject, show } from '../options/check.js'
-import { InvalidApi } from '../options/misuse.js'
-import { endpointOf } from '../present/endpoint.js'
+import { endpointOf } from '../context/route.js'
+import { InvalidApi } from '../core/error-codes.js'
+import { isObject, show } from '../core/values.js'
 
 type Table = Record<string, Record<string, unknown>>
 

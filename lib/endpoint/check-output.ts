@@ -1,18 +1,18 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
-import { stringifyData } from '../envelope/stringify.js'
-import { kDeclaredCode } from '../envelope/values.js'
-import { aString, isObject } from '../options/check.js'
-import { WrongOutput } from '../options/misuse.js'
-import { settingsOf } from '../options/settings.js'
-import { SchemaChecks } from './schema-check.js'
-import { kDescribe } from '../present/component.js'
-import type { Describable } from '../present/component.js'
-import { endpointOf, isBareResponse, REFUSES_BODIES } from '../present/endpoint.js'
-import type { Endpoint } from '../present/endpoint.js'
-import { versionOf } from '../present/version.js'
-import type { ApiVersion } from '../present/version.js'
-import type { SchemaNode } from '../schema/node.js'
+import { endpointOf, isBareResponse, REFUSES_BODIES, type Endpoint } from '../context/route.js'
+import { settingsOf } from '../context/settings.js'
+import { aString } from '../core/check-options.js'
+import { WrongOutput } from '../core/error-codes.js'
+import { kDeclaredCode, kDescribe } from '../core/symbols.js'
+import { isObject } from '../core/values.js'
+import { stringifyData } from '../envelope/values.js'
+import { versionOf, type ApiVersion, type Describable } from '../present/presentable.js'
+import { nodesOf, type SchemaNode } from '../schema/node.js'
+import type { GetShared } from '../schema/references.js'
+import { ajvReader } from '../validation/ajv/index.js'
+import { LazyValidator } from './lazy-validator.js'
+import { OutputSchemas } from './output-schemas.js'
 
 /** By the scope, whose shared schemas they may refer to, and then by the version. */
 const checks = new WeakMap<object, Map<ApiVersion | undefined, SchemaChecks>>()
@@ -82,4 +82,50 @@ function hasOwnSchema ({ request, statusCode }: FastifyReply): boolean {
 /** The data as a client reads it. */
 function asSent (data: unknown): unknown {
   return JSON.parse(stringifyData(data)!)
+}
+
+/** Says where data is not what a schema promises, and how. It never quotes the data. */
+type Check = (data: unknown, request: FastifyRequest) => string | undefined
+
+/** The checks of one scope in one version. They share what is compiled of each entity. */
+class SchemaChecks {
+  readonly #schemas: OutputSchemas
+  readonly #validator = new LazyValidator($ref => this.#schemas.targetOf($ref))
+  /** By the entity or the failure's schema: the whole check, and then the partial one. */
+  readonly #checks = new WeakMap<object, Check[]>()
+
+  constructor (getShared: GetShared, version: ApiVersion | undefined) {
+    this.#schemas = new OutputSchemas(getShared, version)
+  }
+
+  for (source: Describable | SchemaNode, isPartial: boolean): Check {
+    let checks = this.#checks.get(source)
+    if (checks === undefined) this.#checks.set(source, checks = [])
+    return (checks[+isPartial] ??= this.#compile(this.#schemas.of(source, isPartial)))
+  }
+
+  #compile (root: SchemaNode): Check {
+    const validate = this.#validator.compile(root)
+    const schema = { allOf: [root], definitions: this.#schemas.definitions }
+    return (value, request) => {
+      const failure = validate(value)
+      if (failure === undefined) return undefined
+      // Ajv lists the faults of every branch of a union. This keeps those of the branch that was meant.
+      const [fault] = ajvReader.read(failure.faults as never, { request, part: 'body', schema, value })
+      const declared = [root, ...failure.targets].flatMap(nodesOf)
+        .flatMap(node => Object.keys(node.properties ?? {}))
+      return `'${pathOf(fault!.path, value, new Set(declared))}' ${fault!.message}`
+    }
+  }
+}
+
+/** The key of a record is data, such as an address, so it is shown as `*`. */
+function pathOf (keys: unknown[], data: unknown, declared: Set<unknown>): string {
+  let parent = data as Record<string, unknown> | undefined
+  const steps = keys.map(key => {
+    const isShown = Array.isArray(parent) || declared.has(key)
+    parent = parent?.[key as string] as typeof parent
+    return isShown ? key : '*'
+  })
+  return ['data', ...steps].join('.')
 }

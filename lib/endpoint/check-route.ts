@@ -1,11 +1,11 @@
 // The start-up checks of a route's schemas, in which an entity or its `.schema` does no work.
 import type { FastifyInstance, RouteOptions } from 'fastify'
-import { InvalidEntity } from '../options/misuse.js'
-import { kCheckRoute } from '../options/route-scope.js'
+import { bodySchemasOf } from '../context/route.js'
+import { InvalidEntity } from '../core/error-codes.js'
+import { kCheckRoute } from '../core/symbols.js'
 import { bypassedBy, warnOfRouteBypass } from '../present/bypass.js'
-import { bodySchemasOf } from '../present/endpoint.js'
-import { holdsEntity } from '../present/presenter.js'
-import { refuseStrayPresent } from './guards.js'
+import { holdsEntity } from '../present/presentable.js'
+import { refuseStrayPresent } from './hooks.js'
 
 const REQUEST_PARTS = ['body', 'querystring', 'params', 'headers'] as const
 

@@ -1,23 +1,20 @@
 import type { DeclaredFail, FailOptions } from '../../types/endpoint.js'
-import { embeddable } from '../schema/embed.js'
-import { isJsonSchema } from '../schema/node.js'
-import type { SchemaNode } from '../schema/node.js'
-import { fromStandardSchema } from '../schema/standard-schema.js'
-import { invalidArgument, kDeclaredCode } from '../envelope/values.js'
+import type { FailDeclaration } from '../context/route.js'
+import { aString, checkOptions, type OptionRules } from '../core/check-options.js'
+import { toPresentError } from '../core/data-error.js'
+import { kDeclaredCode, kFailDeclaration } from '../core/symbols.js'
+import { isObject } from '../core/values.js'
+import { NO_BRANCH, onceWarning } from '../core/warnings.js'
+import { invalidArgument } from '../envelope/values.js'
 import { JSendFail } from '../errors/classes.js'
 import { isErrorStatus } from '../http/semantics.js'
-import { aString, checkOptions, isObject } from '../options/check.js'
-import type { Rules } from '../options/check.js'
 import { warnOfBypass } from '../present/bypass.js'
-import { explain } from '../present/data-fault.js'
-import type { FailDeclaration } from '../present/endpoint.js'
-import { holdsEntity } from '../present/presenter.js'
-import { shapeOf } from '../present/shape/index.js'
-import { NO_BRANCH, warnProcess } from '../present/warnings.js'
+import { holdsEntity } from '../present/presentable.js'
+import { filterFor } from '../schema/filter/index.js'
+import { isJsonSchema, type SchemaNode } from '../schema/node.js'
+import { embeddable, fromStandardSchema } from '../schema/standard-schema.js'
 
-export const kFailDeclaration = Symbol.for('fastify-jsend.failDeclaration')
-
-const RULES: Rules<FailOptions<object>> = {
+const RULES: OptionRules<FailOptions<object>> = {
   statusCode: { expected: 'an integer from 400 to 599', test: isErrorStatus },
   data: {
     expected: 'the schema of an object, with no entity in it and no property `code`',
@@ -51,8 +48,8 @@ export function defineFail<
   checkOptions(`defineFail('${code}')`, options, RULES)
   const { statusCode = 400, description } = options
   const own = embeddable(schemaOf(options.data) ?? { type: 'object', properties: {} })
-  const shape = shapeOf(own)
-  const warn = warnProcess('FST_JSEND_NO_BRANCH', `The failure ${code} ${NO_BRANCH}`)
+  const shape = filterFor(own)
+  const warn = onceWarning('FST_JSEND_NO_BRANCH', `The failure ${code} ${NO_BRANCH}`)
 
   function dataOf (fields: unknown): object {
     try {
@@ -61,7 +58,7 @@ export function defineFail<
       data.code = code
       return Object.defineProperty(data, kDeclaredCode, { value: code })
     } catch (error) {
-      throw explain(error, fields)
+      throw toPresentError(error, fields)
     }
   }
 

@@ -1,39 +1,37 @@
+import type { FastifyRequest } from 'fastify'
 import type { EndpointFunction } from '../../types/endpoint.js'
-import { hasKey } from '../options/check.js'
-import { kOutline } from '../present/asked.js'
-import type { Outlined } from '../present/asked.js'
-import { kEndpoint } from '../present/endpoint.js'
-import type { Endpoint } from '../present/endpoint.js'
-import { readingNames } from './asking.js'
-import { withDefaults } from './defaults.js'
-import { kFailDeclaration } from './define-fail.js'
-import { refuseToSerialize, refuseUnlessServed } from './guards.js'
-import { checkEach, checkFields } from './options.js'
-import type { Given } from './options.js'
-import { startingWith } from './status.js'
+import { endpointOf, isBareResponse, type Endpoint, type FailDeclaration } from '../context/route.js'
+import { aBoolean, aFunction, checkOptions, type OptionRule } from '../core/check-options.js'
+import { InvalidOption, NeedsEnvelopes, UnknownOption } from '../core/error-codes.js'
+import { kEndpoint, kFailDeclaration, kOutline } from '../core/symbols.js'
+import { hasKey, isAbandonedPromise, isObject, show } from '../core/values.js'
+import type { Outlined } from '../present/field-tree.js'
+import { hasPresenter } from '../present/presentable.js'
+import { refuseToSerialize, refuseUnlessServed, statusHook } from './hooks.js'
+import { selectionHook } from './include-fields.js'
 
 /** Route options that say in one place what a route presents, with which status, and how it fails. */
 export const endpoint = endpointWith({}) as EndpointFunction
 
-function endpointWith (defaults: Given): object {
-  function endpoint (given: Given = {}): object {
+function endpointWith (defaults: EndpointOptions): object {
+  function endpoint (given: EndpointOptions = {}): object {
     checkEach('endpoint', given)
     return routeOptionsOf(withDefaults(defaults, given))
   }
-  endpoint.with = (more: Given): object => {
+  endpoint.with = (more: EndpointOptions): object => {
     checkEach('endpoint.with', more)
     return endpointWith(withDefaults(defaults, more))
   }
   return endpoint
 }
 
-function routeOptionsOf (given: Given): object {
+function routeOptionsOf (given: EndpointOptions): object {
   checkFields(given)
   const { present, options, statusCode, fails = [], fields = false, ...route } = given
   const declared: Endpoint =
     { options, statusCode, fails: fails.map(fail => fail[kFailDeclaration]), takesFields: fields }
   const names = hasKey(present, kOutline) ? (present as Outlined)[kOutline] : undefined
-  const readNames = names && (fields || names.mayOptIn) && readingNames(names.outlineIn, fields)
+  const readNames = names && (fields || names.mayOptIn) && selectionHook(names.outlineIn, fields)
   const hooks = (name: string): unknown[] => [route[name] ?? []].flat()
   return {
     ...route,
@@ -41,6 +39,113 @@ function routeOptionsOf (given: Given): object {
     // The guard stands in two hooks, since options that are spread over these may replace either.
     onRequest: [refuseUnlessServed, ...hooks('onRequest'), ...readNames ? [readNames] : []],
     preSerialization: [refuseToSerialize, ...hooks('preSerialization')],
-    ...statusCode !== undefined && { preHandler: [...hooks('preHandler'), startingWith(statusCode)] }
+    ...statusCode !== undefined && { preHandler: [...hooks('preHandler'), statusHook(statusCode)] }
   }
+}
+
+/** The argument of `endpoint`, or of `endpoint.with`. */
+interface EndpointOptions extends
+  Record<string, unknown>, Partial<Pick<Endpoint, 'options' | 'statusCode'>> {
+  fails?: Array<{ [kFailDeclaration]: FailDeclaration }>
+  fields?: boolean
+  schema?: { query?: unknown, querystring?: unknown, response?: Record<string, object> } | undefined
+  config?: { jsend?: boolean }
+}
+
+const RULES: Record<string, OptionRule> = {
+  present: {
+    expected: 'an entity, a listOf or a view',
+    test: value => typeof value === 'function' || hasPresenter(value),
+    // `present: undefined` is most likely an import cycle, and would send the raw model.
+    refusesUndefined: true
+  },
+  options: aFunction,
+  fields: aBoolean,
+  statusCode: {
+    expected: 'an integer from 200 to 299',
+    test: value => Number.isInteger(value) && (value as number) >= 200 && (value as number) < 300
+  },
+  fails: {
+    expected: 'a list of classes from defineFail',
+    test: value => Array.isArray(value) && value.every(fail => hasKey(fail, kFailDeclaration))
+  }
+}
+
+/** Checks each option by itself, which is all that can be asked of defaults. */
+function checkEach (owner: string, given: EndpointOptions): void {
+  if (!isObject(given)) throw new InvalidOption(owner, 'options', 'an object', show(given))
+  const entries = Object.entries(given)
+  const own = entries.filter(([key]) => Object.hasOwn(RULES, key))
+  checkOptions(owner, Object.fromEntries(own), RULES)
+  // Any route option may pass through, but none takes an entity.
+  const [misspelt] = entries.find(([key, value]) => key !== 'present' && hasPresenter(value)) ?? []
+  if (misspelt !== undefined) throw new UnknownOption(owner, misspelt, Object.keys(RULES).join(', '))
+  if (given.config?.jsend === false) throw new NeedsEnvelopes(owner)
+  // As defaults, the result of `endpoint` would lose its failures and its options in silence.
+  if (owner !== 'endpoint' && endpointOf(given) !== undefined) {
+    throw new InvalidOption(owner, 'options', 'the options of an endpoint', 'its result')
+  }
+}
+
+/** Checks what `fields` needs of the other options. */
+function checkFields ({ fields, present, schema }: EndpointOptions): void {
+  if (!fields) return
+  if (!hasPresenter(present)) {
+    throw new InvalidOption('endpoint', 'present', 'an entity beside `fields`', show(present))
+  }
+  const successes = Object.entries(schema?.response ?? {}).filter(([key]) => key.startsWith('2'))
+  if (!successes.every(([, response]) => isBareResponse(response))) {
+    // Fastify would answer 500 whenever a client left out a field that the schema requires.
+    throw new InvalidOption('endpoint', 'fields', 'given with no schema for a success', 'one')
+  }
+}
+
+const HOOKS = [
+  'onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization', 'onSend', 'onResponse',
+  'onError', 'onTimeout', 'onRequestAbort'
+]
+
+/** An endpoint's options over its defaults. Neither is changed. */
+function withDefaults (defaults: EndpointOptions, own: EndpointOptions): EndpointOptions {
+  const merged = byKey(defaults, own)
+  const bothHave = (key: string): boolean => defaults[key] !== undefined && own[key] !== undefined
+
+  // New lists, since a plugin's `onRoute` hook may push to those of one route.
+  for (const hook of HOOKS.filter(name => defaults[name] !== undefined)) {
+    merged[hook] = [defaults[hook], own[hook] ?? []].flat()
+  }
+  if (bothHave('fails')) merged.fails = [...new Set([...defaults.fails!, ...own.fails!])]
+  if (bothHave('config')) merged.config = byKey(defaults.config!, own.config)
+  if (bothHave('options')) merged.options = bothOptions(defaults.options!, own.options!)
+  // Always a copy of the defaults' schema, since Fastify and `onRoute` hooks write to a route's.
+  if (defaults.schema !== undefined) merged.schema = bothSchemas(defaults.schema, own.schema)
+  return merged
+}
+
+/** An `undefined` is most likely a slip, and must not take away a check that the defaults make. */
+function byKey<Options extends object> (defaults: Options, own: Options | undefined): Options {
+  const kept = Object.entries(defaults).filter(([key]) => own?.[key as keyof Options] === undefined)
+  return { ...defaults, ...own, ...Object.fromEntries(kept) }
+}
+
+type Schema = NonNullable<EndpointOptions['schema']>
+type OptionsFor = NonNullable<Endpoint['options']>
+
+function bothOptions (defaults: OptionsFor, own: OptionsFor): OptionsFor {
+  return (request: FastifyRequest) => {
+    const results = [defaults(request), own(request)]
+    // A promise is passed on to be refused. Merged, it would give no options and no error.
+    return results.filter(isAbandonedPromise)[0] ?? Object.assign({}, ...results)
+  }
+}
+
+function bothSchemas (defaults: Schema, own: Schema = {}): Schema {
+  // By status, or an endpoint's own 200 would drop the schema that filters a shared 401.
+  const response = defaults.response && byKey(defaults.response, own.response)
+  return { ...byKey(withOneName(defaults), withOneName(own)), ...response && { response } }
+}
+
+/** Fastify takes `query` for `querystring`, and refuses a schema that has both. */
+function withOneName ({ query, ...schema }: Schema): Schema {
+  return query === undefined ? schema : { querystring: query, ...schema }
 }

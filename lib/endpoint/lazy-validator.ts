@@ -1,7 +1,7 @@
 import type { ErrorObject, ValidateFunction } from 'ajv'
-import { kTags } from '../present/component.js'
-import type { Tags } from '../present/component.js'
-import { newValidator } from '../present/validator.js'
+import { kTags } from '../core/symbols.js'
+import type { Tags } from '../present/presentable.js'
+import { newValidator } from '../schema/ajv.js'
 import type { SchemaNode } from '../schema/node.js'
 import { hasReferences } from '../schema/references.js'
 
@@ -20,7 +20,7 @@ interface Target {
 /** What the targets have said of the values in one answer. */
 type Verdicts = Map<Target, Map<unknown, Faults>>
 
-export interface Failure {
+interface Rejection {
   /** As Ajv would list them, without the repeats. */
   faults: ErrorObject[]
   /** The targets that have refused a value. */
@@ -53,7 +53,7 @@ export class LazyValidator {
     })
   }
 
-  compile (schema: SchemaNode): (value: unknown) => Failure | undefined {
+  compile (schema: SchemaNode): (value: unknown) => Rejection | undefined {
     const validate = this.#ajv.compile(schema)
     return value => {
       const verdicts: Verdicts = new Map()
@@ -77,7 +77,7 @@ export class LazyValidator {
   }
 
   /** Puts the faults of each failed reference's target in its place. */
-  #expand (top: ErrorObject[], verdicts: Verdicts): Failure {
+  #expand (top: ErrorObject[], verdicts: Verdicts): Rejection {
     const faults: ErrorObject[] = []
     const expandedAt = new Map<Target, Set<string>>()
     const add = (list: ErrorObject[], prefix: string): void => {

@@ -1,9 +1,8 @@
-import { kDescribe } from '../present/component.js'
-import type { Component, Describable, Refer } from '../present/component.js'
-import type { ApiVersion } from '../present/version.js'
+import { kDescribe } from '../core/symbols.js'
+import type { ApiVersion, Component, Describable, ReferToComponent } from '../present/presentable.js'
 import { bundle } from '../schema/bundle.js'
+import { portable } from '../schema/emit/portable.js'
 import type { SchemaNode } from '../schema/node.js'
-import { portable } from '../schema/portable.js'
 import type { GetShared } from '../schema/references.js'
 
 const PREFIX = '#/definitions/'
@@ -36,7 +35,7 @@ export class OutputSchemas {
   }
 
   // Shared, a union judges each value once, and not once for each member of the union around it.
-  readonly #refer: Refer = Object.assign(({ identity, name, define }: Component) => {
+  readonly #refer: ReferToComponent = Object.assign(({ identity, name, define }: Component) => {
     const byName = this.#references.get(identity) ?? new Map<string, string>()
     if (!byName.has(name)) {
       const key = this.#newKey()

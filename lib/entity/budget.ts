@@ -1,6 +1,6 @@
 // The bound on all that `include` and `load` add to one answer. A row that many models share is sent
 // once for each of them, so a few rows and a short URL can make an answer larger than the heap.
-import { DataFault, spreadIfList } from '../present/data-fault.js'
+import { DataError, spreadIfList } from '../core/data-error.js'
 
 const MOST_ROWS = 100_000
 const MOST_CHARACTERS = 50_000_000
@@ -32,7 +32,7 @@ const ADVICE = 'Limit the lists that it loads, and let no relations lead back to
 const TOO_MANY_ROWS = `the answer would hold more than ${MOST_ROWS} loaded rows, or included ones`
 const TOO_MUCH_FETCHED = `the rows that were fetched have over ${MOST_FETCHED_CHARACTERS} characters`
 
-export class OverBudget extends DataFault {
+export class OverBudget extends DataError {
   constructor (what: string) {
     super(`${what}. ${ADVICE}`)
   }

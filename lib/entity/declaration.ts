@@ -1,12 +1,12 @@
 import type { TSchema } from '@sinclair/typebox'
 import type { Root } from '../../types/entity.js'
-import { hasKey, show } from '../options/check.js'
-import { InvalidEntity, MissingEntity } from '../options/misuse.js'
-import { kOutline } from '../present/asked.js'
-import type { Outlined } from '../present/asked.js'
-import type { Options } from '../present/presenter.js'
+import { InvalidEntity, MissingEntity } from '../core/error-codes.js'
+import { kOutline, kTarget } from '../core/symbols.js'
+import { hasKey, show } from '../core/values.js'
+import type { Outlined } from '../present/field-tree.js'
+import type { PresentOptions } from '../present/presentable.js'
 
-export type Test = (model: unknown, options: Options) => unknown
+export type Test = (model: unknown, options: PresentOptions) => unknown
 
 export interface Condition extends Test {
   /** As the app wrote it, which the cache compares between releases. */
@@ -17,7 +17,7 @@ export interface Condition extends Test {
   onlyIn?: string
 }
 
-export interface Change {
+export interface VersionChange {
   option: 'addedIn' | 'removedIn'
   /** Of the version. */
   name: string
@@ -29,16 +29,16 @@ export interface Change {
 export interface Load {
   by: string
   match: string
-  rows (keys: unknown[], options: Options): unknown
+  rows (keys: unknown[], options: PresentOptions): unknown
 }
 
 /** How a value is got from a model. */
 export interface Source {
   key: string
   conditions: Condition[]
-  changes: Change[]
-  value: ((model: unknown, options: Options) => unknown) | undefined
-  formatWith: ((value: unknown, options: Options) => unknown) | undefined
+  changes: VersionChange[]
+  value: ((model: unknown, options: PresentOptions) => unknown) | undefined
+  formatWith: ((value: unknown, options: PresentOptions) => unknown) | undefined
   default: unknown
   nullable: boolean
   omitsNull: boolean
@@ -54,7 +54,7 @@ export interface Field extends Source {
   /** A schema, or a function that gives the nested entity. */
   type: TSchema | (() => Target)
   /** Whether it was merged from a named entity, and so is held to its schema in any entity. */
-  isHeld?: boolean
+  enforcesSchema?: boolean
   /** Whether the entity that it nests may have an `optIn` field, at any depth. */
   mayNestOptIn?: boolean
   /** Why its schema lets a model past another entity, if it does. */
@@ -74,16 +74,14 @@ export interface Declaration {
   fields: readonly Field[]
   root: Root
   /** A `oneOf` has this in place of fields. */
-  choice?: Choice
+  union?: Union
 }
 
-export interface Choice {
+export interface Union {
   /** The key of the model that holds its tag, or a function that gives the tag. */
   by: string | Test
   members: ReadonlyMap<string, () => Target>
 }
-
-export const kTarget = Symbol.for('fastify-jsend.entity')
 
 export function isPresenter (spec: unknown): spec is { [kTarget]: () => Target } {
   return hasKey(spec, kTarget)
@@ -115,8 +113,8 @@ export function lazyItem (spec: unknown, owner: string): () => Target {
 }
 
 /** The entities that a declaration nests or picks from. */
-export function targetsOf ({ fields, choice }: Declaration): Target[] {
-  const types = [...fields.map(field => field.type), ...choice?.members.values() ?? []]
+export function targetsOf ({ fields, union }: Declaration): Target[] {
+  const types = [...fields.map(field => field.type), ...union?.members.values() ?? []]
   return types.flatMap(type => typeof type === 'function' ? type() : [])
 }
 
@@ -125,9 +123,9 @@ export function membersOf (declaration: Declaration): Declaration[] {
   const found = new Set([declaration])
   // A Set's iterator also visits what is added on the way.
   for (const inner of found) {
-    if (inner.choice) for (const target of targetsOf(inner)) found.add(target.declaration)
+    if (inner.union) for (const target of targetsOf(inner)) found.add(target.declaration)
   }
-  return [...found].filter(inner => inner.choice === undefined)
+  return [...found].filter(inner => inner.union === undefined)
 }
 
 /**

@@ -1,16 +1,69 @@
-import type { NamedEntity } from '../../types/named-entity.js'
+import type { TSchema } from '@sinclair/typebox'
 import type { Entity, EntityList, FieldDocumentation, Listable, Root } from '../../types/entity.js'
-import { aBoolean, aString, checkOptions, isObject, show } from '../options/check.js'
-import { InvalidEntity } from '../options/misuse.js'
-import { isOptIn, lazyItem, mayOptIn } from './declaration.js'
-import type { Declaration, Field } from './declaration.js'
-import { checkHoldable, fieldsOf, SHARED_RULES } from './exposure.js'
-import type { ExposeOptions } from './exposure.js'
-import { Presentable, Representable } from './presentable.js'
+import type { NamedEntity } from '../../types/named-entity.js'
+import type { OneOfFunction } from '../../types/one-of.js'
+import { aBoolean, aString, checkOptions } from '../core/check-options.js'
+import { InvalidEntity } from '../core/error-codes.js'
+import { kCheckVersions, kDescribe, kOutline, kPresenter, kTarget } from '../core/symbols.js'
+import { isObject, show } from '../core/values.js'
+import { markRepresented } from '../present/bypass.js'
+import type { Outlined } from '../present/field-tree.js'
+import type {
+  ApiVersion, Deferred, Presenter, PresentOptions, ReferToComponent, SchemaView
+} from '../present/presentable.js'
+import {
+  isOptIn, lazyItem, mayOptIn, type Declaration, type Field, type Target, type Union
+} from './declaration.js'
+import { checkEnforceable, fieldsOf, SHARED_RULES, type ExposeOptions } from './expose.js'
+import { presenterOf } from './presenter.js'
 import { inEveryVersion } from './renames.js'
-import { documentationOf } from './schema.js'
+import { fieldTreeOf } from './resolve.js'
+import { documentationOf, schemaOf } from './schema.js'
+import { checkVersions } from './versions.js'
 
 // The public types are in types/entity.ts. This class only collects a declaration.
+
+/** What a route can present and OpenAPI can describe: an entity, a `oneOf` or a `listOf`. */
+class Presentable {
+  #presenter: Presenter | undefined
+  #schema: TSchema | undefined
+  readonly [kTarget]: () => Target
+  readonly [kOutline]: Outlined[typeof kOutline]
+
+  constructor (target: () => Target, mayOptIn: boolean) {
+    this[kTarget] = target
+    this[kOutline] = { outlineIn: version => fieldTreeOf(target().declaration, version), mayOptIn }
+  }
+
+  get [kPresenter] (): Presenter {
+    return (this.#presenter ??= presenterOf(this[kTarget]()))
+  }
+
+  [kDescribe] (refer: ReferToComponent | undefined, view?: SchemaView): TSchema {
+    return schemaOf(this[kTarget](), refer, view)
+  }
+
+  [kCheckVersions] (version: ApiVersion, seen: Set<object>): void {
+    checkVersions(this[kTarget], version, seen)
+  }
+
+  get schema (): TSchema {
+    return (this.#schema ??= schemaOf(this[kTarget]()))
+  }
+}
+
+class Representable extends Presentable {
+  represent (value: unknown, options: PresentOptions = {}): unknown {
+    return markRepresented(this[kPresenter].toData(value, options))
+  }
+
+  async representAsync (value: unknown, options: PresentOptions = {}): Promise<unknown> {
+    const deferred: Deferred = { loading: undefined }
+    const data = this[kPresenter].toData(value, options, { deferred })
+    await deferred.loading?.finish(() => false)
+    return markRepresented(data)
+  }
+}
 
 class Declared extends Representable {
   readonly #declaration: Declaration
@@ -20,7 +73,7 @@ class Declared extends Representable {
   constructor (declaration: Declaration, shared: readonly ExposeOptions[]) {
     super(() => ({ declaration, isList: false }),
       declaration.fields.some(field => isOptIn(field) || field.mayNestOptIn))
-    if (declaration.name !== undefined) declaration.fields.forEach(checkHoldable)
+    if (declaration.name !== undefined) declaration.fields.forEach(checkEnforceable)
     this.#declaration = declaration
     this.#shared = shared
     Object.freeze(this)
@@ -111,3 +164,25 @@ export function listOf<Item extends Listable> (item: Item): EntityList<Item> {
   const target = lazyItem(item, 'listOf')
   return Object.freeze(new Presentable(() => ({ ...target(), isList: true }), mayOptIn(item))) as never
 }
+
+/**
+ * Presents each model by one of several entities, picked by a key of the model or by a function.
+ *
+ * @example
+ * const Activity = oneOf('kind', { opened: Opened, commented: Commented })
+ */
+export const oneOf = function (by: unknown, members: unknown): object {
+  if (typeof by !== 'string' && typeof by !== 'function') {
+    throw new InvalidEntity('oneOf', `expected a key of the model or a function, got ${show(by)}`)
+  }
+  if (!isObject(members) || Object.keys(members).length === 0) {
+    throw new InvalidEntity('oneOf', `expected an object of entities by tag, got ${show(members)}`)
+  }
+  const union: Union = {
+    by: by as Union['by'],
+    members: new Map(Object.entries(members)
+      .map(([tag, member]) => [tag, lazyItem(member, `oneOf, member ${show(tag)}`)]))
+  }
+  const target = { declaration: { name: undefined, fields: [], root: {}, union }, isList: false }
+  return Object.freeze(new Representable(() => target, Object.values(members).some(mayOptIn)))
+} as OneOfFunction

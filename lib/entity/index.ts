@@ -1,9 +1,9 @@
 import '../../types/fastify.js'
 // So that an entity in a route's schema stops start-up, also right after an unawaited `register`.
-import '../options/apps.js'
+import '../context/apps.js'
 
 export { entity, listOf } from './entity.js'
-export { oneOf } from './one-of.js'
+export { oneOf } from './entity.js'
 export type { Entity, EntityList, FieldDocumentation } from '../../types/entity.js'
 export type { OutputOf } from '../../types/fields.js'
 export type { NamedEntity } from '../../types/named-entity.js'

@@ -1,13 +1,13 @@
-import { CannotPresent } from '../options/misuse.js'
-import { assertHasKey, explain, MAX_DEPTH, within } from '../present/data-fault.js'
-import type { Loading, Options } from '../present/presenter.js'
-import { Batch } from './batch.js'
-import type { Budget } from './budget.js'
+import {
+  abandonPromises, assertHasKey, atPath, MAX_DEPTH, spreadIfList, toPresentError
+} from '../core/data-error.js'
+import { CannotPresent } from '../core/error-codes.js'
+import { isObject, show } from '../core/values.js'
+import type { Loading, PresentOptions } from '../present/presentable.js'
+import { OverBudget, type Budget } from './budget.js'
 import type { Declaration, Load } from './declaration.js'
-import { faultOf, Gap } from './gap.js'
-import type { Relation } from './gap.js'
-import { budgetOf } from './run.js'
-import type { Run } from './run.js'
+import { BadKey, KeyMap } from './keys.js'
+import { budgetOf, type Run } from './runtime.js'
 import type { Selection } from './selection.js'
 
 const TOO_DEEP = `it is loaded deeper than ${MAX_DEPTH} levels. ` +
@@ -23,24 +23,24 @@ export function refuseUnawaited ({ name = 'the entity' }: Declaration, { deferre
  * and is the model itself unless the field was merged from another entity.
  */
 export function defer (
-  relation: Relation, holder: unknown, model: unknown, options: Options, run: Run, depth: number,
+  relation: Relation, holder: unknown, model: unknown, options: PresentOptions, run: Run, depth: number,
   selection?: Selection
 ): unknown {
   const { load, isList, fill } = relation
   if (typeof holder !== 'object') assertHasKey(holder, load.by)
   const key = (holder as Record<string, unknown>)[load.by]
-  if (depth >= MAX_DEPTH) throw faultOf(relation, TOO_DEEP)
+  if (depth >= MAX_DEPTH) throw relationError(relation, TOO_DEEP)
   if (key == null) return fill(isList ? [] : null, model, options, run, depth, selection)
 
   const budget = budgetOf(run)
   try {
     budget.addPending()
   } catch (error) {
-    throw within(error, relation.name, holder)
+    throw atPath(error, relation.name, holder)
   }
   const loader = (run.deferred!.loading ??= new Loader(budget)) as Loader
   const slot = loader.batchFor(relation, options).slotFor(key)
-  return loader.add(new Gap(relation, slot, model, options, run, depth, selection))
+  return loader.add(new PendingRelation(relation, slot, model, options, run, depth, selection))
 }
 
 /**
@@ -48,18 +48,18 @@ export function defer (
  * next. So each function of an entity runs once for each model, as it does without loads.
  */
 class Loader implements Loading {
-  #gaps: Gap[] = []
+  #gaps: PendingRelation[] = []
   #batches = new Map<Load, Batch>()
 
   constructor (private readonly budget: Budget) {}
 
-  batchFor (relation: Relation, options: Options): Batch {
+  batchFor (relation: Relation, options: PresentOptions): Batch {
     let batch = this.#batches.get(relation.load)
     if (batch === undefined) this.#batches.set(relation.load, batch = new Batch(relation, options))
     return batch
   }
 
-  add (gap: Gap): Gap {
+  add (gap: PendingRelation): PendingRelation {
     this.#gaps.push(gap)
     return gap
   }
@@ -94,17 +94,147 @@ class Loader implements Loading {
         gap.fill(isList ? rows ?? [] : rows?.[0] ?? null)
       } catch (error) {
         // Where the model stands in the answer is not kept, so the path starts at its entity.
-        throw explain(within(error, owner, gap.slot), new Set(gaps.map(({ slot }) => slot.rows)))
+        throw toPresentError(atPath(error, owner, gap.slot), new Set(gaps.map(({ slot }) => slot.rows)))
       }
     }
     this.budget.settlePending(gaps.length)
   }
 
-  #count ({ relation }: Gap, rows: unknown[]): void {
+  #count ({ relation }: PendingRelation, rows: unknown[]): void {
     try {
       this.budget.addRows(relation.isList ? rows.length : 1)
     } catch (error) {
-      throw within(error, relation.name, rows)
+      throw atPath(error, relation.name, rows)
     }
+  }
+}
+
+/** Presents what was loaded for one model. It gives the field's value, or a further gap. */
+type Fill = (
+  loaded: unknown, model: unknown, options: PresentOptions, run: Run, depth: number, selection?: Selection
+) => unknown
+
+/** A loaded field of one entity, as its generated code knows it. */
+export interface Relation {
+  load: Load
+  /** The name of its entity, for errors. */
+  owner: string
+  /** The name in the output. */
+  name: string
+  isList: boolean
+  fill: Fill
+}
+
+/**
+ * The rows of one key, once they are loaded. All the models that have the key share it. It is a class
+ * because V8 may move the objects of a literal to its old space, where they keep a request's rows.
+ */
+class LoadedRows {
+  rows: unknown[] | undefined
+
+  /** `index` is the place of the key among those of its level. */
+  constructor (readonly index: number) {}
+}
+
+function relationError ({ owner, name }: Relation, why: string): Error {
+  return new CannotPresent(`'${owner}.${name}'`, why)
+}
+
+/** A place in the output that waits for its rows, with all that presenting them needs. */
+export class PendingRelation {
+  #output: Record<string, unknown> | undefined
+
+  constructor (
+    readonly relation: Relation,
+    readonly slot: LoadedRows,
+    private readonly model: unknown,
+    private readonly options: PresentOptions,
+    private readonly run: Run,
+    private readonly depth: number,
+    private readonly selection: Selection | undefined
+  ) {}
+
+  /** Null stands in the output until the gap is filled, so that the key keeps its place. */
+  placeIn (output: Record<string, unknown>): void {
+    this.#output = output
+    output[this.relation.name] = null
+  }
+
+  sharesRowWith (other: PendingRelation | undefined): boolean {
+    return other?.slot === this.slot && other.#output === this.#output
+  }
+
+  /** Presents what was loaded, and puts that in the output. */
+  fill (loaded: unknown): void {
+    const { fill, name } = this.relation
+    const value = fill(loaded, this.model, this.options, this.run, this.depth, this.selection)
+    if (value instanceof PendingRelation) value.placeIn(this.#output!)
+    else if (value === undefined) delete this.#output![name]
+    else this.#output![name] = value
+  }
+}
+
+const MOST_KEYS_A_CALL = 1000
+
+const NOT_ROWS =
+  '`rows` must give the rows, and not a promise or a list for each key. Use Promise.all, or flat()'
+
+/** The keys that one `load` is asked for at one level, and then their rows. */
+class Batch {
+  readonly #slots = new KeyMap<LoadedRows>()
+  /** Each key as the first model had it. */
+  readonly #keys: unknown[] = []
+  readonly #newSlot = (key: unknown): LoadedRows => new LoadedRows(this.#keys.push(key) - 1)
+
+  constructor (private readonly relation: Relation, private readonly options: PresentOptions) {}
+
+  slotFor (key: unknown): LoadedRows {
+    try {
+      return this.#slots.getOrAdd(key, this.#newSlot)
+    } catch (error) {
+      throw this.#explain(error, 'by')
+    }
+  }
+
+  /** One call after another, so that a long list does not take a whole pool of connections. */
+  async fetch (budget: Budget, isStopped: () => boolean): Promise<void> {
+    for (let start = 0; start < this.#keys.length && !isStopped(); start += MOST_KEYS_A_CALL) {
+      const keys = this.#keys.slice(start, start + MOST_KEYS_A_CALL)
+      const rows = spreadIfList(await this.relation.load.rows(keys, this.options))
+      try {
+        if (!Array.isArray(rows)) throw this.#fault(`\`rows\` must give an array, not ${typeof rows}`)
+        budget.addFetched(rows)
+        for (const row of rows) this.#file(row, start)
+      } catch (error) {
+        abandonPromises(rows)
+        throw this.#explain(error, 'match')
+      }
+    }
+  }
+
+  #file (row: unknown, start: number): void {
+    // A lookup such as `ids.map(id => byId.get(id))` gives `undefined` for a key with no row.
+    if (row == null) return
+    const { match } = this.relation.load
+    if (row instanceof Promise || Array.isArray(row)) {
+      throw this.#fault(NOT_ROWS)
+    }
+    const key = isObject(row) ? row[match] : undefined
+    if (key === undefined) throw this.#fault(`a row has no ${show(match)}, which is its \`match\``)
+    const slot = key === null ? undefined : this.#slots.find(key)
+    // A function may give more rows than it was asked for, and another call may give them again.
+    if (slot === undefined || slot.index < start || slot.index >= start + MOST_KEYS_A_CALL) return
+    if (slot.rows === undefined) slot.rows = [row]
+    else slot.rows.push(row)
+  }
+
+  #explain (error: unknown, option: 'by' | 'match'): unknown {
+    if (error instanceof OverBudget) return this.#fault(error.message)
+    if (!(error instanceof BadKey)) return error
+    return this.#fault(`${show(this.relation.load[option])} ${error.message}, and no key`)
+  }
+
+  #fault (why: string): Error {
+    return relationError(this.relation, why)
   }
 }

@@ -1,14 +1,12 @@
-import type { Call, Presenter } from '../present/presenter.js'
-import { asArray, explain, spreadIfList } from '../present/data-fault.js'
+import { asArray, spreadIfList, toPresentError } from '../core/data-error.js'
+import type { PresentContext, Presenter } from '../present/presentable.js'
+import { generate, type Mode } from './codegen.js'
 import type { Declaration, Target } from './declaration.js'
-import { generate } from './generate.js'
-import type { Mode } from './members.js'
 import { verdictOn } from './recognize.js'
-import { runOf } from './run.js'
-import type { Compiled, Run } from './run.js'
+import { runOf, type Compiled, type Run } from './runtime.js'
 import { selectionOf } from './selection.js'
 
-const WHOLE: Mode = { isSelected: false, isHeld: false, isCounted: false }
+const WHOLE: Mode = { isSelected: false, enforcesSchema: false, isCounted: false }
 const SELECTED: Mode = { ...WHOLE, isSelected: true }
 
 /** Presents whole values, lists and roots included, with the entity's generated code. */
@@ -16,8 +14,8 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
   const { plural, singular, alwaysList } = declaration.root
   let whole: Compiled | undefined
 
-  function present (value: unknown, run: Run, call: Call | undefined): unknown {
-    const selection = selectionOf(run.one, call?.asked)
+  function present (value: unknown, run: Run, call: PresentContext | undefined): unknown {
+    const selection = selectionOf(run.one, call?.selection)
     try {
       const models = isList ? asArray(value) : value
       const code = selection === undefined
@@ -25,7 +23,7 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
         : compiled(declaration, SELECTED)
       return code.present(models, run, 0, selection)
     } catch (error) {
-      throw explain(error, value)
+      throw toPresentError(error, value)
     }
   }
 
@@ -56,12 +54,12 @@ const compiledByDeclaration = new WeakMap<Declaration, Compiled[]>()
 
 /** Its functions replace themselves with generated code on first use, so an entity can hold itself. */
 function compiled (declaration: Declaration, outer: Mode): Compiled {
-  const mode = { ...outer, isHeld: outer.isHeld || declaration.name !== undefined }
+  const mode = { ...outer, enforcesSchema: outer.enforcesSchema || declaration.name !== undefined }
   const byMode = compiledByDeclaration.get(declaration) ?? []
   compiledByDeclaration.set(declaration, byMode)
   const ready = (stub: Compiled): Compiled =>
     Object.assign(stub, generate(declaration, mode, compiled))
-  return (byMode[+mode.isSelected + 2 * +mode.isHeld + 4 * +mode.isCounted] ??= {
+  return (byMode[+mode.isSelected + 2 * +mode.enforcesSchema + 4 * +mode.isCounted] ??= {
     present (...args) { return ready(this).present(...args) },
     presentModel (...args) { return ready(this).presentModel(...args) }
   })

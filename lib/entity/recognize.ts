@@ -1,24 +1,22 @@
 // Tells an entity's model from the other data that a handler may send with a 4xx or 5xx status.
-import type { Recognition, Verdict } from '../present/presenter.js'
+import { kTypeBoxOptional } from '../core/symbols.js'
+import type { Recognition, Verdict } from '../present/presentable.js'
 import type { SchemaNode } from '../schema/node.js'
-import { isConditional, membersOf, sourcesOf } from './declaration.js'
-import type { Declaration, Field } from './declaration.js'
+import { isConditional, membersOf, sourcesOf, type Declaration, type Field } from './declaration.js'
 import { selectionOf } from './selection.js'
 import { declarationIn } from './versions.js'
 
 type Data = Record<string, unknown>
 
-const kOptional = Symbol.for('TypeBox.Optional')
-
 /** The JSON Schemas that were made of a spec such as `z.string().optional()`, and no longer say so. */
 export const optionalSchemas = new WeakSet<SchemaNode>()
 
 export function verdictOn (data: Data, declaration: Declaration, context: Recognition): Verdict {
-  const { choice } = declaration
-  if (choice === undefined) return verdictByKeys(data, declaration, context)
-  if (typeof choice.by === 'string' && !(choice.by in data)) return 'other'
+  const { union } = declaration
+  if (union === undefined) return verdictByKeys(data, declaration, context)
+  if (typeof union.by === 'string' && !(union.by in data)) return 'other'
   // With a tag that has no member, it may still be a row, which is then refused.
-  const tagged = typeof choice.by === 'string' && choice.members.get(String(data[choice.by]))
+  const tagged = typeof union.by === 'string' && union.members.get(String(data[union.by]))
   const verdicts = membersOf(tagged ? tagged().declaration : declaration)
     .map(member => verdictByKeys(data, member, context))
   return (['model', 'unknown'] as const).find(verdict => verdicts.includes(verdict)) ?? 'other'
@@ -53,7 +51,7 @@ function isRequired (field: Field): boolean {
 
 function needsValue (schema: SchemaNode): boolean {
   const { type, nullable, anyOf, enum: values } = schema
-  const isOptional = kOptional in schema || '~optional' in schema || optionalSchemas.has(schema)
+  const isOptional = kTypeBoxOptional in schema || '~optional' in schema || optionalSchemas.has(schema)
   if (nullable || isOptional) return false
   if (anyOf !== undefined) return anyOf.every(needsValue)
   return Array.isArray(values) ? !values.includes(null) : typeof type === 'string' && type !== 'null'

@@ -1,6 +1,5 @@
 // A field that a version renames is declared twice: once until that version, and once from it on.
-import { sourcesOf } from './declaration.js'
-import type { Change, Condition, Field } from './declaration.js'
+import { sourcesOf, type Condition, type Field, type VersionChange } from './declaration.js'
 
 /** These fields, and what they are in other versions: the same key, never sent beside them. */
 export function inEveryVersion (given: Field[], all: readonly Field[]): Field[] {
@@ -42,7 +41,7 @@ function conditionsOf (field: Field): Condition[] {
   return sourcesOf(field).flatMap(({ conditions }) => conditions)
 }
 
-function versionsIn (field: Field, option: Change['option']): string[] {
+function versionsIn (field: Field, option: VersionChange['option']): string[] {
   return sourcesOf(field).flatMap(({ changes }) => changes)
     .filter(change => change.option === option).map(({ name }) => name)
 }

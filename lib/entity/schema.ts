@@ -1,18 +1,15 @@
-import { Kind, Type } from '@sinclair/typebox'
-import type { TSchema } from '@sinclair/typebox'
+import { Kind, Type, type TSchema } from '@sinclair/typebox'
 import type { FieldDocumentation } from '../../types/entity.js'
-import { newSchemaId } from '../schema/embed.js'
-import { kExclusive } from '../schema/exclusive.js'
-import { kComponent, kHasConditions, kTags } from '../present/component.js'
-import type { Component, Refer, Tags, View } from '../present/component.js'
-import { isCertain, isSometimes, usableOf } from './candidates.js'
-import { candidatesByName, membersOf, sourcesOf } from './declaration.js'
-import type { Declaration, Field, Target } from './declaration.js'
-import { Definitions } from './definitions.js'
-import { discriminatorOf } from './discriminator.js'
-import { assertFinite, fitsInDocument, fitsInSchema, isSmall } from './graph.js'
-import { markIfMade } from './made.js'
-import { largeSchemaMark } from './serializable.js'
+import { kComponent, kComputedField, kExclusive, kHasConditions, kTags } from '../core/symbols.js'
+import type { Component, ReferToComponent, SchemaView, Tags } from '../present/presentable.js'
+import type { SchemaNode } from '../schema/node.js'
+import { newSchemaId } from '../schema/standard-schema.js'
+import {
+  candidatesByName, isConditional, membersOf, sourcesOf, type Declaration, type Field, type Target
+} from './declaration.js'
+import { Definitions, largeSchemaMark } from './large-schema.js'
+import { isCertain, isSometimes, usableOf } from './resolve.js'
+import { assertFinite, fitsInDocument, fitsInSchema, isSmall } from './schema-size.js'
 import { declarationIn } from './versions.js'
 
 // No entity can have this name, so it never clashes with one.
@@ -22,18 +19,18 @@ interface Context {
   /** The entities being expanded, each with the `$id` it gets once something refers back to it. */
   ancestors: Map<Declaration, string | undefined>
   /** Given for an OpenAPI document, where a named or large entity is referred to and not expanded. */
-  refer?: Refer | undefined
+  refer?: ReferToComponent | undefined
   /** Whether this is inside an entity that was found small enough, with all that it nests. */
   isMeasured?: boolean
   /** Whether this is inside the component of an unnamed entity, which was too large. */
   isInLarge?: boolean
   /** Given for a large `.schema`, where every nested entity is referred to. */
   toDefinition?: (declaration: Declaration) => TSchema
-  view: View
+  view: SchemaView
 }
 
 /** The schema of an entity or a list as it is presented, with its root. */
-export function schemaOf ({ declaration, isList }: Target, refer?: Refer, view: View = {}): TSchema {
+export function schemaOf ({ declaration, isList }: Target, refer?: ReferToComponent, view: SchemaView = {}): TSchema {
   assertFinite(declaration, view.version)
   const { root } = declaration
   const isMany = isList || root.alwaysList === true
@@ -65,7 +62,7 @@ function nestedSchema ({ declaration, isList }: Target, context: Context): TSche
 }
 
 /** The top entity stays an object with `properties`, so that `Type.Pick` and the like still read it. */
-function schemaWithDefinitions (top: Declaration, view: View): TSchema {
+function schemaWithDefinitions (top: Declaration, view: SchemaView): TSchema {
   const definitions = new Definitions(declaration => componentOf(declaration, view))
   const writer = (toDefinition: Definitions['innerReference']) => (declaration: Declaration) =>
     ownSchema(declaration, { ancestors: new Map(), toDefinition, view })
@@ -73,7 +70,7 @@ function schemaWithDefinitions (top: Declaration, view: View): TSchema {
   // Beside a union, fast-json-stringify would copy them into each branch.
   const written = definitions.writeAll(writer(definitions.innerReference))
   members[0] = { ...members[0]!, definitions: written, ...largeSchemaMark(top) }
-  return top.choice ? Type.Unsafe({ [Kind]: 'Union', anyOf: members }) : members[0]
+  return top.union ? Type.Unsafe({ [Kind]: 'Union', anyOf: members }) : members[0]
 }
 
 function itemSchema (declaration: Declaration, context: Context): TSchema {
@@ -101,7 +98,7 @@ function isNamed ({ name }: Declaration): boolean {
 
 /** An entity's own fields or members, as opposed to a reference to it. */
 function ownSchema (declaration: Declaration, context: Context): TSchema {
-  if (declaration.choice !== undefined) return choiceSchema(declaration, context)
+  if (declaration.union !== undefined) return choiceSchema(declaration, context)
   const schema = objectSchema(declaration, context)
   const sources = declaration.fields.flatMap(sourcesOf)
   if (sources.some(source => isSometimes(source) || source.changes.length > 0)) {
@@ -112,9 +109,9 @@ function ownSchema (declaration: Declaration, context: Context): TSchema {
   return schema
 }
 
-function componentOf (declaration: Declaration, given: View): Component {
+function componentOf (declaration: Declaration, given: SchemaView): Component {
   const view = isPartial(declaration, given) ? given : {}
-  const write = declaration.choice ? choiceSchema : objectSchema
+  const write = declaration.union ? choiceSchema : objectSchema
   const isUnnamed = !isNamed(declaration)
   const define: Component['define'] = (refer, version) =>
     write(declaration, { ancestors: new Map(), refer, isInLarge: isUnnamed, view: { ...view, version } })
@@ -122,7 +119,7 @@ function componentOf (declaration: Declaration, given: View): Component {
   return { name, isUnnamed, identity: declaration.fields, define }
 }
 
-function isPartial (declaration: Declaration, { isPartial, whole }: View): boolean {
+function isPartial (declaration: Declaration, { isPartial, whole }: SchemaView): boolean {
   return isPartial === true && !whole?.includes(declaration)
 }
 
@@ -132,7 +129,7 @@ function objectSchema (declaration: Declaration, context: Context): TSchema {
     .map(([name, fields]) => {
       const schema = propertySchema(fields, context)
       const isOptional = isPartial(declaration, context.view)
-      return [name, markIfMade(isOptional ? Type.Optional(schema) : schema, declaration, fields)]
+      return [name, markIfComputed(isOptional ? Type.Optional(schema) : schema, declaration, fields)]
     }))
   return Type.Object(Object.fromEntries(properties), options)
 }
@@ -193,4 +190,50 @@ function unionOf (members: TSchema[]): TSchema {
   return description === undefined
     ? Type.Union(members)
     : Type.Union([first as TSchema, ...members.slice(1)], { description })
+}
+
+/** The output name that tells the members of a `oneOf` apart, and each member's values of it. */
+interface Discriminator {
+  name: string
+  values: string[][]
+}
+
+/** `undefined` unless every member always sends one name, under strings that no other allows. */
+function discriminatorOf (members: Declaration[]): Discriminator | undefined {
+  for (const [name] of candidatesByName(members[0]!)) {
+    const values = members.map(member => literalsAt(member, name))
+    const all = values.flat()
+    const isTag = values.every(list => list.length > 0) && new Set(all).size === all.length
+    // OpenAPI's discriminator takes only strings.
+    if (isTag && all.every(value => typeof value === 'string')) return { name, values: values as never }
+  }
+  return undefined
+}
+
+function literalsAt (member: Declaration, name: string): unknown[] {
+  const field = member.fields.findLast(field => field.name === name)
+  if (field === undefined || isConditional(field) || field.nullable || field.omitsNull) return []
+  return typeof field.type === 'function' ? [] : literalsOf(field.type)
+}
+
+function literalsOf (schema: SchemaNode): unknown[] {
+  if ('const' in schema) return [schema.const]
+  if (Array.isArray(schema.enum)) return schema.enum
+  const lists = schema.anyOf?.map(literalsOf) ?? []
+  return lists.some(list => list.length === 0) ? [] : lists.flat()
+}
+
+/** Marks the schema of a property whose value the entity does more than pick. */
+function markIfComputed (schema: TSchema, { name }: Declaration, fields: Field[]): TSchema {
+  if (fields.every(isPicked)) return schema
+  // By descriptors, since TypeBox 1 hides its own marks.
+  const copy = Object.defineProperties({}, Object.getOwnPropertyDescriptors(schema))
+  return Object.assign(copy, { [kComputedField]: `'${fields[0]!.name}' of ${name ?? 'an entity'}` }) as never
+}
+
+function isPicked (field: Field): boolean {
+  const { key, name, conditions, mergedFrom, value, formatWith, omitsNull, load, optIn, type } = field
+  const isChoice = typeof type === 'function' && type().declaration.union !== undefined
+  return key === name && conditions.length + mergedFrom.length === 0 && !value && !formatWith &&
+    field.default == null && !omitsNull && !load && !optIn && !isChoice
 }

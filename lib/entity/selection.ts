@@ -1,7 +1,7 @@
-import { show } from '../options/check.js'
-import { InvalidOption } from '../options/misuse.js'
-import type { Asked } from '../present/asked.js'
-import type { Options } from '../present/presenter.js'
+import { InvalidOption } from '../core/error-codes.js'
+import { show } from '../core/values.js'
+import type { FieldSelection } from '../present/field-tree.js'
+import type { PresentOptions } from '../present/presentable.js'
 
 interface Paths {
   /** The app's `only`, and the client's `fields`. A name must be in each list. */
@@ -48,7 +48,7 @@ export class Selection {
   }
 }
 
-export function selectionOf (options: Options, asked: Asked | undefined): Selection | undefined {
+export function selectionOf (options: PresentOptions, asked: FieldSelection | undefined): Selection | undefined {
   const { only, except, include } = options
   if (only === undefined && except === undefined && include === undefined && !asked) return undefined
   return new Selection({
@@ -60,12 +60,12 @@ export function selectionOf (options: Options, asked: Asked | undefined): Select
 }
 
 /** For an `optIn` field that is not included. Gives false, unless the option `include` is no list. */
-export function refuseBadInclude (options: Options): false {
+export function refuseBadInclude (options: PresentOptions): false {
   pathsOf(options, 'include')
   return false
 }
 
-function pathsOf (options: Options, name: string): string[] | undefined {
+function pathsOf (options: PresentOptions, name: string): string[] | undefined {
   const paths = options[name]
   if (paths === undefined || isPaths(paths)) return paths
   throw new InvalidOption('entity', name, 'a list of output names', show(paths))

@@ -1,13 +1,12 @@
 import type { FastifyRequest } from 'fastify'
-import { hasKey, show } from '../options/check.js'
-import { InvalidEntity } from '../options/misuse.js'
-import type { Options } from '../present/presenter.js'
-import { versionOf } from '../present/version.js'
-import type { ApiVersion } from '../present/version.js'
-import { warnProcess } from '../present/warnings.js'
-import { sourcesOf, targetsOf } from './declaration.js'
-import type { Change, Declaration, Field, Source, Target } from './declaration.js'
-import type { Run } from './run.js'
+import { InvalidEntity } from '../core/error-codes.js'
+import { hasKey, show } from '../core/values.js'
+import { onceWarning } from '../core/warnings.js'
+import { versionOf, type ApiVersion, type PresentOptions } from '../present/presentable.js'
+import {
+  sourcesOf, targetsOf, type Declaration, type Field, type Source, type Target, type VersionChange
+} from './declaration.js'
+import type { Run } from './runtime.js'
 
 // A function such as `() => tree()` may make a new entity for each level, without end.
 const MOST_CHECKED = 20_000
@@ -18,7 +17,7 @@ const NEWEST: ApiVersion = { name: '', follows: () => true, siblings: new Map() 
 const IGNORED = 'the field changes by version, and the option `version` cannot choose one without a ' +
   'request, which knows what each extends. The newest shape is given. Pass `request` too'
 
-function isThere (changes: Change[], version: ApiVersion): boolean {
+function isThere (changes: VersionChange[], version: ApiVersion): boolean {
   return changes.filter(({ option, name, owner }) => {
     const isMade = version.follows(name)
     if (isMade !== undefined) return isMade !== (option === 'addedIn')
@@ -27,21 +26,21 @@ function isThere (changes: Change[], version: ApiVersion): boolean {
 }
 
 /** The version that the options name, or else their request's: `version` may be the app's own. */
-function versionIn ({ request, version }: Options): ApiVersion | undefined {
+function versionIn ({ request, version }: PresentOptions): ApiVersion | undefined {
   return versionOf(request as FastifyRequest, version) ?? versionOf(request as FastifyRequest)
 }
 
 /** For `if: { version }`, where an option of the app's own has taken that name. */
-export function isRequestsVersion (options: Options, name: unknown): boolean {
+export function isRequestsVersion (options: PresentOptions, name: unknown): boolean {
   return name !== undefined && versionIn(options)?.name === name
 }
 
 /** For generated code, which asks once for each model whether a field with changes is there. */
-export function presenceTest (changes: Change[]): (run: Run) => boolean {
+export function presenceTest (changes: VersionChange[]): (run: Run) => boolean {
   let lastVersion: ApiVersion | undefined
   let lastAnswer = false
-  const warn = warnProcess('FST_JSEND_VERSION_IGNORED', `${changes[0]!.owner}: ${IGNORED}`)
-  function withoutVersion ({ request, version }: Options): ApiVersion {
+  const warn = onceWarning('FST_JSEND_VERSION_IGNORED', `${changes[0]!.owner}: ${IGNORED}`)
+  function withoutVersion ({ request, version }: PresentOptions): ApiVersion {
     if (typeof version === 'string' && !hasKey(request, 'server')) warn()
     return NEWEST
   }
@@ -95,13 +94,13 @@ export function checkVersions (target: () => Target, version: ApiVersion, seen: 
   }
 }
 
-function warnIfNeverThere (changes: Change[], { siblings }: ApiVersion): void {
+function warnIfNeverThere (changes: VersionChange[], { siblings }: ApiVersion): void {
   // A name of another registration's says nothing of these versions.
   const areOwn = changes.every(({ name }) => siblings.has(name))
   if (!areOwn || [...siblings.values()].some(version => isThere(changes, version))) return
   const options = changes.map(({ option, name }) => `${option}: ${show(name)}`).join(' and ')
   const message = `${changes[0]!.owner}: with ${options}, no version has the field`
-  warnProcess('FST_JSEND_FIELD_IN_NO_VERSION', message)()
+  onceWarning('FST_JSEND_FIELD_IN_NO_VERSION', message)()
 }
 
 /** A `() => entity` that fails is an error of the requests that reach it, and stops no start-up. */

@@ -1,10 +1,8 @@
 // For the formats that give each refusal a string code, and keep that code apart from its data.
 import type { FormatContext } from '../../types/format.js'
+import { kDeclaredCode, kParsed } from '../core/symbols.js'
 import { reasonPhrase } from '../http/semantics.js'
-import { requiredOf } from '../schema/keywords.js'
-import type { SchemaNode } from '../schema/node.js'
-import { kParsed } from './parsed-data.js'
-import { kDeclaredCode } from './values.js'
+import { requiredOf, type SchemaNode } from '../schema/node.js'
 
 export interface Coded {
   code: string

@@ -1,17 +1,13 @@
 import { randomUUID } from 'node:crypto'
 import type { Envelope } from '../../types/envelope.js'
 import type { Format, FormatContext } from '../../types/format.js'
+import { kParsed } from '../core/symbols.js'
 import { mediaTypeOf, withCharset } from '../http/semantics.js'
-import { kParsed, parseData } from './parsed-data.js'
-import { isRawJson } from './raw-json.js'
+import { parseData } from './parsed-data.js'
 import { ErrorSchema, FailSchema, SuccessSchema } from './schemas.js'
-import { stringify } from './stringify.js'
-import { invalidArgument } from './values.js'
+import { invalidArgument, isRawJson, stringify } from './values.js'
 
 type Status = Envelope['status']
-
-/** On a format: a `fail` and an `error` have one shape there, which leaves `clientErrors` no job. */
-export const kRefusesAlike = Symbol.for('fastify-jsend.refusesAlike')
 
 /** A format made ready for use. Everything that writes or describes an envelope goes through it. */
 export interface Writer {
@@ -81,4 +77,18 @@ export function isFormat (value: unknown): value is Format {
   const hasForms = (holder: unknown): boolean =>
     ['success', 'fail', 'error'].every(form => typeof Object(holder)[form] === 'function')
   return hasForms(value) && hasForms((value as Format).schemas)
+}
+
+/** One fault of a request, as a client may read it: reworded, bounded, and with no value in it. */
+export interface SentFault {
+  /** `body`, `querystring`, `params` or `headers`. */
+  part: string
+  /** The keys that lead from the part to the value. Empty if the part as a whole is at fault. */
+  path: string[]
+  /** Its key in the data of a `fail`, if another field has the same dotted path. */
+  key?: string
+  /** JSON Schema's keyword, or `custom`. */
+  code: string
+  message: string
+  params: Record<string, unknown>
 }

@@ -1,10 +1,8 @@
 // A refusal's data that is serialized already, read back so that a format can look into it.
 import { randomUUID } from 'node:crypto'
+import { kParsed } from '../core/symbols.js'
 
-/** On data that was read back from its JSON text. For `null`, it is on the format's context. */
-export const kParsed = Symbol.for('fastify-jsend.parsed')
-
-export interface ParsedData {
+interface ParsedData {
   value: unknown
   /** Serializes a format's result. Where that holds `value` unchanged, it gets the original text. */
   stringify (body: unknown): string | undefined

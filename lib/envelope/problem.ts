@@ -1,14 +1,12 @@
 import type { Format, FormatContext } from '../../types/format.js'
+import { kDescribesFaults, kFaults, kListsFaults, kRefusesAlike } from '../core/symbols.js'
 import { reasonPhrase } from '../http/semantics.js'
 import type { SchemaNode } from '../schema/node.js'
+import { pointerFragment } from '../schema/references.js'
 import {
-  codedError, codedFail, codedFailSchema, codeFor, FAILED_VALIDATION, withAnyCode
+  codedError, codedFail, codedFailSchema, codeFor, FAILED_VALIDATION, withAnyCode, type CodedSchema
 } from './codes.js'
-import type { CodedSchema } from './codes.js'
-import { kDescribesFaults, kFaults, kListsFaults } from './faults.js'
-import type { SentFault } from './faults.js'
-import { kRefusesAlike } from './format.js'
-import { pointerFragment } from './fragment.js'
+import type { SentFault } from './format.js'
 
 const PROBLEM_TYPE = 'application/problem+json'
 

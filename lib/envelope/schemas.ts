@@ -1,8 +1,8 @@
 import type { ObjectOptions, TSchema } from '@sinclair/typebox'
 import type { Envelope } from '../../types/envelope.js'
 import type { AnyData, EnvelopeSchema } from '../../types/schemas.js'
-import { isJsonSchema } from '../schema/node.js'
-import type { SchemaNode } from '../schema/node.js'
+import { kEnvelopeSchema, kTypeBoxKind, kTypeBoxOptional } from '../core/symbols.js'
+import { isJsonSchema, type SchemaNode } from '../schema/node.js'
 import { follow } from '../schema/references.js'
 import { invalidArgument } from './values.js'
 
@@ -10,11 +10,8 @@ type Status = Envelope['status']
 
 // TypeBox's own marks. The three schemas are written out with them, and tested against its
 // builders, because loading TypeBox would cost every app a tenth of a second at start-up.
-const kKind = Symbol.for('TypeBox.Kind')
-const kOptional = Symbol.for('TypeBox.Optional')
 
 // Enumerable, so that it survives `{ ...SuccessSchema(Post), description }`.
-const kDescribes = Symbol.for('fastify-jsend.describes')
 
 const SHAPES = ['success:status,data', 'fail:status,data', 'error:status,message,code,data']
 
@@ -44,9 +41,9 @@ export function ErrorSchema<Data extends object = AnyData> (
   data?: Data, options?: ObjectOptions
 ): EnvelopeSchema<'error', Data> {
   return envelopeSchema('error', {
-    message: { [kKind]: 'String', type: 'string' },
-    code: { [kKind]: 'Integer', [kOptional]: 'Optional', type: 'integer' },
-    data: { ...dataSchema(data), [kOptional]: 'Optional' }
+    message: { [kTypeBoxKind]: 'String', type: 'string' },
+    code: { [kTypeBoxKind]: 'Integer', [kTypeBoxOptional]: 'Optional', type: 'integer' },
+    data: { ...dataSchema(data), [kTypeBoxOptional]: 'Optional' }
   }, options)
 }
 
@@ -65,7 +62,7 @@ export function describedEnvelopes (
 }
 
 /** The branches of a union, or else the schema itself. */
-export function membersOf (
+function membersOf (
   schema: SchemaNode | undefined, getSchema: (id: string) => unknown
 ): Array<SchemaNode | undefined> {
   const target = dereference(schema, getSchema)
@@ -74,7 +71,7 @@ export function membersOf (
 }
 
 function markOf (schema: object | undefined): Status | undefined {
-  return (schema as { [kDescribes]?: Status } | undefined)?.[kDescribes]
+  return (schema as { [kEnvelopeSchema]?: Status } | undefined)?.[kEnvelopeSchema]
 }
 
 // `addSchema` stores a copy without symbols, so a shared schema is known by its exact shape.
@@ -99,16 +96,65 @@ function envelopeSchema<Kind extends Status, Data> (
 ): EnvelopeSchema<Kind, Data> {
   const schema: object = {
     ...options,
-    [kDescribes]: status,
-    [kKind]: 'Object',
+    [kEnvelopeSchema]: status,
+    [kTypeBoxKind]: 'Object',
     type: 'object',
     required: ['status', status === 'error' ? 'message' : 'data'],
-    properties: { status: { [kKind]: 'Literal', const: status, type: 'string' }, ...properties }
+    properties: { status: { [kTypeBoxKind]: 'Literal', const: status, type: 'string' }, ...properties }
   }
   return schema as EnvelopeSchema<Kind, Data>
 }
 
-function dataSchema (data: unknown = { [kKind]: 'Unknown' }): TSchema {
+function dataSchema (data: unknown = { [kTypeBoxKind]: 'Unknown' }): TSchema {
   if (isJsonSchema(data)) return data
   throw invalidArgument("An envelope's data schema", 'a TypeBox or JSON schema', data)
+}
+
+// The schemas that an app wrote for its own envelopes, as `keepEnvelopes` reads them.
+
+type GetSchema = (id: string) => unknown
+type Properties = Record<string, SchemaNode>
+
+const STATUSES: unknown[] = ['success', 'fail', 'error']
+const JSEND_KEYS = ['status', 'data', 'message', 'code']
+
+/** The envelopes of a schema whose `status` allows nothing but JSend's statuses. */
+export function handWrittenEnvelopes (
+  declared: SchemaNode | undefined, getSchema: GetSchema
+): DescribedEnvelope[] {
+  return membersOf(declared, getSchema).flatMap(member => {
+    const properties = propertiesOf(member, getSchema)
+    // If the schema declares no data, none leaves.
+    const { data = { type: 'null' } } = properties
+    return statusesOf(properties, getSchema)
+      .map(status => ({ status, data, schema: dereference(member, getSchema)! }))
+  })
+}
+
+/** Also true if `status` is any string, where the schema has `data` and no key but JSend's. */
+export function hasEnvelopeShape (declared: SchemaNode | undefined, getSchema: GetSchema): boolean {
+  return membersOf(declared, getSchema).some(member => {
+    const properties = propertiesOf(member, getSchema)
+    const isLoose = 'data' in properties && properties.status?.type === 'string' &&
+      valuesOf(properties.status, getSchema).length === 0 &&
+      Object.keys(properties).every(key => JSEND_KEYS.includes(key))
+    return isLoose || statusesOf(properties, getSchema).length > 0
+  })
+}
+
+function propertiesOf (declared: SchemaNode | undefined, getSchema: GetSchema): Properties {
+  const { allOf = [], properties } = dereference(declared, getSchema) ?? {}
+  return Object.assign({}, ...allOf.map(part => propertiesOf(part, getSchema)), properties)
+}
+
+function statusesOf ({ status, data, message }: Properties, getSchema: GetSchema): Status[] {
+  const values = valuesOf(status, getSchema)
+  return (data ?? message) && values.every(value => STATUSES.includes(value)) ? values as Status[] : []
+}
+
+function valuesOf (declared: SchemaNode | undefined, getSchema: GetSchema): unknown[] {
+  const schema = dereference(declared, getSchema) ?? {}
+  if ('const' in schema) return [schema.const]
+  if (Array.isArray(schema.enum)) return schema.enum
+  return schema.anyOf?.flatMap(member => valuesOf(member, getSchema)) ?? []
 }

@@ -1,10 +1,9 @@
 import type { ErrorDetails } from '../../types/envelope.js'
+import { kJSendError, kJSendFail } from '../core/symbols.js'
 import { assertErrorFields, invalidArgument, notNull } from '../envelope/values.js'
 import { isErrorStatus } from '../http/semantics.js'
 
 // `instanceof` would miss an error made by the other build, ESM or CommonJS.
-const kFail = Symbol.for('fastify-jsend.JSendFail')
-const kError = Symbol.for('fastify-jsend.JSendError')
 
 // Inherits from Error without calling it: capturing a stack is most of the cost of a throw.
 function Stackless (): void {}
@@ -44,15 +43,15 @@ export class JSendError<Data = unknown> extends Error {
   }
 }
 
-Object.defineProperty(JSendFail.prototype, kFail, { value: true })
-Object.defineProperty(JSendError.prototype, kError, { value: true })
+Object.defineProperty(JSendFail.prototype, kJSendFail, { value: true })
+Object.defineProperty(JSendError.prototype, kJSendError, { value: true })
 
 export function isJSendFail (value: object): value is JSendFail {
-  return kFail in value
+  return kJSendFail in value
 }
 
 export function isJSendError (value: object): value is JSendError {
-  return kError in value
+  return kJSendError in value
 }
 
 function checkStatus (statusCode: number): number {

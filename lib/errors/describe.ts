@@ -1,17 +1,17 @@
 import type { FastifyRequest } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
+import type { Settings } from '../context/settings.js'
+import { asThrown, type Thrown } from '../core/values.js'
 import { error, fail } from '../envelope/values.js'
 import { reasonPhrase } from '../http/semantics.js'
-import type { Settings } from '../options/settings.js'
+import { messageOf, shorten } from '../validation/fault.js'
+import { dataOf, needsList, validationData } from '../validation/index.js'
 import { isJSendError, isJSendFail } from './classes.js'
-import { refusedBodyData } from './refused-body.js'
 import {
-  asThrown, carriedStatus, isRefusedBody, isUpstreamError, isValidationError, ownStatus
+  carriedStatus, isRefusedBody, isUpstreamError, isValidationError, ownStatus
 } from './thrown.js'
-import type { Thrown } from './thrown.js'
-import { validationData } from './validation/index.js'
 
-export interface Description {
+interface Description {
   statusCode: number
   envelope: Envelope
   isValidation?: boolean
@@ -74,4 +74,19 @@ function describeOther (settings: Settings, statusCode: number, value: unknown):
 
 function asString (value: unknown): string | undefined {
   return typeof value === 'string' ? value : undefined
+}
+
+/** The data of the `fail` for a body that could not be parsed, or was not let in. */
+function refusedBodyData (error: Thrown, settings: Settings): object {
+  // A parser's message may quote the body.
+  const { message } = error
+  if (!needsList(settings)) return { body: typeof message === 'string' ? shorten(message) : message }
+  const fault = { part: 'body', path: [], code: 'custom', params: {} }
+  return dataOf([{ ...fault, message: shorten(withoutQuote(messageOf(error))) }], settings)
+}
+
+/** `JSON.parse` quotes the body, and early releases of Fastify 5 quote the media type. */
+function withoutQuote (message: string): string {
+  if (message.endsWith(' is not valid JSON')) return 'Body is not valid JSON'
+  return message.startsWith('Unsupported Media Type: ') ? 'Unsupported Media Type' : message
 }

@@ -1,11 +1,9 @@
 import type { FastifyInstance } from 'fastify'
 import type { ErrorClass, Rescuer } from '../../types/options.js'
+import { kRescuers } from '../core/symbols.js'
+import { asThrown, type Thrown } from '../core/values.js'
 import { invalidArgument } from '../envelope/values.js'
-import { hasOwnAnswer } from './own-answer.js'
-import { asThrown, ownStatus } from './thrown.js'
-import type { Thrown } from './thrown.js'
-
-const kRescuers = Symbol.for('fastify-jsend.rescuers')
+import { hasOwnAnswer, ownStatus } from './thrown.js'
 
 /** A scope's own rescuers, by error code or by the prototype of the class. */
 type Rescuers = Map<unknown, Rescuer<unknown>>

@@ -1,17 +1,6 @@
-import { isFraming } from '../http/headers.js'
-import { isErrorStatus } from '../http/semantics.js'
-import { isObject } from '../options/check.js'
-
-/** The properties that errors have by convention. Anything can be thrown, so none is certain. */
-export type Thrown = Partial<Record<
-  | 'message' | 'stack' | 'code' | 'statusCode' | 'status' | 'headers' | 'expose'
-  | 'cause' | 'response' | 'validation' | 'validationContext',
-  unknown
->>
-
-export function asThrown (value: unknown): Thrown {
-  return typeof value === 'object' && value !== null ? value : {}
-}
+import { asThrown, isObject, type Thrown } from '../core/values.js'
+import { isErrorStatus, isFraming } from '../http/semantics.js'
+import { isJSendError, isJSendFail } from './classes.js'
 
 /**
  * Whether an HTTP client made this error of another server's answer. Its status, headers and
@@ -55,4 +44,25 @@ export function isRefusedBody (error: Thrown): boolean {
 
 function isClientError (error: Thrown): boolean {
   return (ownStatus(error) ?? 500) < 500
+}
+
+/** Whether an error says by itself which envelope answers it. */
+export function hasOwnAnswer (error: Thrown): boolean {
+  return isJSendFail(error) || isJSendError(error) || isValidationError(error) || isRefusedBody(error)
+}
+
+/**
+ * For the first line of an app's error handler. It throws again what the plugin has an answer for:
+ * a `JSendFail`, a declared failure, a `JSendError`, a validation error or a body that was refused.
+ *
+ * @example
+ * app.register(jsendPlugin, {
+ *   errorHandler (error, request, reply) {
+ *     rethrowIfJSend(error)
+ *     reply.code(500).send({ incident: request.id })
+ *   }
+ * })
+ */
+export function rethrowIfJSend (error: unknown): void {
+  if (hasOwnAnswer(asThrown(error))) throw error
 }

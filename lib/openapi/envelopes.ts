@@ -1,15 +1,11 @@
+import { REFUSES_BODIES, type FailDeclaration } from '../context/route.js'
+import type { Settings } from '../context/settings.js'
+import { kDescribesFaults } from '../core/symbols.js'
 import { mediaTypeFor } from '../envelope/format.js'
-import { hasEnvelopeShape } from '../envelope/hand-written.js'
-import { describedEnvelopes } from '../envelope/schemas.js'
-import type { DescribedEnvelope } from '../envelope/schemas.js'
-import { embeddable } from '../schema/embed.js'
-import { requiredOf } from '../schema/keywords.js'
-import type { SchemaNode } from '../schema/node.js'
-import type { Settings } from '../options/settings.js'
-import type { FailDeclaration } from '../present/endpoint.js'
-import { REFUSES_BODIES } from '../present/endpoint.js'
+import { describedEnvelopes, hasEnvelopeShape, type DescribedEnvelope } from '../envelope/schemas.js'
+import { requiredOf, type SchemaNode } from '../schema/node.js'
+import { embeddable } from '../schema/standard-schema.js'
 import type { Components } from './components.js'
-import { faultsSchema, FIELD_MESSAGES } from './fault-schemas.js'
 
 export interface Context {
   settings: Settings
@@ -122,4 +118,45 @@ function withCodeAtTopOnly (schema: SchemaNode): SchemaNode {
   const { code, ...properties } = top.properties!
   const data = { ...schema, properties, required: requiredOf(top).filter(key => key !== 'code') }
   return { ...top, $defs: { ...top.$defs as object, [String($id)]: data } }
+}
+
+// The data of a `fail` that has something to say of each field.
+
+const FIELD_MESSAGES = {
+  type: 'object',
+  description: 'A message for each invalid field.',
+  additionalProperties: { type: 'string' }
+}
+
+const FIELD_DETAILS = {
+  type: 'object',
+  description: 'The faults of each invalid field.',
+  additionalProperties: {
+    type: 'array',
+    items: {
+      type: 'object',
+      required: ['code', 'message', 'params'],
+      properties: {
+        code: { type: 'string' },
+        message: { type: 'string' },
+        params: { type: 'object', additionalProperties: true }
+      }
+    }
+  }
+}
+
+/** Of a request that broke its schema, or whose body was refused. */
+function faultsSchema ({ sendsDetails }: Settings): object {
+  return { ...sendsDetails ? FIELD_DETAILS : FIELD_MESSAGES, [kDescribesFaults]: true }
+}
+
+// The keys of a route's `response`, in lower case: `404`, `4xx` or `default`.
+
+export function isRefusal (key: string): boolean {
+  return !/^[123]/.test(key)
+}
+
+/** The first status of a range; `NaN` for `default`. */
+export function statusOf (key: string): number {
+  return Number(key.replace('xx', '00'))
 }

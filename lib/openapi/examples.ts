@@ -1,14 +1,12 @@
 import type { Envelope } from '../../types/envelope.js'
 import { describedEnvelopes } from '../envelope/schemas.js'
-import { mapSchema } from '../schema/map-schema.js'
-import { isNode } from '../schema/node.js'
-import type { SchemaNode } from '../schema/node.js'
-import { faultOf } from '../envelope/shape.js'
+import { whyNotEnvelope } from '../envelope/values.js'
 import { reasonPhrase } from '../http/semantics.js'
+import { isNode, mapSchema, type SchemaNode } from '../schema/node.js'
 import type { Dialect } from './dialect.js'
 import type { Context } from './envelopes.js'
 
-export interface Media {
+interface Media {
   schema?: SchemaNode | undefined
   example?: unknown
   examples?: Record<string, { value?: unknown }>
@@ -44,7 +42,7 @@ export function withWrappedExamples (media: Media, statusCode: number, context: 
   const { settings, getSchema } = context
   const mayBeWrapped = settings.keepsEnvelopes || describedEnvelopes(media.schema, getSchema).length > 0
   function wrap (data: unknown): unknown {
-    if (mayBeWrapped && faultOf(data) === undefined) return data
+    if (mayBeWrapped && whyNotEnvelope(data) === undefined) return data
     const formatContext = { request: undefined, statusCode, validation: false }
     const envelope: Envelope = statusCode < 500
       ? { status: statusCode < 400 ? 'success' : 'fail', data }

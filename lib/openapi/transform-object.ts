@@ -1,12 +1,10 @@
+import { DEFAULT_SETTINGS } from '../context/settings.js'
 import type { SchemaNode } from '../schema/node.js'
-import { DEFAULT_SETTINGS } from '../options/settings.js'
-import { Components, nameTaken, schemasOf } from './components.js'
-import type { Document } from './components.js'
-import { sharedEnvelopes } from './envelopes.js'
-import { isRefusal } from './status-keys.js'
+import { Components, nameTaken, schemasOf, type Document } from './components.js'
+import { isRefusal, sharedEnvelopes } from './envelopes.js'
 
 /** What @fastify/swagger passes to a `transformObject`. */
-export type TransformObjectInput<Object> = { openapiObject: Object } | { swaggerObject: Object }
+type TransformObjectInput<Object> = { openapiObject: Object } | { swaggerObject: Object }
 
 interface HasSchema { schema?: SchemaNode }
 interface Response extends HasSchema { content?: Record<string, HasSchema> }

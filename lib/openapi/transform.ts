@@ -1,19 +1,16 @@
-import type { FastifyRequest, FastifySchema, RouteOptions } from 'fastify'
+import type { FastifyInstance, FastifyRequest, FastifySchema, RouteOptions } from 'fastify'
+import { appOf, declaringScopeOf, lastHeadScopeOf } from '../context/apps.js'
+import { endpointOf } from '../context/route.js'
+import { DEFAULT_SETTINGS, scopeOf, scopeSettings, type Settings } from '../context/settings.js'
 import { mediaTypeFor } from '../envelope/format.js'
-import { DEFAULT_SETTINGS, scopeSettings } from '../options/settings.js'
-import type { Settings } from '../options/settings.js'
-import { endpointOf } from '../present/endpoint.js'
 import type { SchemaNode } from '../schema/node.js'
-import { Components } from './components.js'
-import type { Document } from './components.js'
+import { Components, type Document } from './components.js'
 import { sharedEnvelopes } from './envelopes.js'
-import { findScope } from './find-scope.js'
-import { withoutPlaceholders } from './placeholders.js'
-import { describeResponses } from './responses.js'
+import { describeResponses, withoutPlaceholders } from './responses.js'
 import { withRouteConfig } from './route-config.js'
 
 /** What @fastify/swagger passes to a `transform`. */
-export interface TransformInput {
+interface TransformInput {
   schema: FastifySchema | undefined
   url: string
   route?: RouteOptions
@@ -88,4 +85,27 @@ function isExempt (route: RouteOptions, { ignores }: Settings): boolean {
     // The app's `ignore` function read a part of the request that a route's options do not have.
     return false
   }
+}
+
+/** For each document, the scope of one of its routes, which tells the app that it describes. */
+const scopeByDocument = new WeakMap<object, FastifyInstance>()
+
+/** The instance that declared a route, from the options that a `transform` is given. */
+function findScope (route: RouteOptions, document: object = {}): FastifyInstance | undefined {
+  const scope = scopeOf(route) ?? declaringScopeOf(route) ?? scopeOfCopy(route, document)
+  if (scope !== undefined) scopeByDocument.set(document, scope)
+  return scope
+}
+
+/**
+ * @fastify/swagger copies a HEAD route that has an `operationId` as it is declared (`addHook` in
+ * its lib/util/add-hook.js). After an unawaited `register`, that is before the plugin can mark the
+ * route, so the original is looked up among the routes of the app.
+ */
+function scopeOfCopy (copy: RouteOptions, document: object): FastifyInstance | undefined {
+  const inSameApp = scopeByDocument.get(document) ?? lastHeadScopeOf(copy)
+  return inSameApp && appOf(inSameApp).routes.find(({ options, url }) =>
+    options.method === copy.method && options.constraints === copy.constraints &&
+    // Fastify rewrites `options.url` when it adds the second URL of a prefix's `/`.
+    (url === copy.url || options.url === copy.url))?.scope
 }

@@ -1,9 +1,9 @@
 import type { CursorSource } from '../../types/pagination.js'
+import { CannotPage } from '../core/error-codes.js'
 import { invalidArgument } from '../envelope/values.js'
-import { CannotPage } from '../options/misuse.js'
 import type { Cursor, CursorCodec } from './cursor.js'
 
-export interface CursorPage {
+interface CursorPage {
   rows: object[]
   next: Cursor | undefined
   prev: Cursor | undefined

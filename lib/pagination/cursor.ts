@@ -1,12 +1,11 @@
 import { LRUCache } from 'lru-cache'
-import { mapSchema } from '../schema/map-schema.js'
-import type { SchemaNode } from '../schema/node.js'
+import { toPresentError } from '../core/data-error.js'
+import { CannotPage, InvalidOption } from '../core/error-codes.js'
+import { isObject, show } from '../core/values.js'
+import { newValidator } from '../schema/ajv.js'
+import { filterFor } from '../schema/filter/index.js'
+import { mapSchema, type SchemaNode } from '../schema/node.js'
 import { fromStandardSchema } from '../schema/standard-schema.js'
-import { isObject, show } from '../options/check.js'
-import { CannotPage, InvalidOption } from '../options/misuse.js'
-import { explain } from '../present/data-fault.js'
-import { shapeOf } from '../present/shape/index.js'
-import { newValidator } from '../present/validator.js'
 
 // 3,072 bytes of JSON. Two such cursors still leave room in the 16 kB of headers that Node reads.
 const LONGEST_POSITION = 4096
@@ -15,7 +14,7 @@ const LONGEST_POSITION = 4096
 const LARGEST_INTEGER = 2 ** 63 - 1024
 
 /** Where a page lies from a position. `from` and `through` include the row at that position. */
-export type Side = 'after' | 'before' | 'from' | 'through'
+type Side = 'after' | 'before' | 'from' | 'through'
 
 // A position begins with `e`, as the base64url of any object does. Clients hold these.
 const PREFIXES: Record<Side, string> = { after: '', before: 'b', from: 'f', through: 't' }
@@ -67,14 +66,14 @@ function asColumns (given: SchemaNode): SchemaNode {
 function compile (schema: SchemaNode): CursorCodec {
   const validator = newValidator()
   const fits = validator.compile(schema)
-  const shape = shapeOf({ ...schema, additionalProperties: false })
+  const shape = filterFor({ ...schema, additionalProperties: false })
 
   function textOf (row: unknown): string {
     let columns: unknown
     try {
       columns = shape.apply(row)
     } catch (error) {
-      throw explain(error, row)
+      throw toPresentError(error, row)
     }
     if (!fits(columns)) {
       const why = validator.errorsText(fits.errors, { dataVar: 'row' })

@@ -1,14 +1,13 @@
 import type { FastifyReply } from 'fastify'
-import type { CursorSource, PageSource, Paging } from '../../types/pagination.js'
-import { aFunction, checkOptions } from '../options/check.js'
+import type { CursorPaging, CursorSource, PageSource, Paging } from '../../types/pagination.js'
+import { aFunction, checkOptions } from '../core/check-options.js'
+import { invalidArgument } from '../envelope/values.js'
+import { exposeToBrowsers } from '../http/negotiation.js'
 import { CursorPager } from './cursor-page.js'
 import { cursorCodec, encodeCursor } from './cursor.js'
-import { lastPage, setCursorHeaders, setPageHeaders } from './headers.js'
-import type { AnyCursorPaging } from './headers.js'
 import type { Limits } from './limits.js'
-import { rememberPaging } from './made.js'
-import { loadPage } from './page.js'
-import { readCursorQuery, readPageQuery } from './query.js'
+import { addLinks, rememberPaging, type Links } from './links.js'
+import { readCursorQuery, readPageQuery, type PageRequest } from './query.js'
 
 const SOURCE_RULES = {
   by: { expected: 'a schema', test: (value: unknown) => Object(value) === value, required: true },
@@ -49,4 +48,76 @@ export async function paginateByCursor (
   setCursorHeaders(reply, paging)
   rememberPaging(reply.request, 'paginateByCursor', paging)
   return rows
+}
+
+interface Page<Row> {
+  rows: Row[]
+  total: number | undefined
+  hasNext: boolean
+}
+
+async function loadPage<Row> (source: PageSource<Row>, query: PageRequest): Promise<Page<Row>> {
+  const { page, perPage, offset } = query
+  const skipped = (page - 1) * perPage + offset
+  const { rows, total } = await loadRows(source, perPage, skipped)
+
+  // Without a total, only a look past a full page tells whether rows remain.
+  const hasNext = total === undefined
+    ? rows.length === perPage && (await loadRows(source, 1, skipped + perPage)).rows.length > 0
+    : skipped + perPage < total
+  return { rows, total, hasNext }
+}
+
+async function loadRows<Row> (
+  source: PageSource<Row>, limit: number, offset: number
+): Promise<Omit<Page<Row>, 'hasNext'>> {
+  if (Array.isArray(source)) return { rows: source.slice(offset, offset + limit), total: source.length }
+  if (typeof source !== 'function') {
+    throw invalidArgument('The source of reply.paginate', 'an array or a function', source)
+  }
+
+  const { items, total } = Object(await source({ limit, offset }))
+  if (!Array.isArray(items)) throw invalidArgument("A page source's `items`", 'an array', items)
+  if (total != null && !/^\d+$/.test(String(total))) {
+    throw invalidArgument("A page source's `total`", 'a count', total)
+  }
+  return { rows: items.slice(0, limit), total: total == null ? undefined : Number(total) }
+}
+
+function setPageHeaders (reply: FastifyReply, paging: Paging, offset: number): void {
+  const { total, next_page: next, prev_page: prev } = paging
+  const pages = Object.entries({ first: 1, prev, next, last: lastPage(total, paging.per_page, offset) })
+  const targets = pages.flatMap(([relation, page]) => page === null ? [] : [[relation, String(page)]])
+  setHeaders(reply, { parameter: 'page', targets: Object.fromEntries(targets) }, {
+    ...(total === null ? {} : { 'X-Total': total, 'X-Total-Pages': paging.total_pages }),
+    'X-Page': paging.page,
+    'X-Per-Page': paging.per_page,
+    'X-Next-Page': next,
+    'X-Prev-Page': prev,
+    'X-Offset': offset
+  })
+}
+
+/** It has a `prev_cursor` if the list can go back. */
+type AnyCursorPaging = CursorPaging & { prev_cursor?: string | null }
+
+function setCursorHeaders (reply: FastifyReply, paging: AnyCursorPaging): void {
+  const { next_cursor: next, prev_cursor: prev } = paging
+  const targets = { first: '', ...prev && { prev }, ...next && { next } }
+  setHeaders(reply, { parameter: 'cursor', targets }, {
+    'X-Per-Page': paging.per_page,
+    'X-Next-Cursor': next,
+    ...prev !== undefined && { 'X-Prev-Cursor': prev }
+  })
+}
+
+/** The totals describe the whole collection, but the last page is the last that has rows. */
+function lastPage (total: number | null, perPage: number, offset: number): number | null {
+  return total === null ? null : Math.max(1, Math.ceil((total - offset) / perPage))
+}
+
+function setHeaders (reply: FastifyReply, links: Links, headers: Record<string, unknown>): void {
+  for (const [name, value] of Object.entries(headers)) reply.header(name, String(value ?? ''))
+  addLinks(reply, links)
+  exposeToBrowsers(reply, [...Object.keys(headers), 'Link'])
 }

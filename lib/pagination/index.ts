@@ -1,23 +1,22 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply } from 'fastify'
 import fp from 'fastify-plugin'
 import type { PaginationOptions } from '../../types/pagination.js'
-import { aFunction, checkPluginOptions } from '../options/check.js'
-import type { Rules } from '../options/check.js'
+import { aFunction, checkPluginOptions, type OptionRules } from '../core/check-options.js'
+import { kBaseUrl, kPageLimits } from '../core/symbols.js'
 import { paginate, paginateByCursor } from './decorators.js'
-import { DEFAULT_LIMITS, kLimits, LIMIT_RULES, resolveLimits, routeLimits } from './limits.js'
-import { kBaseUrl } from './links.js'
+import { DEFAULT_LIMITS, LIMIT_RULES, resolveLimits, routeLimits } from './limits.js'
 import { prepareQuery } from './query.js'
 import { checkSpelling } from './style.js'
 
-export { cursorPageOf, pageOf } from './presenters.js'
-export { PageQuery } from './schema.js'
-export type { PageParameter, PageQuerySchema } from './schema.js'
+export { cursorPageOf, pageOf } from './pages.js'
+export { PageQuery } from './style.js'
+export type { PageParameter, PageQuerySchema } from './style.js'
 export type {
   CursorPageOptions, CursorPaging, CursorSource, PageOf, PageOptions, PageSource, PaginationOptions,
   Paging, Slice
 } from '../../types/pagination.js'
 
-const RULES: Rules<PaginationOptions> = {
+const RULES: OptionRules<PaginationOptions> = {
   ...LIMIT_RULES,
   baseUrl: {
     expected: 'a path, an http or https URL, or a function',
@@ -36,7 +35,7 @@ async function plugin (fastify: FastifyInstance, options: PaginationOptions): Pr
     })
   }
   fastify.decorateReply(kBaseUrl, { getter: () => options.baseUrl })
-  fastify.decorate(kLimits, limits)
+  fastify.decorate(kPageLimits, limits)
   fastify.addHook('preValidation', prepareQuery)
   // A route's bad options stop start-up where this hook sees the route, and else its request.
   fastify.addHook('onRoute', route => {

@@ -1,22 +1,19 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import type { PageLimits } from '../../types/pagination.js'
-import { checkOptions } from '../options/check.js'
-import type { Rule, Rules } from '../options/check.js'
-import { InvalidOption } from '../options/misuse.js'
+import { checkOptions, type OptionRule, type OptionRules } from '../core/check-options.js'
+import { InvalidOption } from '../core/error-codes.js'
+import { kPageLimits } from '../core/symbols.js'
 
 export type Limits = Required<PageLimits>
 
 export const DEFAULT_LIMITS: Limits = { perPage: 10, maxPerPage: 100 }
 
-/** On an instance: the limits of the nearest paginationPlugin. */
-export const kLimits = Symbol.for('fastify-jsend.pageLimits')
-
-const aCount: Rule = {
+const aCount: OptionRule = {
   expected: 'a positive integer',
   test: value => Number.isSafeInteger(value) && (value as number) > 0
 }
 
-export const LIMIT_RULES: Rules<PageLimits> = { perPage: aCount, maxPerPage: aCount }
+export const LIMIT_RULES: OptionRules<PageLimits> = { perPage: aCount, maxPerPage: aCount }
 
 export function resolveLimits (owner: string, options: PageLimits, base: Limits): Limits {
   const maxPerPage = options.maxPerPage ?? base.maxPerPage
@@ -37,7 +34,7 @@ export function routeLimits (
 
 /** A route's limits, for its document; `undefined` if no paginationPlugin enforces any. */
 export function limitsIn (scope: FastifyInstance, route: RouteOptions): Limits | undefined {
-  const base = (scope as { [kLimits]?: Limits })[kLimits]
+  const base = (scope as { [kPageLimits]?: Limits })[kPageLimits]
   try {
     return base && routeLimits(route, base)
   } catch {

@@ -1,7 +1,9 @@
-import type { FastifyReply } from 'fastify'
+import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { PaginationOptions } from '../../types/pagination.js'
+import { kBaseUrl, kLinks, kPaging } from '../core/symbols.js'
 import { invalidArgument } from '../envelope/values.js'
 import { searchParamsOf } from '../http/semantics.js'
+import type { PagingDecorator } from './style.js'
 
 // Clients and proxies refuse larger headers, and the links are only a convenience.
 const LONGEST_LINK_HEADER = 8000
@@ -9,10 +11,6 @@ const LONGEST_WITH_CURSORS = 12_000
 
 // What would end a link or a header, or what a browser would read as a fragment or a slash.
 const UNSAFE = /[^!-~]|["#<>\\]/gu
-
-/** On the replies of the plugin's scope. */
-export const kBaseUrl = Symbol.for('fastify-jsend.baseUrl')
-const kLinks = Symbol.for('fastify-jsend.links')
 
 /** By relation, the `page` or the `cursor` that a link leads to. A blank one is left out of it. */
 export interface Links {
@@ -58,4 +56,17 @@ function baseUrlOf ({ [kBaseUrl]: given = '', request }: PagedReply): string {
   if (typeof base !== 'string') throw invalidArgument('The result of baseUrl', 'a string', base)
   // It may be made of a request's headers.
   return base.replace(/\/$/, '').replace(/[^\w%/.~!$&'()*+=:@[\]-]/gu, encodeURIComponent)
+}
+
+/** What a decorator leaves on the request, for the page that presents its rows. */
+interface LoadedPage { way: PagingDecorator, paging: object }
+
+type PagedRequest = FastifyRequest & { [kPaging]?: LoadedPage }
+
+export function rememberPaging (request: PagedRequest, way: PagingDecorator, paging: object): void {
+  request[kPaging] = { way, paging }
+}
+
+export function pagingOf (request: PagedRequest | undefined): LoadedPage | undefined {
+  return request?.[kPaging]
 }

@@ -1,12 +1,13 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { hasKey } from '../options/check.js'
-import { hideFromSchema, invalidQuery } from '../options/query.js'
-import type { QueryFault } from '../options/query.js'
+import { hideFromSchema, invalidQuery, type QueryFault } from '../context/query-parameters.js'
+import { kSentPaging } from '../core/symbols.js'
+import { hasKey } from '../core/values.js'
 import { searchParamsOf } from '../http/semantics.js'
 import type { Cursor, CursorCodec } from './cursor.js'
 import type { Limits } from './limits.js'
-import type { Parameter } from './schema.js'
-import { ALL_PARAMETERS, isSurelyRead, pagedBy, parametersOf, presentedStyle, spell } from './style.js'
+import {
+  ALL_PARAMETERS, isSurelyRead, pagedBy, parametersOf, presentedStyle, spell, type Parameter
+} from './style.js'
 
 export interface PageRequest {
   page: number
@@ -16,10 +17,8 @@ export interface PageRequest {
 
 type Fault = Omit<QueryFault, 'instancePath'>
 
-const kSent = Symbol.for('fastify-jsend.sentPaging')
-
 /** With the paging parameters that had a value before validation. */
-type PreparedRequest = FastifyRequest & { [kSent]?: string[] }
+type PreparedRequest = FastifyRequest & { [kSentPaging]?: string[] }
 
 const INTEGER = /^[+-]?\d+$/
 const REPEATED: Fault = { keyword: 'maxItems', params: { limit: 1 }, message: 'must not be repeated' }
@@ -56,7 +55,7 @@ class Query {
 
   /** What the route's validator, of whichever library, has filled in for a missing parameter. */
   #defaultOf (name: string, minimum: number): number | undefined {
-    const { query, [kSent]: sent } = this.request
+    const { query, [kSentPaging]: sent } = this.request
     // The app's parser also reads `#page=2`, and maybe `page[]=2`, which a cache key leaves out.
     if (sent?.includes(name)) return undefined
     const text = hasKey(query, name) ? String(query[name]) : ''
@@ -119,7 +118,7 @@ export function prepareQuery (request: PreparedRequest, _reply: FastifyReply, do
   for (const name of ALL_PARAMETERS) {
     const given = query?.[name]
     if (given === undefined) continue
-    if (!isBlank(given)) (request[kSent] ??= []).push(name)
+    if (!isBlank(given)) (request[kSentPaging] ??= []).push(name)
     const route = request.routeOptions
     if (pagedBy(route) === undefined || !parametersOf(route).includes(name)) continue
     const isRepeated = searchParamsOf(request.url).getAll(name).length > 1

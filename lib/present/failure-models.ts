@@ -1,13 +1,13 @@
 // A handler may send its model with a failure's status, as a 412 does with the current row. The
 // route's entity must then apply, and must leave any other data of a failure alone.
-import { isRawJson } from '../envelope/raw-json.js'
-import { hasKey, isObject } from '../options/check.js'
-import { spreadIfList } from './data-fault.js'
-import type { Presenter, Recognition } from './presenter.js'
-import { isRepresented } from './represented.js'
+import { spreadIfList } from '../core/data-error.js'
+import { hasKey, isObject } from '../core/values.js'
+import { isRawJson } from '../envelope/values.js'
+import { isRepresented } from './bypass.js'
+import type { Presenter, Recognition } from './presentable.js'
 
 /** What a presenter has done with a value that it was tried on. */
-interface Trial {
+interface DryRun {
   /** The keys that it asked for by name, and whether each was there. */
   found: boolean[]
   hasThrown: boolean
@@ -23,7 +23,7 @@ export function modelsIn (data: unknown, presenter: Presenter, context: Recognit
     presenter.verdictOn?.(item, context) ?? 'unknown')
   if (verdicts.every(verdict => verdict === 'other')) return undefined
 
-  const { found, hasThrown } = tryOn(value, presenter, context)
+  const { found, hasThrown } = dryRun(value, presenter, context)
   const count = found.filter(Boolean).length
   // `{ id, reason }` lacks what a function needs. With more of the keys, it is a row that is faulty.
   if (hasThrown && count <= 1 && found.includes(false)) return undefined
@@ -43,7 +43,7 @@ function hasOnlyMessages (data: object): boolean {
 }
 
 /** Only a trial shows which keys a view or an entity's functions read. Nothing is loaded for it. */
-function tryOn (value: unknown, presenter: Presenter, { options, version }: Recognition): Trial {
+function dryRun (value: unknown, presenter: Presenter, { options, version }: Recognition): DryRun {
   const isFound = new Map<string, boolean>()
   const copied = new Set<object>()
   const watcher: ProxyHandler<object> = {

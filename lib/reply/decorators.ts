@@ -1,23 +1,22 @@
 import type { FastifyReply } from 'fastify'
 import type { Envelope, ErrorDetails } from '../../types/envelope.js'
-import { isObject } from '../options/check.js'
-import { error, fail, isMarked, success } from '../envelope/values.js'
-import { presentValue } from '../present/present.js'
-import type { Deferred, Options } from '../present/presenter.js'
-import { asError } from './failure/watch-send.js'
-import { afterLoading } from './loading.js'
+import { isObject } from '../core/values.js'
+import { error, fail, isMarkedEnvelope, success } from '../envelope/values.js'
+import type { Deferred, PresentOptions } from '../present/presentable.js'
+import { afterLoading, sendEarlyReply } from './early-reply.js'
+import { asError } from './failure/lost-answer.js'
+import { presentValue } from './present.js'
 import { routeOf } from './route.js'
 import { sendEnvelope, sendFault } from './send.js'
 import { stateOf } from './state.js'
-import { sendRefusal } from './hold.js'
 
 export const decorators = {
   success (this: FastifyReply, data?: unknown): FastifyReply {
-    return answer(this, isMarked(data) ? data : success(data))
+    return answer(this, isMarkedEnvelope(data) ? data : success(data))
   },
 
   fail (this: FastifyReply, data?: unknown): FastifyReply {
-    return answer(this, isMarked(data) && data.status !== 'success' ? data : fail(data))
+    return answer(this, isMarkedEnvelope(data) && data.status !== 'success' ? data : fail(data))
   },
 
   error (this: FastifyReply, message: string, details?: ErrorDetails): FastifyReply {
@@ -25,10 +24,10 @@ export const decorators = {
   },
 
   jsend (this: FastifyReply, value?: unknown): FastifyReply {
-    return answer(this, isMarked(value) ? value : fromShorthand(value))
+    return answer(this, isMarkedEnvelope(value) ? value : fromShorthand(value))
   },
 
-  present (this: FastifyReply, value: unknown, options: Options = {}): FastifyReply {
+  present (this: FastifyReply, value: unknown, options: PresentOptions = {}): FastifyReply {
     if (value instanceof Error) return this.send(value)
     const deferred: Deferred = { loading: undefined }
     let data: unknown
@@ -50,7 +49,7 @@ export const decorators = {
 
 function answer (reply: FastifyReply, envelope: Envelope): FastifyReply {
   if (envelope.status === 'success') sendEnvelope(reply, envelope)
-  else sendRefusal(reply, () => sendEnvelope(reply, envelope))
+  else sendEarlyReply(reply, () => sendEnvelope(reply, envelope))
   return reply
 }
 

@@ -1,19 +1,17 @@
 import type { FastifyInstance, FastifyReply } from 'fastify'
-import { forgetStatus } from '../endpoint/status.js'
+import { kHookOwner } from '../core/symbols.js'
+import { asThrown } from '../core/values.js'
+import { forgetStatus } from '../endpoint/hooks.js'
 import { addHint } from '../errors/hints.js'
-import type { Deferred, Loading } from '../present/presenter.js'
+import type { Deferred, Loading } from '../present/presentable.js'
+import { afterEarlyReply, afterLoading } from './early-reply.js'
 import { beginFailure } from './failure/answer.js'
-import { asError } from './failure/watch-send.js'
-import { afterLoading } from './loading.js'
+import { asError } from './failure/lost-answer.js'
 import { wrapBody } from './on-send.js'
-import { presentPayload } from './success/apply-entity.js'
-import type { Presented } from './success/apply-entity.js'
-import { prepareData } from './success/pre-serialization.js'
+import { sendText } from './send.js'
 import { stateOf } from './state.js'
-import { afterRefusal } from './hold.js'
-import { overrule } from './failure/response-validation.js'
-
-const kHookOwner = Symbol.for('fastify-jsend.hookOwner')
+import { presentPayload, type Presented } from './success/apply-entity.js'
+import { prepareData } from './success/pre-serialization.js'
 
 type Done = (error: Error | null, payload?: unknown) => void
 type Scope = FastifyInstance & { [kHookOwner]?: FastifyInstance }
@@ -34,8 +32,8 @@ export function addHooks (fastify: FastifyInstance): void {
   fastify.addHook('onError', function (this: Scope, _request, reply, error, done) {
     if (this[kHookOwner] !== fastify) return done()
     addHint(error, stateOf(reply).data)
-    const resend = overrule(reply, error)
-    afterRefusal(reply, () => {
+    const resend = resendAfterResponseValidation(reply, error)
+    afterEarlyReply(reply, () => {
       beginFailure(reply, error, { of: 'fastify', resend })
       done()
     })
@@ -70,4 +68,16 @@ function fail (reply: FastifyReply, error: unknown, done: Done): void {
 
 export function ownsHooks (scope: Scope): boolean {
   return scope[kHookOwner] === scope
+}
+
+/**
+ * A hook cannot skip the hooks after it, so @fastify/response-validation also judges an envelope
+ * that is written already, and to which no schema applies. For that error alone, this gives a
+ * function that sends the envelope after all.
+ */
+function resendAfterResponseValidation (reply: FastifyReply, error: unknown): (() => void) | undefined {
+  const { written } = stateOf(reply)
+  if (!written || !String(asThrown(error).code).startsWith('FST_RESPONSE_VALIDATION_')) return undefined
+  const { 'set-cookie': _stays, ...headers } = reply.getHeaders()
+  return () => sendText(reply.code(written.statusCode).headers(headers), written.body)
 }

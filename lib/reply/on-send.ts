@@ -1,21 +1,17 @@
 import type { FastifyReply } from 'fastify'
-import { JsonText } from '../envelope/raw-json.js'
-import { success } from '../envelope/values.js'
+import { ASYNC_ITERATOR, isAsyncIterator } from '../core/data-error.js'
+import { CannotPresent } from '../core/error-codes.js'
+import { refuseMissingModel } from '../endpoint/hooks.js'
+import { JsonText, success } from '../envelope/values.js'
 import { JSON_TYPE } from '../http/semantics.js'
-import { CannotPresent } from '../options/misuse.js'
-import { ASYNC_ITERATOR, isAsyncIterator } from '../present/data-fault.js'
-import { chooseEnvelope, isUnknownRoute } from './success/choose.js'
-import type { Sent } from './success/choose.js'
-import { refuseMissingModel } from '../endpoint/guards.js'
 import { replaceDefaultAnswer } from './failure/answer.js'
-import { presentPayload } from './success/apply-entity.js'
-import { prepareData } from './success/pre-serialization.js'
-import { render } from './render.js'
 import { isExempt, routeOf } from './route.js'
-import { isTextForView } from './send.js'
+import { isTextForView, render } from './send.js'
+import { stateOf, type ReplyState } from './state.js'
+import { presentPayload } from './success/apply-entity.js'
+import { chooseEnvelope, isUnknownRoute, type Payload } from './success/choose.js'
+import { prepareData } from './success/pre-serialization.js'
 import { serializeData } from './success/serialize.js'
-import { stateOf } from './state.js'
-import type { ReplyState } from './state.js'
 
 // What Fastify gives a string that was sent without a type.
 const UNTYPED_TEXT = 'text/plain; charset=utf-8'
@@ -26,20 +22,20 @@ const UNTYPED_TEXT = 'text/plain; charset=utf-8'
  */
 export function wrapBody (reply: FastifyReply, payload: unknown): unknown {
   const state = stateOf(reply)
-  const { stage, failure, written } = state
-  if (stage === 'final' || (written !== undefined && payload === written.body)) return payload
+  const { phase, failure, written } = state
+  if (phase === 'final' || (written !== undefined && payload === written.body)) return payload
   // No handler has answered this error, so the text is Fastify's own, which shows its message.
   if (failure?.isExempt === false && !failure.isAnswered && typeof payload === 'string') {
     return replaceDefaultAnswer(reply, failure)
   }
 
   const type = reply.getHeader('content-type')
-  if (stage === 'open' && type === UNTYPED_TEXT && reply.statusCode < 300) {
+  if (phase === 'open' && type === UNTYPED_TEXT && reply.statusCode < 300) {
     if (isTextForView(reply, payload)) return wrapBody(reply, applyView(reply, payload))
   }
 
-  state.stage = 'final'
-  const sent = stage === 'data'
+  state.phase = 'final'
+  const sent = phase === 'data'
     ? readSerialized(reply, state, payload, type)
     : readUnserialized(reply, payload, type)
   const envelope = sent && chooseEnvelope(reply, sent)
@@ -53,8 +49,8 @@ export function wrapBody (reply: FastifyReply, payload: unknown): unknown {
 
 function readSerialized (
   reply: FastifyReply, state: ReplyState, payload: unknown, type: unknown
-): Sent | undefined {
-  const { asked, replacedType, hasEnvelopeSchema } = state
+): Payload | undefined {
+  const { explicit, replacedType, hasEnvelopeSchema } = state
   const isEncodedText = typeof payload === 'object' && Buffer.isBuffer(payload) &&
     replacedType === undefined && !reply.hasHeader('content-encoding')
   const text = isEncodedText ? payload.toString() : payload
@@ -66,13 +62,13 @@ function readSerialized (
   // A serializer of the reply's own may have written this, and in any language.
   const isInDoubt = type === undefined || replacedType !== undefined
   if (isInDoubt && parse(data.text) === undefined) return undefined
-  return { data, type, asked, isExempt: false, hasEnvelopeSchema }
+  return { data, type, explicit, isExempt: false, hasEnvelopeSchema }
 }
 
-function readUnserialized (reply: FastifyReply, payload: unknown, type: unknown): Sent | undefined {
+function readUnserialized (reply: FastifyReply, payload: unknown, type: unknown): Payload | undefined {
   const { request } = reply
-  const sent = (data: unknown, chosenType?: unknown): Sent =>
-    ({ data, type: chosenType, asked: undefined, isExempt: isExempt(reply), hasEnvelopeSchema: false })
+  const sent = (data: unknown, chosenType?: unknown): Payload =>
+    ({ data, type: chosenType, explicit: undefined, isExempt: isExempt(reply), hasEnvelopeSchema: false })
 
   if (payload === undefined) {
     const describesOtherBody = request.method === 'HEAD' && reply.hasHeader('content-length')
@@ -90,8 +86,8 @@ function readUnserialized (reply: FastifyReply, payload: unknown, type: unknown)
 /** A string skips `preSerialization`, so here it is given to the route's view and serialized. */
 function applyView (reply: FastifyReply, text: string): unknown {
   const data = prepareData(reply, presentPayload(reply.type(JSON_TYPE), success(text), undefined))
-  const { stage, written } = stateOf(reply)
-  return stage === 'final' ? written?.body : serializeData(reply, routeOf(reply.request), data)
+  const { phase, written } = stateOf(reply)
+  return phase === 'final' ? written?.body : serializeData(reply, routeOf(reply.request), data)
 }
 
 function parse (text: string): unknown {

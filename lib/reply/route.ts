@@ -1,18 +1,16 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import { hasAppSerializer } from '../context/internals.js'
+import { scopeSettings, settingsOf } from '../context/settings.js'
+import { hasKey } from '../core/values.js'
 import { mediaTypeFor } from '../envelope/format.js'
-import { handWrittenEnvelopes } from '../envelope/hand-written.js'
-import { describedEnvelopes } from '../envelope/schemas.js'
-import type { DescribedEnvelope } from '../envelope/schemas.js'
-import { isNode } from '../schema/node.js'
-import type { SchemaNode } from '../schema/node.js'
+import {
+  describedEnvelopes, handWrittenEnvelopes, type DescribedEnvelope
+} from '../envelope/schemas.js'
 import { mediaTypeOf } from '../http/semantics.js'
-import { hasKey } from '../options/check.js'
-import { scopeSettings, settingsOf } from '../options/settings.js'
 import { bypassedBy } from '../present/bypass.js'
-import { asPresenter, holdsEntity } from '../present/presenter.js'
-import type { Presenter } from '../present/presenter.js'
-import { hasAppSerializer } from './internals.js'
-import { dueStatus, stateOf } from './state.js'
+import { asPresenter, holdsEntity, type Presenter } from '../present/presentable.js'
+import { isNode, type SchemaNode } from '../schema/node.js'
+import { envelopeStatusOf, stateOf } from './state.js'
 
 /** What is worked out once per route, on its first request. */
 export interface Route {
@@ -20,7 +18,7 @@ export interface Route {
   isHidden: boolean
   presenter: Presenter | undefined
   /** By their key in `schema.response`: `200`, `2xx` or `default`. */
-  responses: Record<string, Response>
+  responses: Record<string, ResponseSchema>
   describesEnvelopes: boolean
   /** Whether a schema stands under a media type of the format's, where Fastify would not look. */
   hasSchemaUnderFormatsType: boolean
@@ -33,13 +31,13 @@ export interface Route {
   hasAppSerializer: boolean
 }
 
-export interface Response {
+interface ResponseSchema {
   key: string
   /** One for each media type that is declared, or else one for all. */
-  bodies: Body[]
+  bodies: BodySchema[]
 }
 
-export interface Body {
+export interface BodySchema {
   mediaType: string | undefined
   /** Empty when the schema describes the data alone. */
   envelopes: DescribedEnvelope[]
@@ -61,17 +59,17 @@ export function routeOf (request: FastifyRequest): Route {
 }
 
 /** The response that Fastify picks for a status. */
-export function responseFor ({ responses }: Route, statusCode: number): Response | undefined {
+export function responseFor ({ responses }: Route, statusCode: number): ResponseSchema | undefined {
   return responses[statusCode] ?? responses[`${Math.floor(statusCode / 100)}xx`] ?? responses.default
 }
 
 /** The schema within a response for the reply's content type, or for the one that it is to get. */
-export function bodyFor ({ bodies }: Response, reply: FastifyReply): Body | undefined {
+export function bodyFor ({ bodies }: ResponseSchema, reply: FastifyReply): BodySchema | undefined {
   if (bodies[0]?.mediaType === undefined) return bodies[0]
   const wanted = mediaTypeOf(reply.getHeader('content-type') ?? 'application/json')
-  const under = (type: string): Body | undefined => bodies.find(({ mediaType }) => mediaType === type)
+  const under = (type: string): BodySchema | undefined => bodies.find(({ mediaType }) => mediaType === type)
   const due = wanted === 'application/json'
-    ? mediaTypeFor(settingsOf(reply).writer, dueStatus(reply))
+    ? mediaTypeFor(settingsOf(reply).writer, envelopeStatusOf(reply))
     : wanted
   return under(wanted) ?? under(due) ?? under('*/*')
 }
@@ -109,9 +107,9 @@ function readRoute (request: FastifyRequest): Route {
   }
 }
 
-function readBodies (response: SchemaNode, server: FastifyInstance): Body[] {
+function readBodies (response: SchemaNode, server: FastifyInstance): BodySchema[] {
   const getSchema = (id: string): unknown => server.getSchema(id)
-  function read (schema: SchemaNode, mediaType?: string): Body {
+  function read (schema: SchemaNode, mediaType?: string): BodySchema {
     const marked = describedEnvelopes(schema, getSchema)
     const mayBeByHand = marked.length === 0 && scopeSettings(server)?.keepsEnvelopes
     const envelopes = mayBeByHand ? handWrittenEnvelopes(schema, getSchema) : marked

@@ -1,9 +1,12 @@
+import { channel } from 'node:diagnostics_channel'
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
-import { isRawJson } from '../envelope/raw-json.js'
+import { settingsOf } from '../context/settings.js'
+import { checkOutput } from '../endpoint/check-output.js'
+import { isRawJson, stringify } from '../envelope/values.js'
 import { isJSendFail } from '../errors/classes.js'
-import { allowsBody, isAnyJsonType, JSON_TYPE } from '../http/semantics.js'
-import { render } from './render.js'
+import { httpError } from '../errors/describe.js'
+import { allowsBody, isAnyJsonType, isJsonType, JSON_TYPE } from '../http/semantics.js'
 import { routeOf } from './route.js'
 import { clearSerializer, hasTimedOut, isAnsweringError, stateOf } from './state.js'
 
@@ -14,10 +17,10 @@ export function sendEnvelope (reply: FastifyReply, envelope: Envelope): FastifyR
   if (isTooLate(reply)) return reply.send()
   if (isThrowable(envelope)) return reply.send(data)
 
-  ask(reply, envelope)
+  useEnvelope(reply, envelope)
   if (!allowsBody(reply.statusCode)) return reply.send()
   if (status === 'success' && isTextForView(reply, data)) return reply.send(envelope)
-  if (isWhole(reply, envelope)) return sendWhole(reply, envelope)
+  if (skipsSerializer(reply, envelope)) return sendRendered(reply, envelope)
   // What `send` would take for a body travels in the envelope, and `preSerialization` unpacks it.
   return reply.send(isStreamOrBytes(data) ? envelope : data)
 }
@@ -33,9 +36,9 @@ export function statusCodeFor ({ statusCode }: FastifyReply, { status }: Envelop
 }
 
 /** Makes the envelope this reply's answer, with a status and a type that suit it. */
-export function ask (reply: FastifyReply, envelope: Envelope): void {
+export function useEnvelope (reply: FastifyReply, envelope: Envelope): void {
   const state = stateOf(reply)
-  state.asked = envelope
+  state.explicit = envelope
   const statusCode = statusCodeFor(reply, envelope)
   if (statusCode !== reply.statusCode) reply.code(statusCode)
 
@@ -46,14 +49,14 @@ export function ask (reply: FastifyReply, envelope: Envelope): void {
 }
 
 /** Whether an envelope that the app asked for is written as it is, with no part for a schema. */
-export function isWhole (reply: FastifyReply, { status, data }: Envelope): boolean {
+export function skipsSerializer (reply: FastifyReply, { status, data }: Envelope): boolean {
   // A route's schemas describe the data that its handler sends, not what went wrong.
   return status === 'error' || (status === 'fail' && isAnsweringError(reply)) ||
     data === null || typeof data === 'string' || isRawJson(data) || data instanceof Error
 }
 
 /** Sends an envelope past the `preSerialization` hooks and the route's serializer. */
-export function sendWhole (reply: FastifyReply, envelope: Envelope): FastifyReply {
+export function sendRendered (reply: FastifyReply, envelope: Envelope): FastifyReply {
   let body: string
   try {
     body = render(reply, envelope)
@@ -66,7 +69,7 @@ export function sendWhole (reply: FastifyReply, envelope: Envelope): FastifyRepl
 /** Sends an envelope's text. A more exact type that the app chose, such as `+json`, stays. */
 export function sendText (reply: FastifyReply, body: string): FastifyReply {
   if (!isAnyJsonType(reply.getHeader('content-type'))) reply.type(JSON_TYPE)
-  stateOf(reply).stage = 'final'
+  stateOf(reply).phase = 'final'
   return clearSerializer(reply).send(body)
 }
 
@@ -91,4 +94,54 @@ function isTooLate (reply: FastifyReply): boolean {
 function isStreamOrBytes (data: unknown): boolean {
   const { pipe, getReader, buffer } = data as Record<string, unknown>
   return buffer instanceof ArrayBuffer || typeof pipe === 'function' || typeof getReader === 'function'
+}
+
+const responses = channel('fastify-jsend:response')
+
+/**
+ * Writes a reply's body. Every envelope that answers a request is written here, once.
+ * `validation` says that it is the `fail` of a request that broke its schema.
+ */
+export function render (reply: FastifyReply, envelope: Envelope, validation = false): string {
+  const { request, statusCode } = reply
+  const state = stateOf(reply)
+  // An Error's own fields, such as a database's `table` and `detail`, were not made for clients.
+  if (envelope.data instanceof Error) envelope = { ...envelope, data: {} }
+
+  const context = { request, statusCode, validation }
+  const settings = settingsOf(reply)
+  if (settings.checksOutput && !validation) checkOutput(reply, envelope)
+  const body = settings.writer.write(envelope, context)
+  // Only now, since until here the reply's type has chosen the schema of the data.
+  const type = settings.writer.types?.[envelope.status]
+  if (type !== undefined && !keepsOwnType(reply, envelope)) reply.type(type)
+  state.phase = 'final'
+  state.written = { body, statusCode }
+  state.onRender?.(envelope)
+  announce(reply, envelope.status)
+  return body
+}
+
+/** A more exact type that the app chose was meant for its data, and not for a refusal. */
+function keepsOwnType (reply: FastifyReply, { status }: Envelope): boolean {
+  const type = reply.getHeader('content-type')
+  return status === 'success' && isAnyJsonType(type) && !isJsonType(type)
+}
+
+export function announce (reply: FastifyReply, status: Envelope['status']): void {
+  if (!responses.hasSubscribers) return
+  const { failure } = stateOf(reply)
+  const event = { request: reply.request, reply, status }
+  responses.publish(failure === undefined ? event : { ...event, error: failure.error })
+}
+
+/** A 5xx that says nothing, in JSend if the app's format is what fails. It sets the reply's type. */
+export function renderMasked (reply: FastifyReply, statusCode: number): string {
+  const envelope = httpError(settingsOf(reply), statusCode)
+  try {
+    return render(reply.code(statusCode).type(JSON_TYPE), envelope)
+  } catch {
+    stateOf(reply).phase = 'final'
+    return stringify(envelope)
+  }
 }

@@ -1,6 +1,7 @@
 import type { OutgoingHttpHeaders } from 'node:http'
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
+import { kState } from '../core/symbols.js'
 import { statusImpliedBy } from '../envelope/format.js'
 
 /** What the hooks, the decorators and the error handler know of one reply. */
@@ -10,11 +11,11 @@ export interface ReplyState {
    * - `data`: the payload is data on its way through the serializer, still to be wrapped.
    * - `final`: the payload is the body.
    */
-  stage: 'open' | 'data' | 'final'
+  phase: 'open' | 'data' | 'final'
   /** What went to the serializer, to explain its errors by. */
   data: unknown
   /** The envelope that the app asked for. Without one, the status decides. */
-  asked: Envelope | undefined
+  explicit: Envelope | undefined
   /** The type, not JSON, that the reply had until the app asked for an envelope. */
   replacedType: unknown
   /** Whether the payload under way comes from `reply.present`, and so needs no presenting. */
@@ -42,13 +43,13 @@ export interface Failure {
   headers: OutgoingHttpHeaders
   /** Whether no handler of the app's stands behind the plugin's, but Fastify's own, which logs. */
   isDefaultHandlerNext: boolean
-  turn: Turn
+  stage: ErrorStage
   /** Whether this turn has given an answer to `send`. */
   isAnswered: boolean
 }
 
 /** Who has an error. Each turn answers it, or passes it to a later one. */
-export type Turn =
+export type ErrorStage =
   | {
     /** The handlers that Fastify runs ahead of the plugin's: a route's, or a child scope's. */
     of: 'fastify'
@@ -61,21 +62,19 @@ export type Turn =
   | { of: 'handler' | 'rescuer', passOn (error: unknown): void }
   | { of: 'plugin' }
 
-export const kState = Symbol.for('fastify-jsend.state')
-
 interface HasState { [kState]?: ReplyState | null }
 
 export function stateOf (reply: FastifyReply): ReplyState {
-  return (reply as HasState)[kState] ?? reopen(reply, undefined)
+  return (reply as HasState)[kState] ?? resetState(reply, undefined)
 }
 
 /** Forgets the answer that was under way, so that another can take its place. */
-export function reopen (reply: FastifyReply, failure: Failure | undefined): ReplyState {
+export function resetState (reply: FastifyReply, failure: Failure | undefined): ReplyState {
   if ((reply as HasState)[kState]?.ownsSerializer) clearSerializer(reply)
   return ((reply as HasState)[kState] = {
-    stage: 'open',
+    phase: 'open',
     data: undefined,
-    asked: undefined,
+    explicit: undefined,
     replacedType: undefined,
     isPresented: false,
     hasOwnEntity: false,
@@ -88,13 +87,13 @@ export function reopen (reply: FastifyReply, failure: Failure | undefined): Repl
 }
 
 export function isAnswering (reply: FastifyReply): boolean {
-  const { stage, asked } = stateOf(reply)
-  return stage !== 'open' || asked !== undefined
+  const { phase, explicit } = stateOf(reply)
+  return phase !== 'open' || explicit !== undefined
 }
 
 /** The status of the envelope that the data under way is to get. */
-export function dueStatus (reply: FastifyReply): Envelope['status'] {
-  return stateOf(reply).asked?.status ?? statusImpliedBy(reply.statusCode)
+export function envelopeStatusOf (reply: FastifyReply): Envelope['status'] {
+  return stateOf(reply).explicit?.status ?? statusImpliedBy(reply.statusCode)
 }
 
 export function takeSerializer (reply: FastifyReply, serializer: (data: unknown) => unknown): void {
@@ -119,7 +118,7 @@ export function isAnsweringError (reply: FastifyReply): boolean {
 }
 
 /** Whether this failure has been neither answered nor passed on. */
-export function isOpen (reply: FastifyReply, failure: Failure): boolean {
+export function isUnanswered (reply: FastifyReply, failure: Failure): boolean {
   return !reply.sent && stateOf(reply).failure === failure && !failure.isAnswered
 }
 

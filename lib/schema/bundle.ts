@@ -1,7 +1,6 @@
-import { mapSchema, partsOf } from './map-schema.js'
-import type { SchemaNode } from './node.js'
-import { followAsTyped, lineOf } from './references.js'
-import type { GetShared, Located } from './references.js'
+import { kDeclaresIf } from '../core/symbols.js'
+import { mapSchema, partsOf, type SchemaNode } from './node.js'
+import { followAsTyped, lineOf, type GetShared, type Located } from './references.js'
 
 /** A schema in which every reference is a key of one table, with no `$id` and no definitions. */
 export interface Bundle {
@@ -11,9 +10,6 @@ export interface Bundle {
   /** The references that lead nowhere. They are left as they were. */
   unresolved: string[]
 }
-
-/** On TypeBox 1's Dependent, whose static type has the keys of its `if`. A copy loses its own mark. */
-export const kDeclaresIf = Symbol('declaresIf')
 
 export interface BundleOptions {
   /** The `$ref` for the first target, the second, and so on. */

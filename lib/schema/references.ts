@@ -1,9 +1,5 @@
 // The one reader of `$ref`. Whatever needs to know where a reference leads asks here.
-import { asNode } from './keywords.js'
-import { HOLDS_NAMED_SCHEMAS, nodesOf, partsOf } from './map-schema.js'
-import { isNode } from './node.js'
-import type { SchemaNode } from './node.js'
-import { unescapePointer } from './pointer.js'
+import { asNode, HOLDS_NAMED_SCHEMAS, isNode, nodesOf, partsOf, type SchemaNode } from './node.js'
 
 /** A schema, with those around it, on which the meaning of its references depends. */
 export interface Located {
@@ -123,4 +119,21 @@ function keyOf (segment: string): string {
   } catch {
     return unescapePointer(segment)
   }
+}
+
+// JSON Pointers (RFC 6901), and their segments.
+
+export function escapePointer (key: string): string {
+  return key.replaceAll('~', '~0').replaceAll('/', '~1')
+}
+
+export function unescapePointer (segment: string): string {
+  return segment.replaceAll('~1', '/').replaceAll('~0', '~')
+}
+
+/** A JSON Pointer as the fragment of a URI (RFC 6901, section 6). */
+export function pointerFragment (path: string[]): string {
+  const pointer = path.map(key => `/${escapePointer(key)}`).join('')
+  // Half of a surrogate pair has no UTF-8, and `encodeURI` would throw.
+  return `#${encodeURI(pointer.replace(/\p{Surrogate}/gu, '\uFFFD')).replaceAll('#', '%23')}`
 }

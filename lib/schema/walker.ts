@@ -1,8 +1,6 @@
-import { isNode } from './node.js'
-import type { SchemaNode } from './node.js'
+import { isNode, type SchemaNode } from './node.js'
 import { toRegExp } from './patterns.js'
-import { follow } from './references.js'
-import type { GetShared, Located } from './references.js'
+import { follow, type GetShared, type Located } from './references.js'
 
 // Stands for the schema `false`, under the keywords that Ajv and TypeBox report it with.
 const NOTHING: SchemaNode = { 'false schema': true, boolean: true }

@@ -1,27 +1,19 @@
 // Converts a request's body to the one that its inherited route was written for.
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
-import { kValidatedBy } from '../errors/validation/fault.js'
-import { isObject } from '../options/check.js'
-import { CannotAdapt } from '../options/misuse.js'
-import type { Adapter } from './adapt-body.js'
-import type { Claim } from './claims.js'
-import type { Routing } from './routing.js'
-import { andThen, ownValidatorOf, validateBody } from './validate-body.js'
-import type { Verdict } from './validate-body.js'
+import { CannotAdapt } from '../core/error-codes.js'
+import { kAdaptedBody, kAdapterChain, kValidatedBy } from '../core/symbols.js'
+import { hasKey, isObject } from '../core/values.js'
+import { mediaTypeOf } from '../http/semantics.js'
+import type { Adapter } from './adapters.js'
+import type { VersionedRoute } from './claims.js'
+import type { Routing } from './hooks.js'
 
 type Done = (error?: Error) => void
 type Work = void | Promise<void>
 
-/** In the `config` of a route that some version adapts: gives a request's adapters. */
-const kChain = Symbol('fastify-jsend.adapters')
 type ChainOf = (request: FastifyRequest) => Adapter[]
 
-/**
- * On a request whose body has been read: its validation error, `fits` if it has become a body of the
- * route's own schema, or `incomplete` if that is left to the route's hooks.
- */
-const kOutcome = Symbol('fastify-jsend.adapted')
-type Request = FastifyRequest & { [kOutcome]?: Error | 'fits' | 'incomplete' | null }
+type Request = FastifyRequest & { [kAdaptedBody]?: Error | 'fits' | 'incomplete' | null }
 
 const MADE_LATE = "a hook made the body too late to convert it before the route's guards. Register " +
   'what makes it, such as @fastify/multipart, before versioningPlugin'
@@ -32,34 +24,34 @@ const MADE_LATE = "a hook made the body too late to convert it before the route'
  */
 export function addConvertingHooks (api: FastifyInstance, { adapters }: Routing): void {
   if (adapters.methods.size === 0) return
-  api.decorateRequest(kOutcome, null)
+  api.decorateRequest(kAdaptedBody, null)
   api.addHook('preValidation', function convertBody (request, _reply, done) {
     if (!adapters.methods.has(request.method) || request.body === undefined) return done()
-    const chain = (request.routeOptions.config as { [kChain]?: ChainOf })[kChain]?.(request) ?? []
+    const chain = (request.routeOptions.config as { [kAdapterChain]?: ChainOf })[kAdapterChain]?.(request) ?? []
     if (chain.length === 0) done()
     else settle(() => convert(request, chain, request.body), done)
   })
   // Under `attachValidation`, Fastify may since have judged the unconverted body by the old schema.
   api.addHook('preHandler', function attachError (request: Request, _reply, done) {
-    if (request[kOutcome] instanceof Error) request.validationError = request[kOutcome] as never
+    if (request[kAdaptedBody] instanceof Error) request.validationError = request[kAdaptedBody] as never
     done()
   })
 }
 
 /** Has a route refuse a bad new body where it would an old one: after its hooks have had their say. */
-export function adaptRoute (route: RouteOptions, claim: Claim, { adapters, versions }: Routing): void {
+export function adaptRoute (route: RouteOptions, claim: VersionedRoute, { adapters, versions }: Routing): void {
   if (!adapters.mayAdapt(claim)) return
   const chains = new Map(claim.methods.map(method => [method, new Map(versions.all.map(version =>
     [version.name as unknown, adapters.chainFor(claim, method, version)]))]))
   // A hook may have set `apiVersion` to a name that no version has.
   const chainOf: ChainOf = ({ method, apiVersion }) => chains.get(method)!.get(apiVersion) ?? []
   function checkBody (request: Request, _reply: FastifyReply, done: Done): void {
-    if (request[kOutcome] === 'fits') return done()
+    if (request[kAdaptedBody] === 'fits') return done()
     const chain = chainOf(request)
     if (chain.length === 0) done()
     else settle(() => check(request, chain, route.attachValidation === true), done)
   }
-  route.config = Object.assign({}, route.config, { [kChain]: chainOf })
+  route.config = Object.assign({}, route.config, { [kAdapterChain]: chainOf })
   route.preValidation = [route.preValidation ?? [], checkBody].flat() as never
 }
 
@@ -68,7 +60,7 @@ function convert (request: Request, chain: Adapter[], body: unknown, index = 0):
   const adapter = chain[index]
   if (adapter === undefined) {
     request.body = body
-    return andThen(ownFaults(request), faults => { request[kOutcome] = faults ? 'incomplete' : 'fits' })
+    return andThen(ownFaults(request), faults => { request[kAdaptedBody] = faults ? 'incomplete' : 'fits' })
   }
   return andThen(validateBy(adapter, body, request), verdict => {
     if (verdict.faults === undefined) {
@@ -76,7 +68,7 @@ function convert (request: Request, chain: Adapter[], body: unknown, index = 0):
         older => convert(request, chain, withoutUndefined(older), index + 1))
     }
     if (index > 0) throw misfit(request, verdict.faults)
-    request[kOutcome] = validationError(verdict.faults, adapter.schema)
+    request[kAdaptedBody] = validationError(verdict.faults, adapter.schema)
   })
 }
 
@@ -96,7 +88,7 @@ function withoutUndefined (body: unknown): unknown {
 }
 
 function check (request: Request, chain: Adapter[], attaches: boolean): Work {
-  const outcome = request[kOutcome]
+  const outcome = request[kAdaptedBody]
   if (outcome instanceof Error) {
     if (!attaches) throw outcome
     request.validationError = outcome as never
@@ -149,4 +141,52 @@ function settle (work: () => Work, done: Done): void {
   }
   if (pending === undefined) done()
   else pending.then(() => done(), fail)
+}
+
+interface Validator {
+  (data: unknown, place?: object): unknown
+  errors?: unknown
+  /** Only Ajv's functions have it. */
+  schemaEnv?: unknown
+}
+
+/** The body as its validator has left it, or that validator's list of faults or its error. */
+type Verdict = { body: unknown, faults?: undefined } | { faults: object }
+
+/** The validator of the route's own body, if it has one for the request's media type. */
+function ownValidatorOf (request: FastifyRequest): Validator | undefined {
+  const own: unknown = request.getValidationFunction('body')
+  if (own === undefined || typeof own === 'function') return own as Validator | undefined
+  return (own as Record<string, Validator>)[mediaTypeOf(request.headers['content-type'])]
+}
+
+/** Reads each kind of result that a validator may give, as `validateParam` in Fastify does. */
+function validateBody (validator: Validator, body: unknown = null): Verdict | Promise<Verdict> {
+  const parentData = { body }
+  // Ajv can coerce a whole value only if it is told where that stands.
+  const result = validator.schemaEnv
+    ? validator(body, { parentData, parentDataProperty: 'body' })
+    : validator(body)
+  if (isThenable(result)) {
+    return Promise.resolve(result).then((data): Verdict => {
+      if (data === false) return { faults: validator.errors! }
+      // Ajv resolves with the body itself, whose key `error` means nothing. Fastify 5.0 heeds another's.
+      const isRefusal = data !== body && hasKey(data, 'error') && data.error instanceof Object
+      return isRefusal ? { faults: data.error as object } : parentData
+    }, (faults: object) => ({ faults }))
+  }
+  if (result === false) return { faults: validator.errors! }
+  if (hasKey(result, 'error') && result.error) return { faults: result.error }
+  return hasKey(result, 'value') ? { body: result.value } : parentData
+}
+
+/** Goes on at once, or when a promise resolves. Most validators and adapters need no waiting. */
+function andThen<Value, Result> (
+  value: Value | PromiseLike<Value>, next: (value: Value) => Result | Promise<Result>
+): Result | Promise<Result> {
+  return isThenable(value) ? Promise.resolve(value as PromiseLike<Value>).then(next) : next(value)
+}
+
+function isThenable (value: unknown): value is PromiseLike<unknown> {
+  return hasKey(value, 'then') && typeof value.then === 'function'
 }

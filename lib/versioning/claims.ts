@@ -1,15 +1,14 @@
 import type { RouteOptions } from 'fastify'
-import { show } from '../options/check.js'
-import { InvalidOption } from '../options/misuse.js'
-import type { Comparable } from './paths.js'
-import { OWNER } from './versions.js'
-import type { Version, Versions } from './versions.js'
+import { InvalidOption } from '../core/error-codes.js'
+import { show } from '../core/values.js'
+import type { Comparable } from './finder.js'
+import { OWNER, type Version, type Versions } from './versions.js'
 
 /** In the order in which they answer. A `wildcard` is a route at `*`, as CORS plugins declare. */
 export type Kind = 'route' | 'wildcard' | 'notFound'
 
 /** A route's value for the version constraint. The router tells duplicates by the public fields. */
-export class Claim {
+export class VersionedRoute {
   readonly #route: RouteOptions
   readonly #path: string
 
@@ -29,9 +28,9 @@ export class Claim {
 }
 
 /** The routes of all versions, and which of them each version has. */
-export class Claims {
-  readonly all: Claim[] = []
-  readonly #byPath = new Map<string, Claim[]>()
+export class VersionedRoutes {
+  readonly all: VersionedRoute[] = []
+  readonly #byPath = new Map<string, VersionedRoute[]>()
   /** By a version's name, the routes that it removes. */
   readonly #removed = new Map<string, Set<string>>()
   /** By a path, the versions that declare or remove a route there. No other can end one. */
@@ -51,14 +50,14 @@ export class Claims {
     return [method!, this.comparable(path!)]
   }
 
-  add (claim: Claim): Claim {
+  add (claim: VersionedRoute): VersionedRoute {
     this.all.push(claim)
     this.#touch(claim.path, claim.version)
     this.#byPath.set(claim.path, [...this.at(claim.path), claim])
     return claim
   }
 
-  at (path: string): Claim[] {
+  at (path: string): VersionedRoute[] {
     return this.#byPath.get(path) ?? []
   }
 
@@ -66,14 +65,14 @@ export class Claims {
    * Of the rivals for one method and path, those that may answer for a version, the nearest first.
    * A route with constraints of its own leaves other requests to the next.
    */
-  answering (rivals: Claim[], { distances }: Version, method: string, kinds: Kind[]): Claim[] {
+  answering (rivals: VersionedRoute[], { distances }: Version, method: string, kinds: Kind[]): VersionedRoute[] {
     const owners = [...new Set(rivals.map(claim => claim.version))].filter(name => distances.has(name))
       .sort((a, b) => distances.get(a)! - distances.get(b)!)
-    const isEnded = (claim: Claim): boolean => [...this.#touching.get(claim.path)!].some(heir =>
+    const isEnded = (claim: VersionedRoute): boolean => [...this.#touching.get(claim.path)!].some(heir =>
       (distances.get(heir) ?? Infinity) < distances.get(claim.version)! &&
       this.#ends(heir, claim, method))
 
-    const found: Claim[] = []
+    const found: VersionedRoute[] = []
     for (const kind of kinds) {
       for (const name of owners) {
         const own = rivals.filter(claim => claim.kind === kind && claim.version === name)
@@ -87,7 +86,7 @@ export class Claims {
   }
 
   /** The routes that a version has at a path. */
-  routesAt (path: string, version: Version, method: string): Claim[] {
+  routesAt (path: string, version: Version, method: string): VersionedRoute[] {
     const rivals = this.at(path).filter(claim => claim.methods.includes(method))
     return this.answering(rivals, version, method, ['route', 'wildcard'])
   }
@@ -111,17 +110,17 @@ export class Claims {
   }
 
   /** Whether this version ends a route of an ancestor. */
-  #ends (heir: string, claim: Claim, method: string): boolean {
+  #ends (heir: string, claim: VersionedRoute, method: string): boolean {
     if (claim.kind === 'notFound') return false
     if (this.#removed.get(heir)!.has(`${method} ${claim.path}`)) return true
     const others = this.at(claim.path)
     // Also at the second URL that Fastify gives the `/` of a prefix.
-    const redefines = (other: Claim): boolean => other.version === heir && !other.isConstrained &&
+    const redefines = (other: VersionedRoute): boolean => other.version === heir && !other.isConstrained &&
       other.methods.includes(method) && other.url.endsWith('/') === claim.url.endsWith('/')
     if (others.some(redefines)) return true
     if (method !== 'HEAD') return false
     // The HEAD route that Fastify makes of a GET route goes with it.
-    const isItsGet = (other: Claim): boolean =>
+    const isItsGet = (other: VersionedRoute): boolean =>
       other.version === claim.version && other.handler === claim.handler && other.methods.includes('GET')
     return this.#removed.get(heir)!.has(`GET ${claim.path}`) ||
       others.some(other => isItsGet(other) && this.#ends(heir, other, 'GET'))

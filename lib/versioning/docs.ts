@@ -1,12 +1,16 @@
-import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
+import type { FastifyInstance, FastifyPluginAsync, FastifySchema, RouteOptions } from 'fastify'
 import type { DocsOptions } from '../../types/versioning.js'
+import { rememberScope, scopeOf } from '../context/settings.js'
+import { MissingPeer } from '../core/error-codes.js'
+import { isAnyJsonType } from '../http/semantics.js'
+import { Components, type Document } from '../openapi/components.js'
 import { jsendTransformObject } from '../openapi/transform-object.js'
-import { MissingPeer } from '../options/misuse.js'
-import { rememberScope } from '../options/route-scope.js'
-import { dropOtherMethods, versionTransform } from './docs-transform.js'
-import { listMediaTypeFirst } from './media-type.js'
-import type { Routing } from './routing.js'
-import { SharedSchemas } from './shared-schemas.js'
+import { jsendTransform } from '../openapi/transform.js'
+import { distinct, isNode, type SchemaNode } from '../schema/node.js'
+import { follow, lineOf, type GetShared, type Located } from '../schema/references.js'
+import type { VersionedRoute } from './claims.js'
+import type { Routing } from './hooks.js'
+import type { Version } from './versions.js'
 
 type Plugin = FastifyPluginAsync<Record<string, unknown>>
 
@@ -69,4 +73,150 @@ async function loadPeer (name: string): Promise<Plugin> {
   } catch (cause) {
     throw Object.assign(new MissingPeer('versioningPlugin, docs', name, name), { cause })
   }
+}
+
+// One route can have several methods, which Swagger shows or hides together.
+const SHOWN_METHODS = 'x-jsend-methods'
+
+interface Input {
+  schema: FastifySchema
+  url: string
+  route: RouteOptions
+  openapiObject: object
+}
+
+/** A `transform` that shows the routes a version answers with, own and inherited. */
+function versionTransform (
+  version: Version, routing: Routing, shared: SharedSchemas, transform: DocsOptions['transform']
+): (input: Input) => { schema: object, url: string } {
+  const { inPath, documentedAs } = routing.strategy
+
+  return input => {
+    const claim = input.route.constraints?.[routing.constraint] as VersionedRoute | undefined
+    const methods = claim === undefined ? [] : shownMethods(claim, version, routing)
+    if (methods.length === 0) return { schema: { hide: true }, url: input.url }
+
+    const ownUrl = inPath ? input.url.replace(`:${inPath.parameter}`, version.name) : input.url
+    const [adapter] = methods.flatMap(method => routing.adapters.chainFor(claim!, method, version))
+    const shown = adapter ? { ...input.schema, body: adapter.schema } : input.schema
+    const route = { ...input.route, url: ownUrl, ...adapter && { schema: shown } }
+    const own = { ...input, schema: shown, url: ownUrl, route }
+    Components.of(input.openapiObject as Document).version = routing.apiVersions.get(version.name)
+    const { schema, url } = jsendTransform({ ...own, ...transform?.(own) })
+    const result: SchemaNode =
+      { ...shared.resolve(schema, scopeOf(input.route)!), [SHOWN_METHODS]: methods }
+    if (version.headers?.deprecation !== undefined) result.deprecated = true
+    if (documentedAs !== undefined) {
+      const { part, name } = documentedAs
+      result[part] = withParameter(result[part] as SchemaNode | undefined, name, version.name)
+    }
+    return { schema: result, url }
+  }
+}
+
+/** A document has room for one route of a method and path: the one for all hosts, or the nearest. */
+function shownMethods (claim: VersionedRoute, version: Version, { claims }: Routing): string[] {
+  return claim.methods.filter(method => {
+    const routes = claims.routesAt(claim.path, version, method)
+    const shown = routes.find(route => !route.isConstrained) ?? routes[0]
+    // Not `shown` alone: `/items` and `/items/` may be two routes.
+    return routes.includes(claim) &&
+      claim.version === shown!.version && claim.isConstrained === shown!.isConstrained
+  })
+}
+
+function dropOtherMethods (document: object): void {
+  const { paths } = document as { paths: Record<string, Record<string, SchemaNode>> }
+  for (const operations of Object.values(paths)) {
+    for (const [method, { [SHOWN_METHODS]: shown, ...operation }] of Object.entries(operations)) {
+      // A path that the app wrote itself may also hold a `summary` or `parameters`.
+      if (!Array.isArray(shown)) continue
+      if (shown.includes(method.toUpperCase())) operations[method] = operation
+      else delete operations[method]
+    }
+  }
+}
+
+function withParameter (schema: SchemaNode | undefined, name: string, value: string): SchemaNode {
+  const added = {
+    type: 'object',
+    required: [name],
+    properties: { [name]: { type: 'string', enum: [value], default: value } }
+  }
+  return schema === undefined ? added : { allOf: [schema, added] }
+}
+
+/**
+ * Swagger keeps one shared schema for each `$id`, but two versions may each have their own `User`.
+ * If any do, the schemas that were added inside the versions are written out where they are used.
+ */
+class SharedSchemas {
+  readonly #scopes = new Set<FastifyInstance>()
+  #hasRivals: boolean | undefined
+
+  constructor (private readonly above: FastifyInstance) {}
+
+  note (scope: FastifyInstance): void {
+    this.#scopes.add(scope)
+  }
+
+  /** A route's schema, as its own scope resolves it. */
+  resolve (schema: object, scope: FastifyInstance): object {
+    this.#hasRivals ??= this.#findRivals()
+    const getShared: GetShared = id => this.above.getSchema(id) ? undefined : scope.getSchema(id)
+    return this.#hasRivals ? withSharedInline(schema, getShared) : schema
+  }
+
+  #findRivals (): boolean {
+    const all = [...this.#scopes].flatMap(scope => Object.entries(scope.getSchemas()))
+    const byId = new Map(all)
+    return all.some(([id, schema]) => byId.get(id) !== schema)
+  }
+}
+
+function withSharedInline (root: object, getShared: GetShared): object {
+  /** `open` holds the shared schemas that are being written out. */
+  function write (value: unknown, parent: Located | undefined, open: SchemaNode[]): unknown {
+    if (Array.isArray(value)) return value.map(item => write(item, parent, open))
+    if (!isNode(value) || Object.getPrototypeOf(value) !== Object.prototype) return value
+
+    const located = { schema: value, parent }
+    const parts = Object.entries(value).map(([key, part]) => [key, write(part, located, open)])
+    const copy: SchemaNode = { ...value, ...Object.fromEntries(parts) }
+    const target = follow(located, getShared)
+    if (target === undefined || lineOf(target).at(-1)!.schema === root) return copy
+
+    const { $ref, ...beside } = copy
+    // A schema that holds itself cannot be written out, so it says nothing from there on.
+    if (open.includes(target.schema)) return beside
+    const { $id, ...own } = write(target.schema, target.parent, [...open, target.schema]) as SchemaNode
+    return { ...own, ...beside }
+  }
+  return write(root, undefined, []) as object
+}
+
+interface Media { schema?: object }
+interface Response { content?: Record<string, Media> }
+interface MediaDocument { paths: Record<string, Record<string, { responses?: Record<string, Response> }>> }
+
+/**
+ * Lists a version's media type first in each JSON response. OpenAPI ignores a parameter named
+ * Accept, so generators take that header from there. Refusals get it too, since they are all the
+ * JSON that a 204 or a download has. Other responses stay, or a client would parse them as JSON.
+ */
+function listMediaTypeFirst (document: object, mediaType: string): void {
+  const responses = Object.values((document as MediaDocument).paths)
+    .flatMap(path => Object.values(path))
+    .flatMap(operation => Object.values(operation.responses ?? {}))
+  for (const response of responses) {
+    const { content = {} } = response
+    const json = Object.entries(content).filter(([type]) => isAnyJsonType(type)).map(([, it]) => it)
+    if (json.length > 0) response.content = { [mediaType]: merge(json), ...content }
+  }
+}
+
+/** A copy, since YAML would write a shared object as an alias, and parsers limit those. */
+function merge (media: Media[]): Media {
+  const anyOf = distinct(media.map(({ schema = {} }) => schema))
+  return JSON.parse(JSON.stringify(anyOf.length === 1 ? media[0] : { schema: { anyOf } }))
 }

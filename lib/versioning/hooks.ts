@@ -1,16 +1,18 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
+import { hideFromSchema } from '../context/query-parameters.js'
+import { settingsOf } from '../context/settings.js'
+import { kApiVersion } from '../core/symbols.js'
 import { httpError } from '../errors/describe.js'
 import { exposeToBrowsers, extendVary } from '../http/negotiation.js'
-import { hideFromSchema } from '../options/query.js'
-import { settingsOf } from '../options/settings.js'
-import { sendWhole } from '../reply/send.js'
-import type { Routing } from './routing.js'
-import type { Strategy } from './strategies/strategy.js'
-import type { Version } from './versions.js'
+import type { ApiVersion } from '../present/presentable.js'
+import { sendRendered } from '../reply/send.js'
+import type { Adapters } from './adapters.js'
+import type { VersionedRoutes } from './claims.js'
+import type { Finder } from './finder.js'
+import type { Strategy } from './strategies.js'
+import type { Version, Versions } from './versions.js'
 
-const kAsked = Symbol.for('fastify-jsend.apiVersion')
-
-type WithVersion = FastifyRequest & { [kAsked]?: string | undefined }
+type WithVersion = FastifyRequest & { [kApiVersion]?: string | undefined }
 type Marks = Record<symbol, unknown>
 
 const LIFECYCLE_HEADERS = ['Deprecation', 'Sunset']
@@ -24,15 +26,15 @@ export function addVersionHooks (api: FastifyInstance, routing: Routing): void {
 
   // A getter, so that the hooks above the plugin have it too.
   api.decorateRequest('apiVersion', {
-    getter (this: WithVersion) { return this[kAsked] ?? strategy.select(this.raw)?.name },
-    setter (this: WithVersion, name: string | undefined) { this[kAsked] = name }
+    getter (this: WithVersion) { return this[kApiVersion] ?? strategy.select(this.raw)?.name },
+    setter (this: WithVersion, name: string | undefined) { this[kApiVersion] = name }
   })
   api.addHook('onRequest', (request, reply, done) => {
     if (vary !== undefined) (request.raw as object as Marks)[kVersioned] = true
     const version = takeVersion(request, strategy)
     if (version === undefined) {
       const refusal = httpError(settingsOf(reply), refusalStatus, message, { versions })
-      sendWhole(reply.code(refusalStatus), refusal)
+      sendRendered(reply.code(refusalStatus), refusal)
       return
     }
     request.apiVersion = version.name
@@ -68,4 +70,19 @@ function takeVersion (request: FastifyRequest, { select, inPath }: Strategy): Ve
   const named = inPath.named(String(params[inPath.parameter]))
   delete params[inPath.parameter]
   return named === version ? version : undefined
+}
+
+/** What the parts of one registration share. */
+export interface Routing {
+  versions: Versions
+  strategy: Strategy
+  /** The name of the router's constraint. */
+  constraint: string
+  claims: VersionedRoutes
+  adapters: Adapters
+  /** The versions as entities see them, by name. */
+  apiVersions: ReadonlyMap<string, ApiVersion>
+  finder: Finder
+  /** Set on a raw request whose answer depends on the version that it names. */
+  kVersioned: symbol
 }

@@ -1,27 +1,22 @@
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fp from 'fastify-plugin'
 import type { VersioningOptions } from '../../types/versioning.js'
-import { appOf } from '../options/apps.js'
-import { kVersions } from '../present/version.js'
+import { appOf } from '../context/apps.js'
+import { kVersions } from '../core/symbols.js'
 import { Adapters } from './adapters.js'
 import { addConvertingHooks } from './bodies.js'
-import { Claims } from './claims.js'
-import { refuseConflicts } from './conflicts.js'
-import { addVersionConstraint, freeConstraintName } from './constraint.js'
-import { claimRoutes } from './declare.js'
+import { VersionedRoutes } from './claims.js'
+import { addVersionConstraint, freeConstraintName, refuseConflicts } from './constraint.js'
+import { apiVersionsOf, checkEntities, claimRoutes, NotFoundHandlers } from './declare.js'
 import { addDocs } from './docs.js'
-import { apiVersionsOf, checkEntities } from './entities.js'
-import { Finder } from './finder.js'
-import { addVaryHook, addVersionHooks } from './hooks.js'
-import { NotFoundHandlers } from './not-found.js'
+import { comparing, Finder } from './finder.js'
+import { addVaryHook, addVersionHooks, type Routing } from './hooks.js'
 import { checkVersioningOptions } from './options.js'
-import { comparing } from './paths.js'
 import { explainRouterLimit } from './router-limit.js'
-import type { Routing } from './routing.js'
-import { STRATEGIES } from './strategies/index.js'
+import { STRATEGIES } from './strategies.js'
 import { resolveVersions } from './versions.js'
 
-export { adaptBody } from './adapt-body.js'
+export { adaptBody } from './adapters.js'
 export type { StaticOf } from '../../types/schemas.js'
 export type {
   BodyAdapter, DocsOptions, VersioningOptions, VersionOptions
@@ -69,7 +64,7 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
 
 function routingFor (fastify: FastifyInstance, options: VersioningOptions): Routing {
   const versions = resolveVersions(options)
-  const claims = new Claims(versions, comparing(fastify))
+  const claims = new VersionedRoutes(versions, comparing(fastify))
   const constraint = freeConstraintName(fastify)
   return {
     versions,

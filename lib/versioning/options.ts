@@ -1,28 +1,29 @@
 import type { DocsOptions, VersioningOptions, VersionOptions } from '../../types/versioning.js'
 import {
-  aBoolean, aFunction, aPath, aString, checkOptions, checkPluginOptions, isObject, oneOf, show
-} from '../options/check.js'
-import type { Rule, Rules } from '../options/check.js'
-import { isAdapter } from './adapt-body.js'
-import { STRATEGIES } from './strategies/index.js'
+  aBoolean, aFunction, anyOf, aPath, aString, checkOptions, checkPluginOptions, type OptionRule,
+  type OptionRules
+} from '../core/check-options.js'
+import { isObject, show } from '../core/values.js'
+import { isAdapter } from './adapters.js'
+import { STRATEGIES } from './strategies.js'
 import { OWNER } from './versions.js'
 
 // Safe as it is in a path, a query, a header and a media type.
-const aName: Rule = {
+const aName: OptionRule = {
   expected: "a name of letters, digits, '.', '-' and '_'",
   test: value => typeof value === 'string' && /^[a-z\d][\w.-]{0,63}$/i.test(value)
 }
 
-const aDate: Rule = {
+const aDate: OptionRule = {
   expected: 'a Date or an ISO 8601 date',
   test: value =>
     (value instanceof Date || (typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value))) &&
     !Number.isNaN(new Date(value).getTime())
 }
 
-const anObject: Rule = { expected: 'an object', test: isObject }
+const anObject: OptionRule = { expected: 'an object', test: isObject }
 
-const VERSION_RULES: Rules<VersionOptions> = {
+const VERSION_RULES: OptionRules<VersionOptions> = {
   name: { ...aName, required: true },
   extends: aString,
   routes: { ...aFunction, expected: 'a Fastify plugin' },
@@ -39,7 +40,7 @@ const VERSION_RULES: Rules<VersionOptions> = {
   sunset: aDate
 }
 
-const DOCS_RULES: Rules<DocsOptions> = {
+const DOCS_RULES: OptionRules<DocsOptions> = {
   routePrefix: { ...aPath, required: true },
   openapi: anObject,
   transform: aFunction,
@@ -47,11 +48,11 @@ const DOCS_RULES: Rules<DocsOptions> = {
 }
 
 export function checkVersioningOptions (options: VersioningOptions): void {
-  const onlyUsing = (strategy: string): Rule => options.using === strategy
+  const onlyUsing = (strategy: string): OptionRule => options.using === strategy
     ? aName
     : { expected: `given with using: '${strategy}' only`, test: () => false }
-  const rules: Rules<VersioningOptions> = {
-    using: oneOf(...Object.keys(STRATEGIES)),
+  const rules: OptionRules<VersioningOptions> = {
+    using: anyOf(...Object.keys(STRATEGIES)),
     vendor: { ...aName, required: options.using === 'header' },
     parameter: onlyUsing('param'),
     header: onlyUsing('accept-version'),

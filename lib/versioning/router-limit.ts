@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify'
-import { CannotVersion } from '../options/misuse.js'
-import type { Routing } from './routing.js'
+import { CannotVersion } from '../core/error-codes.js'
+import type { Routing } from './hooks.js'
 
 // Thrown by `addHandler` in find-my-way's lib/handler-storage.js, with no code.
 const LIMIT_REACHED = /maximum of (\d+) route handlers/

@@ -1,7 +1,8 @@
 import type { VersioningOptions, VersionOptions } from '../../types/versioning.js'
-import { oneOf, show } from '../options/check.js'
-import { InvalidOption } from '../options/misuse.js'
-import type { Adapter } from './adapt-body.js'
+import { anyOf } from '../core/check-options.js'
+import { InvalidOption } from '../core/error-codes.js'
+import { show } from '../core/values.js'
+import type { Adapter } from './adapters.js'
 
 /** Names the plugin in the errors for its options. */
 export const OWNER = 'versioningPlugin'
@@ -53,7 +54,7 @@ export function resolveVersions (options: VersioningOptions): Versions {
   const byName = new Map(all.map(version => [version.name, version]))
   const fallback = byName.get(options.default ?? names.at(-1)!)
   if (fallback === undefined) {
-    throw new InvalidOption(OWNER, 'default', oneOf(...names).expected, show(options.default))
+    throw new InvalidOption(OWNER, 'default', anyOf(...names).expected, show(options.default))
   }
   return { all, byName, fallback: options.strict ? undefined : fallback }
 }

@@ -4,7 +4,7 @@ import OldestAjv from 'ajv-oldest'
 import t from 'tap'
 import Type1 from 'typebox'
 import { bundle } from '../../dist/esm/lib/schema/bundle.js'
-import { portable } from '../../dist/esm/lib/schema/portable.js'
+import { portable } from '../../dist/esm/lib/schema/emit/portable.js'
 import { fromStandardSchema } from '../../dist/esm/lib/schema/standard-schema.js'
 import { CASES } from './cases.js'
 

@@ -1,6 +1,6 @@
 // The answers that lib/openapi/responses.ts documents for an endpoint.
-import type { Facts } from '../facts.js'
 import type { ErrorEnvelope, FailEnvelope, SuccessEnvelope, ValidationDetail } from '../envelope.js'
+import type { Facts } from '../facts.js'
 import type { AsJson } from '../fit.js'
 import type { DescribesEnvelope, JsonSchemaOf, Members, StaticOf } from '../schemas.js'
 import type { PresentedData } from './presented.js'

@@ -1,27 +1,24 @@
 import type { FastifyReply } from 'fastify'
+import { settingsOf } from '../../context/settings.js'
 import { describeError, httpError } from '../../errors/describe.js'
 import { JSON_TYPE } from '../../http/semantics.js'
-import { settingsOf } from '../../options/settings.js'
-import { dropBodyHeaders, setErrorHeaders } from './headers.js'
-import { logError } from './log.js'
-import { render, renderMasked } from '../render.js'
+import { resumeRequest } from '../early-reply.js'
 import { isExempt } from '../route.js'
-import { sendText } from '../send.js'
-import { isAnswering, reopen, stateOf } from '../state.js'
-import type { Failure, Turn } from '../state.js'
-import { releaseRequest } from '../hold.js'
-import { warnOfSkippedRescuer } from './skipped-rescuer.js'
-import { watchSend } from './watch-send.js'
+import { render, renderMasked, sendText } from '../send.js'
+import { isAnswering, resetState, stateOf, type ErrorStage, type Failure } from '../state.js'
+import { dropBodyHeaders, setErrorHeaders } from './headers.js'
+import { logError, warnOfSkippedRescuer } from './log.js'
+import { watchSend } from './lost-answer.js'
 
 /** Clears the way for an error's answer, in place of whatever answer was under way. */
-export function beginFailure (reply: FastifyReply, error: unknown, turn: Turn): Failure {
+export function beginFailure (reply: FastifyReply, error: unknown, stage: ErrorStage): Failure {
   const earlier = stateOf(reply).failure
   const wasAnswering = isAnswering(reply)
   const { headers = {}, isDefaultHandlerNext = false } = earlier ?? {}
   const failure: Failure =
-    { error, isExempt: false, headers, isDefaultHandlerNext, turn, isAnswered: false }
-  reopen(reply, failure)
-  releaseRequest(reply)
+    { error, isExempt: false, headers, isDefaultHandlerNext, stage, isAnswered: false }
+  resetState(reply, failure)
+  resumeRequest(reply)
   failure.isExempt = earlier?.isExempt ?? isSurelyExempt(reply)
   if (failure.isExempt) return failure
 
@@ -53,13 +50,13 @@ export function replaceDefaultAnswer (reply: FastifyReply, failure: Failure): st
 
 /** Gives an error its status, its headers and its body. If that goes wrong too, it is a masked 500. */
 function renderFailure (reply: FastifyReply, failure: Failure): string {
-  const { error, headers, turn } = failure
+  const { error, headers, stage } = failure
   const settings = settingsOf(reply)
   try {
     setErrorHeaders(reply, error, headers)
     const { statusCode, envelope, isValidation } =
       describeError(error, reply.statusCode, reply.request, settings)
-    const isMasked = turn.of === 'fastify' && turn.isReplaced
+    const isMasked = stage.of === 'fastify' && stage.isReplaced
     const shown = isMasked ? httpError(settings, statusCode) : envelope
     return render(reply.code(statusCode), shown, isValidation)
   } catch (fault) {

@@ -1,11 +1,13 @@
-import type { FastifyInstance, FastifyReply } from 'fastify'
-import type { Settings } from '../../options/settings.js'
-import { hasAppErrorHandler } from '../internals.js'
-import { isOpen, stateOf } from '../state.js'
-import { beginFailure } from './answer.js'
-import { nextTurn } from './turns.js'
-import type { ErrorHandler } from './turns.js'
-import { thrownIn } from './watch-send.js'
+import { finished } from 'node:stream'
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import { hasAppErrorHandler } from '../../context/internals.js'
+import type { Settings } from '../../context/settings.js'
+import { findRescue, type Rescue } from '../../errors/rescue.js'
+import { clearSerializer, isUnanswered, stateOf, type Failure } from '../state.js'
+import { answerError, beginFailure } from './answer.js'
+import { setErrorHeaders } from './headers.js'
+import { logError } from './log.js'
+import { thrownIn } from './lost-answer.js'
 
 /**
  * Sets the scope's one error handler, since Fastify warns of a second. It lets the app's go first:
@@ -19,17 +21,17 @@ export function installErrorHandler (fastify: FastifyInstance, settings: Setting
     const error = thrownIn(given)
     const own = settings.errorHandler?.bind(fastify) as ErrorHandler | undefined
     const earlier = stateOf(reply).failure
-    if (earlier !== undefined && 'passOn' in earlier.turn && isOpen(reply, earlier)) {
+    if (earlier !== undefined && 'passOn' in earlier.stage && isUnanswered(reply, earlier)) {
       // The handler whose turn it is has called `fastify.errorHandler`, which is this function.
-      earlier.turn.passOn(error)
+      earlier.stage.passOn(error)
       return untilSent(reply)
     }
 
     const failure = beginFailure(reply, error, { of: 'plugin' })
     failure.isDefaultHandlerNext = inherited.length === 0
     if (!failure.isExempt) {
-      if (earlier?.turn.of === 'fastify' && earlier.turn.resend) earlier.turn.resend()
-      else nextTurn(reply, error, own ? [own, ...inherited] : inherited)
+      if (earlier?.stage.of === 'fastify' && earlier.stage.resend) earlier.stage.resend()
+      else nextStage(reply, error, own ? [own, ...inherited] : inherited)
     } else if (own !== undefined || !(error instanceof Error)) {
       return (own ?? previous)(error, request, reply)
     } else {
@@ -51,4 +53,85 @@ export function installErrorHandler (fastify: FastifyInstance, settings: Setting
 /** An async handler of the app's that returns the plugin's result must wait for the answer. */
 function untilSent (reply: FastifyReply): FastifyReply | undefined {
   return reply.sent ? undefined : reply
+}
+
+type ErrorHandler = (error: unknown, request: FastifyRequest, reply: FastifyReply) => unknown
+
+/** One of the app's functions, which answers an error by sending, returning or throwing. */
+interface ErrorResponder {
+  of: 'handler' | 'rescuer'
+  run (failure: Failure): unknown
+  /** Takes what `run` has resolved to, if it has neither answered nor passed the error on. */
+  settle (result: unknown): void
+  /** Takes what it throws, or an error that it gives to `send`. */
+  passOn (error: unknown): void
+  onEnd? (): void
+}
+
+/**
+ * Gives an error to whoever is next: each of the app's handlers, then its rescuer, and at last the
+ * plugin. Handlers that Fastify runs ahead of the plugin's have had their turn by now.
+ */
+function nextStage (reply: FastifyReply, error: unknown, handlers: ErrorHandler[]): void {
+  const rescue = handlers.length === 0 ? findRescue(reply.server, error) : undefined
+  if (handlers.length > 0) runResponder(reply, error, asHandler(reply, error, handlers))
+  else if (rescue !== undefined) runResponder(reply, error, asRescuer(reply, error, rescue))
+  else answerError(reply, error)
+}
+
+/** A synchronous throw is passed on at once, so that no other answer can slip in before it. */
+async function runResponder (reply: FastifyReply, error: unknown, taker: ErrorResponder): Promise<void> {
+  const failure = beginFailure(reply, error, { of: taker.of, passOn: taker.passOn })
+  try {
+    const returned = taker.run(failure)
+    // As in Fastify, a handler that returns nothing may still send, from a callback.
+    if (returned === undefined && taker.of === 'handler') return
+    const result = await returned
+    if (isUnanswered(reply, failure)) taker.settle(result)
+  } catch (thrown) {
+    if (isUnanswered(reply, failure)) taker.passOn(thrown)
+    else logError(reply, thrown)
+  }
+  taker.onEnd?.()
+}
+
+function asHandler (reply: FastifyReply, error: unknown, [handler, ...rest]: ErrorHandler[]): ErrorResponder {
+  return {
+    of: 'handler',
+    run: () => handler!(error, reply.request, reply),
+    settle: result => reply.send(result),
+    passOn: passed => nextStage(reply, passed, rest)
+  }
+}
+
+/** Unlike a handler, a rescuer need not log the error, and may leave it unanswered. */
+function asRescuer (reply: FastifyReply, error: unknown, { rescuer, matched }: Rescue): ErrorResponder {
+  const { statusCode } = reply
+  let isLogged = false
+  function logOnce (): void {
+    if (!isLogged) logError(reply, error)
+    isLogged = true
+  }
+  function passOn (passed: unknown): void {
+    if (passed !== matched) return answerError(reply.code(500), passed)
+    isLogged = true
+    answerError(reply.code(statusCode), error)
+  }
+  return {
+    of: 'rescuer',
+    run (failure) {
+      // If the client has gone, a rescuer that returns the reply never ends, and never gets to `onEnd`.
+      finished(reply.raw, logOnce)
+      // The status and the serializer that the route's handler left behind are not the rescuer's.
+      clearSerializer(reply).code(200)
+      setErrorHeaders(reply, error, failure.headers)
+      return rescuer(matched, reply.request, reply)
+    },
+    settle (result) {
+      if (result === undefined && reply.statusCode < 400) passOn(matched)
+      else reply.send(result)
+    },
+    passOn,
+    onEnd: logOnce
+  }
 }

@@ -1,6 +1,7 @@
 import type { FastifyReply } from 'fastify'
-import { asThrown, ownHeaders } from '../../errors/thrown.js'
-import { withoutBody } from '../../http/headers.js'
+import { asThrown } from '../../core/values.js'
+import { ownHeaders } from '../../errors/thrown.js'
+import { withoutBody } from '../../http/semantics.js'
 import type { Failure } from '../state.js'
 
 /** Removes what described a body that an error has replaced. Returns the headers that are left. */

@@ -1,7 +1,9 @@
 import type { FastifyReply } from 'fastify'
-import { asThrown } from '../../errors/thrown.js'
-import { logControllerOf } from '../internals.js'
-import type { LogController } from '../internals.js'
+import { logControllerOf, type LogController } from '../../context/internals.js'
+import { asThrown } from '../../core/values.js'
+import { onceWarning } from '../../core/warnings.js'
+import { findRescue } from '../../errors/rescue.js'
+import { hasTimedOut, type Failure } from '../state.js'
 
 /** Logs an error as Fastify's default error handler does, through the app's `logController`. */
 export function logError (reply: FastifyReply, error: unknown): void {
@@ -48,4 +50,26 @@ function logDirectly (reply: FastifyReply, err: unknown): void {
   } catch (fault) {
     log.error({ req: request, res: reply, err: fault }, 'The thrown value cannot be logged')
   }
+}
+
+const ANSWERED = 'an error handler answered the error first. Have it throw again each error that ' +
+  'has a rescuer, which rethrowIfJSend does not. Under allowErrorHandlerOverride: false, also pass ' +
+  "it as the plugin's option errorHandler"
+const UNREACHED = "the plugin's error handler is not this route's. Either the route was declared " +
+  'before the plugin, or under allowErrorHandlerOverride: false the app had set a handler in its ' +
+  'scope. Register the plugin first, and pass that handler as its option errorHandler'
+
+// By each scope's error handler, so that a library's own does not use up the warning about the app's.
+const warnedOf = new WeakSet<object>()
+
+/** Warns, once for a handler, if an error that has a rescuer is answered before that rescuer's turn. */
+export function warnOfSkippedRescuer (reply: FastifyReply, failure: Failure): void {
+  const { server, request } = reply
+  if (failure.isExempt || warnedOf.has(server.errorHandler)) return
+  // After a timeout, the answer may be the late one of the route's handler.
+  if (findRescue(server, failure.error) === undefined || hasTimedOut(reply)) return
+  warnedOf.add(server.errorHandler)
+  const route = request.is404 ? 'an unknown route' : `${request.method} ${request.routeOptions.url}`
+  const why = failure.isAnswered ? ANSWERED : UNREACHED
+  onceWarning('FST_JSEND_RESCUER_SKIPPED', `rescueFrom did not run for ${route}: ${why}`)()
 }

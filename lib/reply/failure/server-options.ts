@@ -1,9 +1,9 @@
 import type { Socket } from 'node:net'
 import type { ConnectionError, FastifyInstance, FastifyReply } from 'fastify'
-import { stringify } from '../../envelope/stringify.js'
+import { DEFAULT_SETTINGS, scopeSettings } from '../../context/settings.js'
+import { stringify } from '../../envelope/values.js'
 import { httpError } from '../../errors/describe.js'
 import { JSON_TYPE, reasonPhrase } from '../../http/semantics.js'
-import { DEFAULT_SETTINGS, scopeSettings } from '../../options/settings.js'
 import { answerError, beginFailure } from './answer.js'
 
 const STATUS_BY_CODE: Record<string, number> = {

@@ -1,19 +1,18 @@
 // The first step of the `preSerialization` hook: no raw model gets past the route's entity.
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../../types/envelope.js'
-import { isMarked, mark } from '../../envelope/values.js'
-import { InvalidEntity, WrongOutput } from '../../options/misuse.js'
-import { settingsOf } from '../../options/settings.js'
+import { settingsOf } from '../../context/settings.js'
+import { InvalidEntity, WrongOutput } from '../../core/error-codes.js'
+import { isMarkedEnvelope, markEnvelope } from '../../envelope/values.js'
 import { bypassedIn, warnOfRouteBypass } from '../../present/bypass.js'
-import { failureModels, presentFailure, presentResult } from '../../present/present.js'
-import type { Deferred } from '../../present/presenter.js'
+import type { Deferred } from '../../present/presentable.js'
 import { isNode } from '../../schema/node.js'
 import { fromStandardSchema } from '../../schema/standard-schema.js'
-import { bodyFor, responseFor, routeOf } from '../route.js'
-import type { Body, Route } from '../route.js'
+import { failureModels, presentFailure, presentResult } from '../present.js'
+import { bodyFor, responseFor, routeOf, type BodySchema, type Route } from '../route.js'
 import { statusCodeFor } from '../send.js'
 import { stateOf } from '../state.js'
-import { isKept } from './keep.js'
+import { isKept } from './choose.js'
 
 const ENTITY_AS_SCHEMA = 'an entity is no schema, and filters nothing: use its `.schema`'
 
@@ -39,7 +38,7 @@ export function presentPayload (
   }
 
   const kept = isKept(reply, route, payload) ? payload : undefined
-  const envelope = kept ?? (isMarked(payload) ? payload : undefined)
+  const envelope = kept ?? (isMarkedEnvelope(payload) ? payload : undefined)
   let sent = payload
   if (presenter === undefined) {
     if (route.hasEntityAsSchema) throw entityAsSchema(reply)
@@ -53,7 +52,7 @@ export function presentPayload (
   return { route, payload: sent, isKept: kept !== undefined }
 }
 
-function isSuccess (reply: FastifyReply, envelope = stateOf(reply).asked): boolean {
+function isSuccess (reply: FastifyReply, envelope = stateOf(reply).explicit): boolean {
   return envelope === undefined ? reply.statusCode < 400 : envelope.status === 'success'
 }
 
@@ -71,10 +70,10 @@ function presentRefusal (
   if (body && !body.mayBypassEntity && listsKeys(body.data)) return payload
 
   // An answer is under way now, so an error of the entity is a masked 500 and not this 4xx.
-  stateOf(reply).stage = 'data'
+  stateOf(reply).phase = 'data'
   const data = presentFailure(reply.request, route.presenter!, models, deferred)
   if (envelope === undefined) return data
-  return isMarked(envelope) ? mark({ ...envelope, data }) : { ...envelope as Envelope, data }
+  return isMarkedEnvelope(envelope) ? markEnvelope({ ...envelope, data }) : { ...envelope as Envelope, data }
 }
 
 /** Whether a serializer leaves out what this schema does not list. A `$ref` may hide an entity's. */
@@ -101,7 +100,7 @@ function checkBypass (
   if (settingsOf(reply).checksOutput) throw new WrongOutput(`${method} ${url}`, why)
 }
 
-function bodyOf (reply: FastifyReply, route: Route, envelope: Envelope | undefined): Body | undefined {
+function bodyOf (reply: FastifyReply, route: Route, envelope: Envelope | undefined): BodySchema | undefined {
   const response = responseFor(route, envelope ? statusCodeFor(reply, envelope) : reply.statusCode)
   return response && bodyFor(response, reply)
 }

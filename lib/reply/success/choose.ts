@@ -1,33 +1,39 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Envelope } from '../../../types/envelope.js'
+import { settingsOf } from '../../context/settings.js'
+import { isObject } from '../../core/values.js'
+import { checkOutput } from '../../endpoint/check-output.js'
+import { isMarkedEnvelope, whyNotEnvelope } from '../../envelope/values.js'
 import { httpError } from '../../errors/describe.js'
 import {
   allowsBody, isAnyJsonType, isJsonType, isWrappedStatus, reasonPhrase
 } from '../../http/semantics.js'
-import { isObject } from '../../options/check.js'
-import { settingsOf } from '../../options/settings.js'
+import { failureModels } from '../present.js'
+import { isExempt, type Route } from '../route.js'
+import { announce } from '../send.js'
+import { stateOf } from '../state.js'
 
 /** What the hooks find out about a payload. */
-export interface Sent {
+export interface Payload {
   /** A JSON value, which may be serialized already; `undefined` for an empty reply. */
   data: unknown
   /** `undefined` if the app chose none. */
   type: unknown
   /** From a decorator, or returned as a value. */
-  asked: Envelope | undefined
+  explicit: Envelope | undefined
   isExempt: boolean
   hasEnvelopeSchema: boolean
 }
 
 /** The envelope that a payload gets, or `undefined` to leave it untouched. */
-export function chooseEnvelope (reply: FastifyReply, sent: Sent): Envelope | undefined {
+export function chooseEnvelope (reply: FastifyReply, sent: Payload): Envelope | undefined {
   const { statusCode, request } = reply
-  const { data = null, type, asked } = sent
+  const { data = null, type, explicit } = sent
   const isJson = type === undefined || isJsonType(type) ||
-    ((asked !== undefined || sent.hasEnvelopeSchema) && isAnyJsonType(type))
+    ((explicit !== undefined || sent.hasEnvelopeSchema) && isAnyJsonType(type))
 
   if (!allowsBody(statusCode) || !isJson) return undefined
-  if (asked !== undefined) return asked.status === 'error' ? asked : { status: asked.status, data }
+  if (explicit !== undefined) return explicit.status === 'error' ? explicit : { status: explicit.status, data }
   if (sent.isExempt || !isWrappedStatus(statusCode)) return undefined
 
   if (statusCode < 400) return { status: 'success', data }
@@ -50,4 +56,29 @@ function unknownRoute (reply: FastifyReply, body: unknown): Envelope {
   const { message, error, statusCode, ...added } = body as Record<string, unknown>
   const data = Object.keys(added).length > 0 ? added : undefined
   return httpError(settingsOf(reply), 404, message as string, data)
+}
+
+// `keepEnvelopes`: what the app has wrapped by itself is not wrapped again.
+
+const KEYS = {
+  success: ['status', 'data'], fail: ['status', 'data'], error: ['status', 'message', 'code', 'data']
+}
+
+export function isKept (reply: FastifyReply, route: Route, payload: unknown): payload is Envelope {
+  if (!settingsOf(reply).keepsEnvelopes) return false
+  // What was given to a decorator is data, whatever it looks like.
+  if (stateOf(reply).explicit || isMarkedEnvelope(payload) || whyNotEnvelope(payload) !== undefined) return false
+  if (isExempt(reply, route)) return false
+  // A model may have a `status` and a `message` too, and must not get past its entity that way.
+  const isModelDue = route.presenter !== undefined &&
+    (reply.statusCode < 400 || failureModels(reply.request, route.presenter, payload) !== undefined)
+  const { status } = payload as Envelope
+  return !isModelDue || Object.keys(payload as Envelope).every(key => KEYS[status].includes(key))
+}
+
+export function keep (reply: FastifyReply, envelope: Envelope): Envelope {
+  if (settingsOf(reply).checksOutput) checkOutput(reply, envelope)
+  stateOf(reply).phase = 'final'
+  announce(reply, envelope.status)
+  return envelope
 }

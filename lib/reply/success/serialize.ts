@@ -1,10 +1,9 @@
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../../types/envelope.js'
-import { isMarked } from '../../envelope/values.js'
-import { hasKey } from '../../options/check.js'
-import { bodyFor, responseFor, routeOf } from '../route.js'
-import type { Body, Route } from '../route.js'
-import { clearSerializer, dueStatus, isAnsweringError, stateOf } from '../state.js'
+import { hasKey } from '../../core/values.js'
+import { isMarkedEnvelope } from '../../envelope/values.js'
+import { bodyFor, responseFor, routeOf, type BodySchema, type Route } from '../route.js'
+import { clearSerializer, envelopeStatusOf, isAnsweringError, stateOf } from '../state.js'
 
 type Status = Envelope['status']
 
@@ -16,14 +15,14 @@ export function serializeData (reply: FastifyReply, route: Route, payload: unkno
   clearSerializer(reply)
   // For @fastify/response-validation the hooks were given the envelope, and one may have copied it.
   const isShown = route.validatesResponses && stateOf(reply).hasEnvelopeSchema
-  const data = isMarked(payload) || (isShown && hasKey(payload, 'data')) ? payload.data : payload
+  const data = isMarkedEnvelope(payload) || (isShown && hasKey(payload, 'data')) ? payload.data : payload
   // Looked up only now, since a hook may have changed the status or the type.
   const response = responseFor(route, reply.statusCode)
   if (response === undefined || route.hasAppSerializer) return reply.serialize(data)
 
   const body = bodyFor(response, reply)
   if (body === undefined || isRescuersRefusal(reply)) return JSON.stringify(data)
-  return serializerFor(reply, response.key, body, dueStatus(reply))(data)
+  return serializerFor(reply, response.key, body, envelopeStatusOf(reply))(data)
 }
 
 /** What the route's schema for a status makes of a success's data; `undefined` if it has none. */
@@ -37,7 +36,7 @@ export function serializeSuccess (
 }
 
 function serializerFor (
-  reply: FastifyReply, key: string, body: Body, status: Status
+  reply: FastifyReply, key: string, body: BodySchema, status: Status
 ): (data: unknown) => string {
   return (body.serializers[status] ??= compile(reply, key, body, status))
 }
@@ -45,11 +44,11 @@ function serializerFor (
 /** A route's 4xx and 5xx schemas describe what its handler sends, not what went wrong. */
 export function isRescuersRefusal (reply: FastifyReply): boolean {
   const { failure } = stateOf(reply)
-  return failure?.turn.of === 'rescuer' && reply.statusCode >= 400 && isAnsweringError(reply)
+  return failure?.stage.of === 'rescuer' && reply.statusCode >= 400 && isAnsweringError(reply)
 }
 
 function compile (
-  reply: FastifyReply, key: string, { mediaType, envelopes }: Body, wanted: Status
+  reply: FastifyReply, key: string, { mediaType, envelopes }: BodySchema, wanted: Status
 ): (data: unknown) => string {
   const asDeclared = reply.getSerializationFunction(key, mediaType) as (value: unknown) => string
   const first = envelopes.find(({ status }) => status === wanted) ?? envelopes[0]

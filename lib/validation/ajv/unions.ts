@@ -1,0 +1,168 @@
+import type { SchemaNode } from '../../schema/node.js'
+import { escapePointer, hasReferences } from '../../schema/references.js'
+import { childrenOf, itemsOf, SchemaWalker } from '../../schema/walker.js'
+import { isLarge, MAX_BRANCH_FAULTS, valueAt, type Subject } from '../fault.js'
+import {
+  hasRule, isFromAjv, isInBranch, isUnionFault, missingOf, surplusOf, type AjvFault
+} from './errors.js'
+import { ValueLocations, type ValueLocation } from './locations.js'
+
+/**
+ * A validator lists the faults of every branch of a union, and behind a `$ref` it does not say
+ * which are whose. So the branch that the value was meant for is found in the schema, and a fault
+ * is kept only if that branch, or a schema beside the union, has the rule that it names.
+ */
+export function * withoutOtherBranches (reported: AjvFault[], subject: Subject): Generator<AjvFault> {
+  if (!reported.some(fault => isUnionFault(fault) || isInBranch(fault))) return yield * reported
+  const faults = excerptOf(reported)
+  const places = new ValueLocations(faults, subject)
+  const told = new Set<AjvFault>()
+
+  for (const fault of faults) {
+    const place = places.at(fault.instancePath)
+    if (place === undefined) continue
+    for (const own of faultsFor(fault, place, places, subject)) {
+      // A union's verdict stands for many faults, and is told once.
+      if (told.has(own)) continue
+      told.add(own)
+      for (let link: ValueLocation | undefined = place; link && !link.isReported; link = link.parent) {
+        link.isReported = true
+      }
+      yield own
+    }
+  }
+}
+
+/** What the client is told in the place of one fault. */
+function faultsFor (
+  fault: AjvFault, place: ValueLocation, places: ValueLocations, subject: Subject
+): Iterable<AjvFault> {
+  const { verdict, branch } = place
+  if (isUnionFault(fault)) {
+    if (verdict !== undefined) return [verdict]
+    // TypeBox 0.34, which has no `keyword`, lists no branch's faults, whatever else it has listed.
+    const isUntold = !place.isReported || fault.keyword === undefined
+    return branch !== undefined && isUntold ? askAgain(place, fault, subject) : []
+  }
+  if (verdict !== undefined && isCoveredBy(verdict, fault)) return [verdict]
+  if (!place.isInUnion || isTrue(fault, place, places)) return [fault]
+  return verdict === undefined ? [] : [verdict]
+}
+
+/** Whether a fault would take the verdict's key, or its `schemaPath` shows it to be a branch's. */
+function isCoveredBy (verdict: AjvFault, fault: AjvFault): boolean {
+  if (isFromAjv(verdict) && fault.schemaPath!.startsWith(`${verdict.schemaPath}/`)) return true
+  return fault.instancePath === verdict.instancePath && !missingOf(fault) && !surplusOf(fault)
+}
+
+/** Whether a fault at or below a failed union holds for the value, whichever branch reported it. */
+function isTrue (fault: AjvFault, place: ValueLocation | undefined, places: ValueLocations): boolean {
+  if (place === undefined || place.isUnconverted) return false
+  // Beside a union, TypeBox 0.34 reports real faults, and on it only that an intersection failed.
+  if (fault.keyword === undefined) return !place.isUnion
+  // ajv-errors keeps the faults that the app's message replaces in `params.errors`.
+  return fault.params?.errors?.some(inner => isTrue(inner, places.at(inner.instancePath), places)) ??
+    place.schemas.some(({ schema }) => hasRule(schema, fault))
+}
+
+/** TypeBox 0.34 lists no branch's faults, and TypeBox 1 stops early, so the branch is asked alone. */
+function * askAgain (place: ValueLocation, union: AjvFault, subject: Subject): Generator<AjvFault> {
+  const { schema } = place.branch![0]!
+  const { value, pointer } = place
+  // Ajv lists the faults of every branch, so a second run would add nothing.
+  const faults = isFromAjv(union) ? [] : faultsBy(schema, value, subject)
+  if (faults.length === 0 && !place.parent?.isInUnion) yield union
+  for (const fault of withoutOtherBranches(faults, { ...subject, schema, value })) {
+    yield under(pointer, fault)
+  }
+}
+
+// It is only given schemas without references, so it needs no shared ones.
+const walker = new SchemaWalker(String)
+
+/** What the route's own validator has against a value, under one branch of a union. */
+function faultsBy (branch: SchemaNode, value: unknown, subject: Subject): AjvFault[] {
+  try {
+    // A reference may not resolve from here. And without any, the schema bounds the depth.
+    if (hasReferences(branch)) return []
+    // Ajv, which Fastify too knows by `schemaEnv`, has listed the faults of every branch already.
+    if ('schemaEnv' in validatorOf(branch, subject)) return []
+    // A compiler lists all faults at once, and a large value may have millions. So its parts go
+    // first, one by one, and the whole is validated only if they have few.
+    const found: AjvFault[] = []
+    if (isLarge(value)) collectFromParts(branch, value as object, '', subject, found)
+    return found.length >= MAX_BRANCH_FAULTS ? found : validate(branch, value, subject)
+  } catch {
+    // The app's compiler may refuse a part of a schema, and the union's own message then stands.
+    return []
+  }
+}
+
+function collectFromParts (
+  schema: SchemaNode, value: object, pointer: string, subject: Subject, found: AjvFault[]
+): void {
+  for (const located of walker.flatten([{ schema }])) {
+    const schemasOf = (key: string | number): SchemaNode[] =>
+      childrenOf(located, value, String(key)).map(child => child.schema)
+        // The walker's stand-in for `false` cannot be compiled.
+        .filter(child => !('false schema' in child))
+    const isList = Array.isArray(value)
+    const ofEachItem = isList && !itemsOf(located.schema).tuple ? schemasOf(0) : undefined
+
+    for (const key of isList ? value.keys() : Object.keys(value)) {
+      const part = valueAt(value, [key])
+      const pointerOfPart = `${pointer}/${typeof key === 'number' ? key : escapePointer(key)}`
+      for (const child of ofEachItem ?? schemasOf(key)) {
+        if (found.length >= MAX_BRANCH_FAULTS) return
+        if (isLarge(part)) collectFromParts(child, part as object, pointerOfPart, subject, found)
+        else found.push(...validate(child, part, subject).map(it => under(pointerOfPart, it)))
+      }
+    }
+  }
+}
+
+function validatorOf (schema: SchemaNode, { request, part }: Subject): (value: unknown) => unknown {
+  return request.compileValidationSchema(schema, part as 'body')
+}
+
+function validate (schema: SchemaNode, value: unknown, subject: Subject): AjvFault[] {
+  const result = validatorOf(schema, subject)(value)
+  return Array.from(valueAt(result, ['error']) as Iterable<AjvFault> | undefined ?? [])
+}
+
+/** A fault of a part, with the path that it has in the whole. */
+function under (pointer: string, fault: AjvFault): AjvFault {
+  return { ...fault, instancePath: pointer + fault.instancePath }
+}
+
+/** From each end of a list. Its end has the last branches, and the faults of the unions themselves. */
+const MAX_FAULTS = 10_000
+
+/** Each fault repeats its whole path, so a small request can make a great deal of text. */
+const MAX_PATH_CHARACTERS = 32_000_000
+
+/** As much of a list of faults as is read to find the branches of its unions. */
+function excerptOf (reported: AjvFault[]): AjvFault[] {
+  const isLong = reported.length > 2 * MAX_FAULTS
+  let characters = 0
+  const isWithinBudget = ({ instancePath = '' }: AjvFault): boolean =>
+    (characters += instancePath.length) <= MAX_PATH_CHARACTERS
+  const start = (isLong ? reported.slice(0, MAX_FAULTS) : reported).filter(isWithinBudget)
+  const end = isLong ? reported.slice(-MAX_FAULTS).filter(isWithinBudget) : []
+
+  // A union's own fault follows those of its branches, so a list that breaks off may lack it.
+  // TypeBox 1 breaks its list off by itself. TypeBox 0.34, which has no `keyword`, lists no branch.
+  const last = start.at(-1)!
+  const mayBeOpen = isInBranch(last) || (start.length < reported.length && 'keyword' in last)
+  if (!mayBeOpen) return start.concat(end)
+  const closed = new Set(end.filter(isUnionFault).map(fault => fault.instancePath))
+  const assumed = pointersAround(last.instancePath!).filter(pointer => !closed.has(pointer))
+    .map(instancePath => ({ keyword: 'anyOf', instancePath, isAssumed: true }))
+  return start.concat(end, assumed)
+}
+
+/** This JSON Pointer and each of its ancestors, the root last. */
+function pointersAround (pointer: string): string[] {
+  const ancestors = Array.from(pointer.matchAll(/\//g), slash => pointer.slice(0, slash.index))
+  return [pointer, ...ancestors.reverse()]
+}

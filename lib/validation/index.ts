@@ -1,0 +1,259 @@
+import type { FastifyRequest } from 'fastify'
+import type { ValidationDetail } from '../../types/envelope.js'
+import type { ValidationIssue } from '../../types/options.js'
+import type { Settings } from '../context/settings.js'
+import { kFaults, kValidatedBy } from '../core/symbols.js'
+import type { Thrown } from '../core/values.js'
+import type { SentFault } from '../envelope/format.js'
+import { mediaTypeOf } from '../http/semantics.js'
+import { pointerFragment } from '../schema/references.js'
+import {
+  faultOf, MAX_BYTES, MAX_FIELD_FAULTS, MAX_FIELDS, MAX_PARAMS_BYTES, MAX_TEXT_LENGTH, shorten,
+  shortenPath, valueAt, type Fault, type Reported, type Subject
+} from './fault.js'
+import { explainFault, readFaults } from './registry.js'
+import type { Explained } from './rule.js'
+import { isZodBound } from './zod.js'
+
+/** The data of the `fail` for a request that failed validation. */
+export function validationData (error: Thrown, request: FastifyRequest, settings: Settings): object {
+  const subject = subjectOf(request, error)
+  return needsList(settings)
+    ? dataOf(everyFault(error, { ...subject, isListed: true }, settings), settings)
+    : messagesByField(error, subject, settings)
+}
+
+/** The first message of each field. */
+function messagesByField (
+  error: Thrown, subject: Subject, { validationMessage }: Settings
+): Record<string, string> {
+  const entries: Array<[field: string, message: string]> = []
+  let bytes = 0
+  for (const [field, faults] of faultsByField(error, subject, 1)) {
+    const fault = faults[0]!
+    const own = shorten(fault.message)
+    const message = validationMessage?.(
+      issueOf(fault, field, own, () => explainFault(fault, subject)[0]!), subject.request
+    ) ?? own
+    // In plain JavaScript, `validationMessage` may return an object, which is sent as it is.
+    const sent = typeof message === 'string' ? shorten(message) : message
+    bytes += Buffer.byteLength(JSON.stringify([field, sent]))
+    if (bytes > MAX_BYTES) break
+    entries.push([field, sent])
+  }
+  // Unlike an assignment, this makes a field named `__proto__` a key like any other.
+  return Object.fromEntries(entries)
+}
+
+/** One at a time, since the answer may be full before the last. */
+function * everyFault (
+  error: Thrown, subject: Subject, { validationMessage }: Settings
+): Generator<SentFault> {
+  const { part, request } = subject
+  for (const [field, faults] of faultsByField(error, subject, MAX_FIELD_FAULTS)) {
+    let isMissing = false
+    let isMistyped = false
+    for (const fault of faults) {
+      // TypeBox 0.34 goes on to hold a missing field to its schema.
+      if (isMissing) break
+      if (isMistyped && isZodBound(fault)) continue
+      const path = shortenPath(fault.path.map(String))
+      const place = { part, path, ...field !== dottedKey(path, part) && { key: field } }
+      for (const explained of explainFault(fault, subject)) {
+        isMissing ||= explained.code === 'required'
+        isMistyped ||= explained.code === 'type'
+        const own = shorten(explained.message)
+        const reworded = validationMessage?.(issueOf(fault, field, own, () => explained), request)
+        const message = typeof reworded === 'string' ? shorten(reworded) : own
+        yield { ...place, code: explained.code, message, params: explained.params ?? {} }
+      }
+    }
+  }
+}
+
+function subjectOf (request: FastifyRequest, error: Thrown): Subject {
+  const part = String(error.validationContext ?? 'body')
+  const declared = valueAt(error, [kValidatedBy]) ?? valueAt(request.routeOptions.schema, [part])
+  const mediaType = mediaTypeOf(request.headers['content-type'])
+  // Fastify lets a body have a schema for each media type, under `content`.
+  const byType = part === 'body' ? valueAt(declared, ['content', mediaType, 'schema']) : undefined
+  const value = valueAt(request, [part === 'querystring' ? 'query' : part])
+  return { request, part, schema: byType ?? declared, value }
+}
+
+type Issue = ValidationIssue & { code: string }
+
+/** What `validationMessage` gets. A fault is explained only if the app reads what needs that. */
+function issueOf (
+  { reported }: Fault, field: string, message: string, explain: () => Explained
+): Issue {
+  const blank = { keyword: '', instancePath: '', schemaPath: '', params: {} }
+  const issue = { ...blank, ...reported, field, message }
+  let explained: Explained | undefined
+  const explainOnce = (): Explained => (explained ??= explain())
+  defineLazy(issue, 'code', () => explainOnce().code)
+  defineLazy(issue, 'ajvError', () => ajvErrorOf(reported, message, explainOnce()))
+  return issue as Issue
+}
+
+function ajvErrorOf (
+  reported: Reported, message: string, { code, params, isDefault }: Explained
+): Issue['ajvError'] {
+  if (!isDefault || code === 'custom' || params === undefined) return undefined
+  // A translator may need params that no client is sent, such as where the duplicates are.
+  const own = reported.keyword === code ? reported.params as object : {}
+  return { keyword: code, params: { ...own, ...params }, message }
+}
+
+/** A property that is computed when first read, and is otherwise like any other. */
+function defineLazy (target: object, key: string, compute: () => unknown): void {
+  let held: { value: unknown } | undefined
+  Object.defineProperty(target, key, {
+    enumerable: true,
+    configurable: true,
+    get: () => (held ??= { value: compute() }).value,
+    set: value => { held = { value } }
+  })
+}
+
+/** Room for the members that a problem has around its list of faults. */
+const PROBLEM_BYTES = 256
+
+/** Whether the answer needs every fault, and not only each field's first message. */
+export function needsList ({ sendsDetails, listsFaults }: Settings): boolean {
+  return sendsDetails || listsFaults
+}
+
+/** The data of a `fail`, with as many of these faults as its bounds allow. */
+export function dataOf (faults: Iterable<SentFault>, { sendsDetails, listsFaults }: Settings): object {
+  const byField = listsFaults
+    ? withinBounds(faults, MAX_BYTES - PROBLEM_BYTES, listedSizeOf)
+    : withinBounds(faults, MAX_BYTES, faultSizeOf)
+  const data = Object.fromEntries(Array.from(byField, ([field, list]) =>
+    [field, sendsDetails ? list.map(detailOf) : list[0]!.message]))
+  if (listsFaults) Object.defineProperty(data, kFaults, { value: [...byField.values()].flat() })
+  return data
+}
+
+function withinBounds (
+  faults: Iterable<SentFault>, room: number, measure: (fault: SentFault) => number
+): Map<string, SentFault[]> {
+  const byField = new Map<string, SentFault[]>()
+  const told = new Set<string>()
+  let bytes = 0
+  for (const whole of faults) {
+    const fault = fitted(whole, fault => measure(fault) < room)
+    const field = fault.key ?? dottedKey(fault.path, fault.part)
+    const kept = byField.get(field) ?? []
+    const text = JSON.stringify(fault)
+    if (kept.length === MAX_FIELD_FAULTS || told.has(text)) continue
+    bytes += measure(fault) + 1
+    if (bytes > room) break
+    told.add(text)
+    byField.set(field, [...kept, fault])
+  }
+  return byField
+}
+
+/** The fault, less what would keep it out of an answer that has no other. */
+function fitted (whole: SentFault, fits: (fault: SentFault) => boolean): SentFault {
+  if (sizeOf(whole.params) <= MAX_PARAMS_BYTES && fits(whole)) return whole
+  // A part of an `enum` would pass for all of it, so large params are left out whole.
+  const bare = { ...whole, params: {} }
+  return fits(bare) ? bare : { ...bare, message: shorten(bare.message, MAX_TEXT_LENGTH / 2) }
+}
+
+/** A fault as a whole is longer than its dotted key and its detail. Brackets can make a key longer. */
+function faultSizeOf ({ key, ...fault }: SentFault): number {
+  const size = sizeOf(fault)
+  return key === undefined ? size : Math.max(size, sizeOf({ ...fault, path: key }))
+}
+
+/** A problem has a path in the body as a pointer, where one character may take nine bytes. */
+function listedSizeOf (fault: SentFault): number {
+  const size = faultSizeOf(fault)
+  if (fault.part !== 'body') return size
+  return Math.max(size, sizeOf({ ...fault, key: undefined, path: pointerFragment(fault.path) }))
+}
+
+function detailOf ({ code, message, params }: SentFault): ValidationDetail {
+  return { code, message, params }
+}
+
+function sizeOf (value: object): number {
+  return Buffer.byteLength(JSON.stringify(value))
+}
+
+interface Field {
+  path: string[]
+  faults: Fault[]
+}
+
+/** Faults under one very long key all get the same shortened key, so they never fill the answer. */
+const MAX_PATH_CHARACTERS = 4_000_000
+
+/** The first faults of each of the first fields, under the keys that the answer gives them. */
+function faultsByField (
+  error: Thrown, subject: Subject, mostOfEach: number
+): Map<string, Fault[]> {
+  try {
+    const faults = group(readFaults(error, subject), subject.part, mostOfEach)
+    if (faults.size > 0) return faults
+  } catch {
+    // The validator has refused the request, so it is at fault even if the reasons cannot be read.
+  }
+  return new Map([[subject.part, [faultOf({})]]])
+}
+
+function group (faults: Iterable<Fault>, part: string, mostOfEach: number): Map<string, Fault[]> {
+  const fields = fieldsOf(faults, mostOfEach)
+  const byKey = new Map<string, Fault[]>()
+  for (const [index, key] of keysOf(fields.map(({ path }) => path), part).entries()) {
+    byKey.set(key, [...byKey.get(key) ?? [], ...fields[index]!.faults].slice(0, mostOfEach))
+  }
+  return byKey
+}
+
+function fieldsOf (faults: Iterable<Fault>, mostOfEach: number): Field[] {
+  const byPath = new Map<string, Field>()
+  let characters = 0
+  for (const fault of faults) {
+    const steps = fault.path.map(String)
+    const path = shortenPath(steps)
+    const id = JSON.stringify(path)
+    if (!byPath.has(id) && byPath.size === MAX_FIELDS) break
+    const field = byPath.get(id) ?? { path, faults: [] }
+    if (field.faults.length < mostOfEach) field.faults.push(fault)
+    byPath.set(id, field)
+    characters += steps.reduce((sum, step) => sum + step.length + 1, 0)
+    const isFull = byPath.size === MAX_FIELDS && mostOfEach === 1
+    if (isFull || characters > MAX_PATH_CHARACTERS) break
+  }
+  return [...byPath.values()]
+}
+
+function dottedKey (steps: string[], part: string): string {
+  return shorten(steps.join('.')) || part
+}
+
+/** The key of each of these distinct paths. Those that would share one get brackets: `["a.b"].c`. */
+function keysOf (paths: string[][], part: string): string[] {
+  let keys = paths.map(steps => dottedKey(steps, part))
+  // A key with brackets may in turn be another path's dotted one. Each key changes at most once.
+  while (new Set(keys).size < keys.length) {
+    const earlier = keys
+    const isShared = (key: string): boolean => earlier.indexOf(key) !== earlier.lastIndexOf(key)
+    keys = earlier.map((key, index) => isShared(key) ? withBrackets(paths[index]!, part) : key)
+    // Keys that differ only past their greatest length stay equal.
+    if (keys.every((key, index) => key === earlier[index])) break
+  }
+  return keys
+}
+
+function withBrackets (steps: string[], part: string): string {
+  const isAmbiguous = (step: string): boolean =>
+    step === '' || /[.[]/.test(step) || (step === part && steps.length === 1)
+  const pieces = steps.map((step, index) =>
+    isAmbiguous(step) ? `[${JSON.stringify(step)}]` : index === 0 ? step : `.${step}`)
+  return shorten(pieces.join('')) || part
+}
