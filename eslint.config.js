@@ -1,6 +1,6 @@
 import neostandard from 'neostandard'
 
-const ignores = ['dist', '.tap', 'benchmarks/peers/nest.js']
+const ignores = ['dist', '.cache', '.tap', 'benchmarks/peers/nest.js']
 
 export default [
   ...neostandard({ ts: true, noJsx: true, filesTs: ['**/*.cts'], ignores }),
@@ -9,7 +9,9 @@ export default [
   {
     files: ['lib/**/*.{ts,cts}'],
     rules: {
-      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }]
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      // In the CommonJS build, a chunk's exports are copies.
+      'no-restricted-syntax': ['error', 'ExportNamedDeclaration > VariableDeclaration[kind="let"]']
     }
   }
 ]

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs'
 
-const built = readdirSync('dist/esm/lib', { recursive: true })
-  .filter(file => /\.c?js$/.test(file))
-  .map(file => `dist/esm/lib/${file}`)
+const built = readdirSync('dist/esm', { recursive: true })
+  .filter(file => /^(lib|chunks)\b.*\.c?js$/.test(file))
+  .map(file => `dist/esm/${file}`)
 
 export default () => built

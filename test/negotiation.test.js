@@ -3,7 +3,7 @@ import t from 'tap'
 import { cachePlugin } from 'fastify-jsend/cache'
 import { localePlugin } from 'fastify-jsend/locale'
 import { versioningPlugin } from 'fastify-jsend/versioning'
-import { remembering } from '../dist/esm/lib/http/negotiation.js'
+import { remembering } from '../dist/esm/test/internals.js'
 import { buildApp } from './helpers.js'
 
 const piece = fc.oneof(fc.string({ maxLength: 4 }), fc.constantFrom(

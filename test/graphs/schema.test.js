@@ -9,7 +9,7 @@ import t from 'tap'
 import { defineFail } from 'fastify-jsend'
 import { entity, listOf, oneOf } from 'fastify-jsend/entity'
 import { pageOf } from 'fastify-jsend/pagination'
-import { fingerprint } from '../../dist/esm/lib/cache/route-hash.js'
+import { fingerprint } from '../../dist/esm/test/internals.js'
 import { bareApp, objectOf, ok, respond } from '../helpers.js'
 import { blockOf, chainOf, holding, ringOf, ringRow, times } from './graphs.js'
 

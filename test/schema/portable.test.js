@@ -3,9 +3,7 @@ import Ajv from 'ajv'
 import OldestAjv from 'ajv-oldest'
 import t from 'tap'
 import Type1 from 'typebox'
-import { bundle } from '../../dist/esm/lib/schema/bundle.js'
-import { portable } from '../../dist/esm/lib/schema/emit/portable.js'
-import { fromStandardSchema } from '../../dist/esm/lib/schema/standard-schema.js'
+import { bundle, fromStandardSchema, portable } from '../../dist/esm/test/internals.js'
 import { CASES } from './cases.js'
 
 function validatorOf (Validator, schema) {

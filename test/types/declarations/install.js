@@ -24,7 +24,9 @@ export function installTarball (root) {
   // A copy without scripts, since npm 10 runs `prepare` despite the flag, and that empties dist/.
   const copy = join(root, 'copy')
   writeFiles(copy, { 'package.json': JSON.stringify(manifest) })
-  for (const part of manifest.files) cpSync(part, join(copy, part), { recursive: true })
+  for (const part of manifest.files.filter(pattern => !pattern.startsWith('!'))) {
+    cpSync(part, join(copy, part), { recursive: true })
+  }
   const options = { cwd: copy, env: cleanEnv, encoding: 'utf8' }
   const tarball = execFileSync('npm', ['pack', '--ignore-scripts', '--offline', '--silent'], options)
 

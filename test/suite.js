@@ -1,0 +1,38 @@
+// Runs many test files in one process, since starting tap and Fastify takes longer than most files do.
+// In a suite, a file's `import t from 'tap'` gives a subtest of its own, so it runs as it does alone.
+import { readdirSync } from 'node:fs'
+import { register } from 'node:module'
+import root from 'tap'
+
+/** A file belongs to the first suite that matches its path. Each has a file in suites/. */
+const SUITES = {
+  // These only run the compiler, which says the same on any Node and with any other dependency.
+  compiler: /^(types\/|doc-comments|guide)/,
+  heap: /bounds\.test|heap/,
+  blog: /^blog\//,
+  entity: /^(entity|graphs|schema|openapi)\//,
+  plugins: /^(cache|pagination|versioning|locale|client|ecosystem)\//,
+  core: /./
+}
+
+const FILES = readdirSync('test', { recursive: true }).filter(file => file.endsWith('.test.js')).sort()
+  .map(file => file.replaceAll('\\', '/'))
+
+let current
+export { current as default }
+
+export async function runSuite (name) {
+  register(`data:text/javascript,${encodeURIComponent(`
+    export function resolve (name, context, next) {
+      const isTestFile = name === 'tap' && context.parentURL.endsWith('.test.js')
+      return next(isTestFile ? ${JSON.stringify(import.meta.url)} : name, context)
+    }
+  `)}`)
+  const suiteOf = file => Object.keys(SUITES).find(suite => SUITES[suite].test(file))
+  for (const file of FILES.filter(file => suiteOf(file) === name)) {
+    await root.test(file, async t => {
+      current = t
+      await import(`./${file}`)
+    })
+  }
+}
