@@ -15,7 +15,7 @@ export function installLts () {
 }
 
 /** Runs tap on the newest Node LTS. It is put first in PATH, so child processes get it too. */
-export function tapOnLts (args = []) {
+export function tapOnLts (args) {
   const env = { ...process.env, PATH: dirname(installLts()) + delimiter + process.env.PATH }
   execFileSync('node', ['--version'], { env, stdio: 'inherit' })
   rerunTests(args, env)

@@ -1,10 +1,12 @@
 import { execFileSync } from 'node:child_process'
+import { readdirSync } from 'node:fs'
 
-// These only run the compiler, which says the same on any Node and with any other dependency.
-const COMPILER_ONLY = 'test/{doc-comments,types/declarations,types/mistakes}.test.js'
+export function suitesExcept (name) {
+  return readdirSync('test/suites').filter(file => file !== `${name}.js`)
+    .map(file => `test/suites/${file}`)
+}
 
-/** Runs the tests of the last build again, with no coverage. */
+/** Runs tests of the last build again, with no coverage. */
 export function rerunTests (args, env = process.env) {
-  const flags = ['--disable-coverage', `--exclude=${COMPILER_ONLY}`]
-  execFileSync('node_modules/.bin/tap', [...flags, ...args], { env, stdio: 'inherit' })
+  execFileSync('node_modules/.bin/tap', ['--disable-coverage', ...args], { env, stdio: 'inherit' })
 }

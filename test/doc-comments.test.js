@@ -101,5 +101,5 @@ t.test('every example type-checks', async t => {
     [`${owner.replace(/\W/g, '-')}-${index}.ts`, `${imports}${PRELUDE}{\n${code}\n}\n`]))
   const folder = t.testdir(files)
   const paths = Object.keys(files).map(file => join(folder, file))
-  t.strictSame(await typeCheck(paths), { stdout: '', code: undefined })
+  t.equal(await typeCheck(paths), '')
 })

@@ -69,6 +69,6 @@ t.test("the README's client calls the README's server", async t => {
       console.log(await app.listen({ host: '127.0.0.1', port: ${port} }))`
   })
   await serve(t, cwd)
-  t.strictSame(await typeCheck([`${cwd}/client.ts`]), { stdout: '', code: undefined })
+  t.equal(await typeCheck([`${cwd}/client.ts`]), '')
   t.equal((await npx('npx tsx client.ts', cwd)).stdout, 'HENRY\n')
 })

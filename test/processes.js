@@ -1,9 +1,8 @@
-import { execFile, spawn } from 'node:child_process'
+import { fork, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { delimiter, join } from 'node:path'
-import { promisify } from 'node:util'
 
 // The test runner's loaders and coverage have no business in a child.
 const { NODE_V8_COVERAGE, ...inherited } = process.env
@@ -12,6 +11,9 @@ const preloads = ['oldest.js', 'next.js']
   .filter(file => process.execArgv.some(flag => flag.includes(`test/${file}`)))
   .map(file => `--import=${new URL(file, import.meta.url)}`)
 export const cleanEnv = { ...inherited, NODE_OPTIONS: preloads.join(' ') }
+
+/** The package of the compiler. A run on the oldest dependencies has the oldest that is supported. */
+export const COMPILER = cleanEnv.NODE_OPTIONS.includes('oldest.js') ? 'typescript-5.9' : 'typescript'
 
 export function findOnPath (name) {
   return process.env.PATH.split(delimiter).map(folder => join(folder, name)).find(existsSync)
@@ -48,13 +50,16 @@ export function start (t, command, args, options) {
 
 export const ADDRESS = /http:\/\/127\.0\.0\.1:\d+(?=\D)/
 
-/** Type-checks files under `strict`. Gives what tsc printed, and its exit code if it failed. */
-export async function typeCheck (files, compiler = 'typescript', moreFlags = []) {
-  const flags =
-    '--noEmit --strict --skipLibCheck --module nodenext --types node --experimentalDecorators'
-  const ownFlags = compiler === 'typescript' ? ['--ignoreConfig', ...moreFlags] : moreFlags
-  const args = [`node_modules/${compiler}/bin/tsc`, ...flags.split(' '), ...ownFlags, ...files]
-  const { stdout, code } = await promisify(execFile)(process.execPath, args, { env: cleanEnv })
-    .catch(failure => failure)
-  return { stdout, code }
+let compiler
+
+/** Type-checks files under `strict`, and gives the errors as tsc prints them. One call at a time. */
+export async function typeCheck (files) {
+  // In a process of its own, since the compiler is slow under coverage.
+  const options = { env: cleanEnv, execArgv: [], stdio: ['ignore', 'ignore', 'inherit', 'ipc'] }
+  compiler ??= fork(new URL('compiler.js', import.meta.url), [COMPILER], options)
+  for (const handle of [compiler, compiler.channel]) handle.ref()
+  compiler.send(files)
+  const [errors] = await once(compiler, 'message')
+  for (const handle of [compiler, compiler.channel]) handle.unref()
+  return errors
 }

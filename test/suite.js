@@ -6,14 +6,18 @@ import root from 'tap'
 
 /** A file belongs to the first suite that matches its path. Each has a file in suites/. */
 const SUITES = {
-  // These only run the compiler, which says the same on any Node and with any other dependency.
-  compiler: /^(types\/|doc-comments|guide)/,
-  heap: /bounds\.test|heap/,
-  blog: /^blog\//,
-  entity: /^(entity|graphs|schema|openapi)\//,
-  plugins: /^(cache|pagination|versioning|locale|client|ecosystem)\//,
+  compiler: /^(types\/|doc-comments)/,
+  heap: /loading\/bounds|heap/,
+  apps: /^(blog\/|guide)/,
+  entity: /^(entity|graphs)\//,
+  documents: /^(openapi|schema|versioning)\//,
+  plugins: /^(cache|pagination|locale|client|ecosystem)\/|^docs/,
+  differential: /^differential\//,
   core: /./
 }
+
+/** These depend on what their process has loaded, or change how it loads. */
+const NEEDS_OWN_PROCESS = /late-import|missing-peer|blog\/documents/
 
 const FILES = readdirSync('test', { recursive: true }).filter(file => file.endsWith('.test.js')).sort()
   .map(file => file.replaceAll('\\', '/'))
@@ -30,6 +34,10 @@ export async function runSuite (name) {
   `)}`)
   const suiteOf = file => Object.keys(SUITES).find(suite => SUITES[suite].test(file))
   for (const file of FILES.filter(file => suiteOf(file) === name)) {
+    if (NEEDS_OWN_PROCESS.test(file)) {
+      await root.spawn(process.execPath, [...process.execArgv, `test/${file}`], file)
+      continue
+    }
     await root.test(file, async t => {
       current = t
       await import(`./${file}`)

@@ -1,7 +1,7 @@
 import t from 'tap'
 import { MASKED } from '../helpers.js'
 import { start } from '../processes.js'
-import { BLOG_ENV } from './blog.js'
+import { BLOG_ENV, BLOG_FLAGS } from './blog.js'
 
 // No compiler sees what a JSON column holds: here, a number where the document promises text.
 const PROGRAM = `
@@ -16,7 +16,7 @@ const PROGRAM = `
 `
 
 async function answerToBadRow (t, env) {
-  const args = ['--import', 'tsx', '--input-type=module', '--eval', PROGRAM]
+  const args = [...BLOG_FLAGS, '--input-type=module', '--eval', PROGRAM]
   const app = start(t, process.execPath, args, { env })
   const [, status, body] = await app.printed(/^answer (\d+) (.+)\n/m)
   return { app, status: Number(status), envelope: JSON.parse(body) }

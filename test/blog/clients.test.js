@@ -64,7 +64,7 @@ for (const [version, use] of Object.entries(USES)) {
 
 t.test("each version's generated client compiles, set up as the manual says", async t => {
   const files = Object.keys(USES).map(version => `${folder}/${version}/use.ts`)
-  t.strictSame(await typeCheck(files), { stdout: '', code: undefined })
+  t.equal(await typeCheck(files), '')
 })
 
 for (const version of Object.keys(USES)) {

@@ -4,6 +4,7 @@ import t from 'tap'
 import { register } from 'tsx/esm/api'
 // Loaded before tsx is registered, which would rewrite its `import()` and so misplace its coverage.
 import 'fastify-jsend/versioning'
+import '../pglite.js'
 
 // In this process, so that a run on the oldest dependencies makes the documents with them.
 register()

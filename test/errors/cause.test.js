@@ -1,12 +1,12 @@
-import { PGlite } from '@electric-sql/pglite'
 import { pgTable, text } from 'drizzle-orm/pg-core'
 import { drizzle } from 'drizzle-orm/pglite'
 import t from 'tap'
 import { JSendError } from 'fastify-jsend'
 import { answers, buildApp, errored, errorWith, failed, MASKED, ok, throwing } from '../helpers.js'
+import { PGlite } from '../pglite.js'
 
 t.test("a rescuer gets the driver's error from inside Drizzle's", async t => {
-  const client = new PGlite()
+  const client = await PGlite.create()
   t.teardown(() => client.close())
   await client.exec('create table posts (slug text unique)')
   const posts = pgTable('posts', { slug: text() })

@@ -14,8 +14,8 @@ const DEEP = 'parent.parent.parent'
 function watch (present) {
   const counter = { reads: 0 }
   for (const name of present[kOutline].outlineIn(undefined)()) {
-    const { inside } = name
-    Object.defineProperty(name, 'inside', { get: () => ++counter.reads && inside })
+    const { nested } = name
+    Object.defineProperty(name, 'nested', { get: () => ++counter.reads && nested })
   }
   return counter
 }

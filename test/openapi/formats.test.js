@@ -85,7 +85,7 @@ t.test('a generated client narrows a problem by isFail', async t => {
       error.errors[0]!.other
     }
   `)
-  t.strictSame(await typeCheck([`${folder}/client.ts`]), { stdout: '', code: undefined })
+  t.equal(await typeCheck([`${folder}/client.ts`]), '')
 })
 
 t.test('validationDetails shows a list of faults for each field', async t => {

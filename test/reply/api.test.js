@@ -121,6 +121,6 @@ t.test("a client's browser bundle holds nothing of the server", async t => {
     metafile: true,
     write: false
   })
-  const ofClient = /^<stdin>$|\/openapi-fetch\/|\/lib\/client\/|\/lib\/envelope\/(shape|values)\.js$/
+  const ofClient = /^<stdin>$|\/openapi-fetch\/|\/lib\/client\/|\/chunks\/(envelope|core-symbols)\.js$/
   t.strictSame(Object.keys(metafile.inputs).filter(file => !ofClient.test(file)), [])
 })

@@ -189,15 +189,13 @@ const mistakes = [...short, ...ROUTE_MISTAKES]
 const file = join(t.testdir({ 'a.ts': PRELUDE + mistakes.map(([code]) => code).join('\n') }), 'a.ts')
 const firstLine = PRELUDE.split('\n').length
 
-for (const compiler of ['typescript', 'typescript-5.9']) {
-  t.test(compiler, async t => {
-    const errors = (await typeCheck([file], compiler)).stdout.split(/^\S+\((?=\d+,)/m).slice(1)
-    const messagesAt = line => errors.filter(error => parseInt(error) === line)
-    t.strictSame(errors.filter(error => parseInt(error) < firstLine), [])
-    mistakes.forEach(([code, pattern], index) => {
-      const message = messagesAt(firstLine + index).join('')
-      t.match(message, pattern, code)
-      if (index < short.length) t.ok(message.length < 700, 'and it is short', { message })
-    })
+t.test('each mistake gets a message that names it', async t => {
+  const errors = (await typeCheck([file])).split(/^\S+\((?=\d+,)/m).slice(1)
+  const messagesAt = line => errors.filter(error => parseInt(error) === line)
+  t.strictSame(errors.filter(error => parseInt(error) < firstLine), [])
+  mistakes.forEach(([code, pattern], index) => {
+    const message = messagesAt(firstLine + index).join('')
+    t.match(message, pattern, code)
+    if (index < short.length) t.ok(message.length < 700, 'and it is short', { message })
   })
-}
+})

@@ -124,5 +124,5 @@ t.test('under the other strategies, a call that compiles reaches the version', a
     t.strictSame(typesOf(Object.values(document.paths)[0].get)[200], [JSON_MEDIA])
   }
   const files = Object.keys(calls).map(using => `${folder}/${using}.ts`)
-  t.strictSame(await typeCheck(files), { stdout: '', code: undefined })
+  t.equal(await typeCheck(files), '')
 })

@@ -1,10 +1,10 @@
-import { PGlite } from '@electric-sql/pglite'
 import { Type } from '@sinclair/typebox'
 import t from 'tap'
 import { endpoint } from 'fastify-jsend'
 import { entity } from 'fastify-jsend/entity'
 import { pageOf, paginationPlugin } from 'fastify-jsend/pagination'
 import { buildApp } from '../../helpers.js'
+import { PGlite } from '../../pglite.js'
 
 // Authors and teams are shared, and some posts lack an author, a team or comments.
 const TABLES = `

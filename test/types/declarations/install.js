@@ -1,10 +1,9 @@
 // Lays packages out as pnpm does: a project sees only what it depends on, through links.
 import { execFileSync } from 'node:child_process'
-import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
-import { cleanEnv } from '../../processes.js'
 
-const { scripts, ...manifest } = JSON.parse(readFileSync('package.json', 'utf8'))
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
 const installedIn = root => join(root, 'node_modules/.pnpm/fastify-jsend/node_modules/fastify-jsend')
 
 export function writeFiles (folder, files) {
@@ -19,20 +18,11 @@ function link (target, path) {
   symlinkSync(target, path, 'junction')
 }
 
-/** Packs the last build, and unpacks the tarball into the store of `root`. */
-export function installTarball (root) {
-  // A copy without scripts, since npm 10 runs `prepare` despite the flag, and that empties dist/.
-  const copy = join(root, 'copy')
-  writeFiles(copy, { 'package.json': JSON.stringify(manifest) })
-  for (const part of manifest.files.filter(pattern => !pattern.startsWith('!'))) {
-    cpSync(part, join(copy, part), { recursive: true })
-  }
-  const options = { cwd: copy, env: cleanEnv, encoding: 'utf8' }
-  const tarball = execFileSync('npm', ['pack', '--ignore-scripts', '--offline', '--silent'], options)
-
+/** Unpacks the tarball into the store of `root`. */
+export function installTarball (root, tarball) {
   const folder = installedIn(root)
   mkdirSync(folder, { recursive: true })
-  execFileSync('tar', ['-xzf', tarball.trim(), '-C', folder, '--strip-components=1'], options)
+  execFileSync('tar', ['-xzf', tarball, '-C', folder, '--strip-components=1'])
   for (const name of Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })) {
     link(resolve('node_modules', name), join(folder, '..', name))
   }

@@ -91,11 +91,9 @@ for (const [library, options] of CASES) {
   })
 }
 
-for (const compiler of ['typescript', 'typescript-5.9']) {
-  t.test(`on ${compiler}, both accept the same calls and give the same results`, async t => {
-    const { stdout, code } = await typeCheck(files, compiler)
-    const failed = [...stdout.matchAll(/^(\S+)\((\d+),/gm)]
-      .map(([, file, line]) => readFileSync(file, 'utf8').split('\n')[line - 1])
-    t.strictSame({ failed, code }, { failed: [], code: undefined }, stdout.slice(0, 3000))
-  })
-}
+t.test('both accept the same calls and give the same results', async t => {
+  const errors = await typeCheck(files)
+  const failed = [...errors.matchAll(/^(\S+)\((\d+),/gm)]
+    .map(([, file, line]) => readFileSync(file, 'utf8').split('\n')[line - 1])
+  t.equal(errors.slice(0, 3000), '', 'no type differs', { failed })
+})

@@ -1,3 +1,3 @@
 import { runSuite } from '../suite.js'
 
-await runSuite('blog')
+await runSuite('differential')

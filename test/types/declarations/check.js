@@ -1,13 +1,16 @@
 // A package in a monorepo exports these, so the compiler must be able to write their types down.
+// `npm run check:package` runs this test, and gives it the tarball's path.
 import { execFile } from 'node:child_process'
 import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { promisify } from 'node:util'
 import t from 'tap'
-import { cleanEnv } from '../processes.js'
-import { addProject, installTarball } from './declarations/install.js'
-import { manualFiles } from './declarations/manual.js'
+import { cleanEnv } from '../../processes.js'
+import { addProject, installTarball } from './install.js'
+import { manualFiles } from './manual.js'
+
+t.setTimeout(600_000)
 
 const FOLDER = 'test/types/declarations'
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
@@ -41,7 +44,7 @@ const inBothFormats = files => Object.fromEntries(['m', 'c'].flatMap(format =>
 // Outside the checkout, where the compiler could reach any of the package's files by a relative path.
 const root = realpathSync(mkdtempSync(join(tmpdir(), 'fastify-jsend-')))
 t.teardown(() => rmSync(root, { recursive: true }))
-installTarball(root)
+installTarball(root, process.argv[2])
 
 // What openapi-fetch returns is written in terms of its helpers.
 const CLIENT = ['openapi-fetch', 'openapi-typescript-helpers']

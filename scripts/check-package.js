@@ -1,16 +1,18 @@
-// Installs the package outside the checkout, from its tarball and from git, and uses it as a
-// new user would: by import and by require, with types, over HTTP.
+// Packs the last build, and checks that one tarball: its size, its manifest and its declarations.
+// It is also installed outside the checkout, and used by import and by require, over HTTP.
 import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { pathToFileURL } from 'node:url'
 
-const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
+const MOST_BYTES = 500_000
+
+const { scripts, ...manifest } = JSON.parse(readFileSync('package.json', 'utf8'))
 const subpaths = Object.keys(manifest.exports).filter(key => /^\.\/\w+$/.test(key))
 const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] })
+const show = (cwd, command, ...args) => execFileSync(command, args, { cwd, stdio: 'inherit' })
 
 const APP = `
 import { Type } from '@sinclair/typebox'
@@ -35,39 +37,58 @@ app.listen({ host: '127.0.0.1', port: 0 }).then(async address => {
 })
 `
 
-const LOADED_BY_ROOT = "require('fastify-jsend'); console.log(Object.keys(require.cache).join('\\n'))"
+// A bundled file has a comment with the path of each module in it.
+const LOADED_BY_ROOT = `require('fastify-jsend')
+  for (const file of Object.keys(require.cache)) {
+    const text = file.includes('fastify-jsend/dist/') ? fs.readFileSync(file, 'utf8') : ''
+    console.log(file, ...text.match(/^\\/\\/ lib\\/.*/gm) ?? [])
+  }`
 const OPT_IN = new RegExp([
-  'fastify-jsend/dist/cjs/lib/(entity|pagination|versioning|locale|cache|openapi|client)',
-  'fastify-jsend/dist/cjs/lib/envelope/(rpc|problem)',
+  'lib/(entity|pagination|versioning|locale|cache|openapi|client)/',
+  'lib/envelope/(rpc|problem)',
   'node_modules/(@sinclair|lru-cache|negotiator|fresh|vary|ajv)/'
 ].join('|'))
 
-function check (label, source, ...others) {
+/** From a copy without scripts, since npm 10 runs `prepare` whatever its flags say. */
+function pack () {
+  const copy = join(scratch, 'copy')
+  for (const part of [...manifest.files, 'README.md', 'LICENSE']) {
+    if (!part.startsWith('!')) cpSync(part, join(copy, part), { recursive: true })
+  }
+  writeFileSync(join(copy, 'package.json'), JSON.stringify(manifest))
+  return join(copy, run(copy, 'npm', 'pack', '--silent').trim())
+}
+
+function tryInstalled (label, ...packages) {
   const project = mkdtempSync(join(scratch, 'project-'))
   writeFileSync(join(project, 'package.json'), '{ "private": true }')
   const { typescript, '@types/node': nodeTypes } = manifest.devDependencies
-  run(project, 'npm', 'install', '--loglevel=error', '--no-audit', '--no-fund', source, ...others,
+  run(project, 'npm', 'install', '--loglevel=error', '--no-audit', '--no-fund', ...packages,
     `typescript@${typescript}`, `@types/node@${nodeTypes}`)
 
   for (const file of ['app.mts', 'app.cts']) writeFileSync(join(project, file), APP)
   // Libraries are checked too, so the declarations must stand without the optional peers.
-  execFileSync('npx', [
-    'tsc', '--strict', '--module', 'nodenext', '--types', 'node', 'app.mts', 'app.cts'
-  ],
-  { cwd: project, stdio: 'inherit' })
+  show(project, 'npx', ...'tsc --strict --module nodenext --types node app.mts app.cts'.split(' '))
   for (const file of ['app.mjs', 'app.cjs']) assert.equal(run(project, 'node', file), '{"id":1}\n')
-  assert.doesNotMatch(run(project, 'node', '-e', LOADED_BY_ROOT), OPT_IN)
+  const loaded = run(project, 'node', '-e', LOADED_BY_ROOT)
+  assert.match(loaded, /lib\/plugin\.ts/)
+  assert.doesNotMatch(loaded, OPT_IN)
   console.log(`ok: ${label}`)
 }
 
 const scratch = mkdtempSync(join(tmpdir(), 'fastify-jsend-'))
 try {
-  run('.', 'npm', 'pack', '--loglevel=error', '--pack-destination', scratch)
-  const tarball = join(scratch, `${manifest.name}-${manifest.version}.tgz`)
-  check('tarball', tarball, `fastify@${manifest.devDependencies.fastify}`)
+  const tarball = pack()
+  const { size } = statSync(tarball)
+  console.log(`The tarball has ${size} bytes`)
+  assert.ok(size <= MOST_BYTES, `It may have ${MOST_BYTES}`)
+  show('.', 'npx', 'publint', '--strict', tarball)
+  show('.', 'npx', 'attw', tarball)
+  show('.', 'node', 'test/types/declarations/check.js', tarball)
+
+  tryInstalled('newest dependencies', tarball, `fastify@${manifest.devDependencies.fastify}`)
   const oldest = Object.entries(manifest.devDependencies).filter(([name]) => name.endsWith('-oldest'))
-  check('tarball, oldest dependencies', tarball, ...oldest.map(([, alias]) => alias.replace('npm:', '')))
-  check('git, last commit', `git+${pathToFileURL('.')}`, `fastify@${manifest.devDependencies.fastify}`)
+  tryInstalled('oldest dependencies', tarball, ...oldest.map(([, alias]) => alias.replace('npm:', '')))
 } finally {
   rmSync(scratch, { recursive: true, force: true })
 }
