@@ -46,14 +46,15 @@ t.test('the guide', async t => {
   for (const line of commands.trim().split('\n')) printed = (await npx(line, cwd)).stdout
   t.equal(printed, blocks('text')[0])
 
+  const paths = Object.keys(files).map(name => `${cwd}/${name}`)
   await npx(generate.trim(), cwd)
   writeFileSync(`${cwd}/client.ts`, files['client.ts']
     .replace("{ api } from './api.js'", "{ paths } from './paths.js'")
     .replace('PathsOf<typeof api>', 'paths'))
-  t.equal((await npx('npx tsc', cwd)).stdout, '', 'the same client compiles with the generated types')
+  t.equal(await typeCheck(paths), '', 'the same client compiles with the generated types')
 
   writeFileSync(`${cwd}/books.ts`, files['books.ts'].replace('title: string', 'title: string | null'))
-  await t.rejects(npx('npx tsc', cwd), { stdout: /'title' may be null/ })
+  t.match(await typeCheck(paths), /'title' may be null/)
 })
 
 t.test("the README's client calls the README's server", async t => {

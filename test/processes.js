@@ -3,8 +3,10 @@ import { once } from 'node:events'
 import { existsSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { delimiter, join } from 'node:path'
+import processOnSpawn from 'process-on-spawn'
 
-// The test runner's loaders and coverage have no business in a child.
+// tap adds its loaders and its coverage to every child by this hook, which doubles a child's time.
+processOnSpawn.removeAllListeners()
 const { NODE_V8_COVERAGE, ...inherited } = process.env
 // A child does get the preload that chooses the release of Fastify, so that it tests the same one.
 const preloads = ['oldest.js', 'next.js']
