@@ -3,7 +3,7 @@ import fp from 'fastify-plugin'
 import type { JSendOptions } from '../types/options.js'
 import { checkInternals } from './context/internals.js'
 import { rememberScope, resolveSettings, scopeSettings, type Settings } from './context/settings.js'
-import { kSettings, kState } from './core/symbols.js'
+import { kRoute, kSettings, kState } from './core/symbols.js'
 import { checkRoutesWhenReady } from './endpoint/check-route.js'
 import { refuseStrayPresent } from './endpoint/hooks.js'
 import { rescueFrom } from './errors/rescue.js'
@@ -29,6 +29,7 @@ async function plugin (fastify: FastifyInstance, options: JSendOptions): Promise
 
 function setUp (fastify: FastifyInstance, settings: Settings): void {
   fastify.decorate('rescueFrom', rescueFrom)
+  fastify.decorateRequest(kRoute, null)
   fastify.decorateReply(kState, null)
   for (const [name, method] of Object.entries<unknown>(decorators)) fastify.decorateReply(name, method)
 

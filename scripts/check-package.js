@@ -37,10 +37,11 @@ app.listen({ host: '127.0.0.1', port: 0 }).then(async address => {
 })
 `
 
-// A bundled file has a comment with the path of each module in it.
+// Each file of the CommonJS build has a twin among the ES modules, whose comments name its sources.
 const LOADED_BY_ROOT = `require('fastify-jsend')
   for (const file of Object.keys(require.cache)) {
-    const text = file.includes('fastify-jsend/dist/') ? fs.readFileSync(file, 'utf8') : ''
+    const twin = file.replace('fastify-jsend/dist/cjs', 'fastify-jsend/dist/esm')
+    const text = twin === file ? '' : fs.readFileSync(twin, 'utf8')
     console.log(file, ...text.match(/^\\/\\/ lib\\/.*/gm) ?? [])
   }`
 const OPT_IN = new RegExp([

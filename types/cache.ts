@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify'
-import type { Returns } from './endpoint.js'
 import type { RawJson } from './envelope.js'
+import type { Returns } from './schemas.js'
 
 /** The part of a Keyv that the cache uses. `ttl` is in milliseconds. */
 export interface CacheStore {

@@ -3,11 +3,10 @@ import type {
   FastifyTypeProviderDefault, RawReplyDefaultExpression, RawRequestDefaultExpression, RawServerBase,
   RawServerDefault, RouteGenericInterface, RouteShorthandOptions
 } from 'fastify'
-import type { JSendFail } from '../lib/errors/classes.js'
 import type { Facts } from './facts.js'
 import type { InputOf } from './fit.js'
 import type { Presenter, ReturnedOptions, RunOptions } from './presenter.js'
-import type { StaticOf } from './schemas.js'
+import type { Returns, StaticOf } from './schemas.js'
 import type { JSendTypeProvider } from './type-provider.js'
 
 export interface FailOptions<Data, Status = number> {
@@ -24,21 +23,19 @@ type FieldsOf<Data> = Data extends object ? StaticOf<Data> : {}
 type Given<Json> = Json extends string ? string extends Json ? Json | Date | bigint : Json
   : Json extends object ? { [Key in keyof Json]: Given<Json[Key]> } : Json
 
+/** An instance of `JSendFail`. */
+type FailInstance<Data> = Error & { readonly statusCode: number, readonly data: Data }
+
 /** A class from `defineFail`. */
 export interface DeclaredFail<Code extends string = string, Data = undefined, Status = number> {
   new (
     ...fields: Data extends object
       ? {} extends StaticOf<Data> ? [fields?: Given<StaticOf<Data>>] : [fields: Given<StaticOf<Data>>]
       : []
-  ): JSendFail<{ code: Code } & FieldsOf<Data>> & { readonly code: Code }
+  ): FailInstance<{ code: Code } & FieldsOf<Data>> & { readonly code: Code }
   readonly code: Code
   /** It exists in the type only. With `object`, failures that differ in it can replace each other. */
   readonly '~answers'?: { statusCode: Status } | object
-}
-
-/** Stands for a response schema in a route's type, to tell the provider what the handler returns. */
-export interface Returns<Value> {
-  readonly '~returns': Value
 }
 
 type AnyView = (value: never, options: never) => unknown
@@ -63,7 +60,7 @@ type Route<
   unknown, Schema, Provider, Logger
 >
 
-type AnyFail = { readonly code: string } & (abstract new (...fields: never[]) => JSendFail)
+type AnyFail = { readonly code: string } & (abstract new (...fields: never[]) => FailInstance<unknown>)
 
 type NoDefaults = {
   schema: {}

@@ -45,3 +45,7 @@ export type Output<Fields extends Field> = Simplify<
   { [Name in RequiredNames<Fields>]: FieldValue<Fields, Name> } &
   { [Name in Exclude<NewestNames<Fields>, RequiredNames<Fields>>]?: FieldValue<Fields, Name> }
 >
+
+export type OptionName =
+  | 'if' | 'unless' | 'formatWith' | 'default' | 'exposeNull' | 'nullable' | 'optIn'
+  | 'addedIn' | 'removedIn' | 'as' | 'merge' | 'value'

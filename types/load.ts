@@ -1,4 +1,4 @@
-import type { OptionName } from './entity.js'
+import type { OptionName } from './fields.js'
 import type { RunOptions } from './presenter.js'
 
 type Nothing = null | undefined

@@ -1,11 +1,11 @@
 import type {
-  Add, Expose, FieldsByKey, Flag, FlagsOf, OptionName, OwnOptions, Presenting, ResultOf, Root,
-  SharedOptions, Sources, Spec, Without
-} from './entity.js'
-import type { Field } from './fields.js'
+  Add, Expose, FieldsByKey, Flag, FlagsOf, OwnOptions, ResultOf, SharedOptions, Sources, Spec, Without
+} from './expose.js'
+import type { Field, OptionName } from './fields.js'
 import type { Checked, Misfit, OptionsMisfit } from './fit.js'
 import type { ByName, Loaded, LoadMisfit } from './load.js'
 import type { RunOptions } from './presenter.js'
+import type { Presenting, Root } from './presenting.js'
 
 type Nothing = null | undefined
 // As a constraint, it keeps the compiler from widening a literal that a function returns.

@@ -1,7 +1,7 @@
-import type { Listable } from './entity.js'
 import type { OutputOf } from './fields.js'
 import type { Checked } from './fit.js'
 import type { CallerOptions, RunOptions } from './presenter.js'
+import type { Listable } from './presenting.js'
 import type { SchemaOf } from './schemas.js'
 
 type Tag = string | number | bigint | boolean

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
-import type { EntityList } from './entity.js'
 import type { OutputOf } from './fields.js'
+import type { EntityList } from './presenting.js'
 import type { SchemaOf, StaticOf } from './schemas.js'
 
 export interface PageLimits {

@@ -1,7 +1,7 @@
+/** @ts-ignore `typebox` 1.x is optional. In this form the directive survives into the .d.ts. */
 import type {
   Static, TInteger, TLiteral, TObject, TOptional, TSchema, TString, TUnsafe
 } from '@sinclair/typebox'
-/** @ts-ignore `typebox` 1.x is optional. In this form the directive survives into the .d.ts. */
 import type { Static as Static1 } from 'typebox'
 import type { Envelope, ErrorEnvelope } from './envelope.js'
 
@@ -57,3 +57,8 @@ export type EnvelopeSchema<Kind extends Status, Data> = DescribesEnvelope<Kind, 
     ? TObject<Properties<Kind, Data>> & { '~unsafe': Wire<Kind, Static<Data>> }
     : PlainSchema<Kind, Data>
 )
+
+/** Stands for a response schema in a route's type, to tell the provider what the handler returns. */
+export interface Returns<Value> {
+  readonly '~returns': Value
+}

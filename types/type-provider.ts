@@ -1,7 +1,6 @@
 import type { FastifyTypeProvider } from 'fastify'
-import type { Returns } from './endpoint.js'
 import type { ErrorEnvelope, FailEnvelope, Marked, RawJson, SuccessEnvelope } from './envelope.js'
-import type { DescribesEnvelope, JsonSchemaOf, Members, StaticOf } from './schemas.js'
+import type { DescribesEnvelope, JsonSchemaOf, Members, Returns, StaticOf } from './schemas.js'
 
 type Refusal = Marked<FailEnvelope> | Marked<ErrorEnvelope>
 type Success<Data> = Data | RawJson | Marked<SuccessEnvelope<Data | RawJson>> | Refusal

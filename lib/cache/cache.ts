@@ -1,3 +1,4 @@
+// What `reply.cache` does: it finds an entry, joins a load that is under way, or loads and stores.
 import type { FastifyReply } from 'fastify'
 import type { CallOptions } from '../../types/cache.js'
 import { JsonText } from '../envelope/values.js'
@@ -17,7 +18,7 @@ const DEFAULT_TTL = 7200
 
 /** One store, with the loads that are under way for it. */
 export class Cache {
-  readonly #shelf: EntryStore
+  readonly #entries: EntryStore
   readonly #loads = new Loads()
   readonly #entityTags = new EntityTags()
 
@@ -25,87 +26,90 @@ export class Cache {
     private readonly store: Store, private readonly release: string | undefined,
     report: (error: unknown) => void
   ) {
-    this.#shelf = new EntryStore(store, report)
+    this.#entries = new EntryStore(store, report)
   }
 
   invalidate (tags: readonly string[]): Promise<void> {
-    return this.#shelf.tags.invalidate(tags)
+    return this.#entries.tags.invalidate(tags)
   }
 
   close (): void {
-    this.#shelf.close()
+    this.#entries.close()
   }
 
   /** Sends the stored answer, the answer of another request's load, or that of its own. */
   async answer (
     reply: FastifyReply, options: CallOptions, load: () => unknown,
-    sought = this.#editionFor(reply, options)
+    sought = this.#variantFor(reply, options)
   ): Promise<void> {
     const { tags = [], ttl = DEFAULT_TTL } = options
-    const call: CacheCall = { reply, scope: cacheKeyOf(reply.request, options), tags, ttl }
+    const call: CacheCall = { reply, key: cacheKeyOf(reply.request, options), tags, ttl }
     if (tags.length === 0 && this.#sendsNotModified(call, options, sought, [])) return
 
-    const { entry, variant: edition, tokens } = await this.#shelf.find(call, sought)
+    const { entry, variant, tokens } = await this.#entries.find(call, sought)
     if (reply.sent) return warnIfUnawaited(reply)
     // A tag's token outlives its entries, and shows that the client's copy is still current.
-    if (!entry && tokens?.length && this.#sendsNotModified(call, options, edition, tokens)) return
+    if (!entry && tokens?.length && this.#sendsNotModified(call, options, variant, tokens)) return
 
     const etagOf = (answer: Entry): string | undefined => options.etag === undefined || !tokens
       ? undefined
       : this.#entityTags.of(this.#revisionOf(call, answer.edition, tokens), answer)
     const loadOwn = (): Promise<Entry | undefined> => loadAndRecord(reply, load, loaded => {
-      Object.assign(loaded, { tokens, edition: edition.varyingBy(varyOf(loaded)).id })
-      const isKept = isOptionsHashStable(reply.request, edition.optionsHash, stateOf(reply).hasOwnEntity)
+      Object.assign(loaded, { tokens, edition: variant.varyingBy(varyOf(loaded)).id })
+      const isKept = isOptionsHashStable(reply.request, variant.optionsHash, stateOf(reply).hasOwnEntity)
       setCacheHeaders(reply, options, isKept ? etagOf(loaded) : undefined)
       return isKept
     })
 
     if (entry !== undefined) return replay(reply, entry, options, etagOf(entry))
-    const revision = tokens && this.#revisionOf(call, edition.id, tokens)
+    const revision = tokens && this.#revisionOf(call, variant.id, tokens)
     const outcome = revision === undefined ? 'loadAlone' : this.#loads.join(revision)
     if (outcome === undefined) {
       const loading = loadOwn()
       this.#loads.lead(revision!, reply, loading, (loaded, isLate) =>
-        this.#keep(call, edition, loaded, isLate))
+        this.#save(call, variant, loaded, isLate))
       await loading
       return
     }
 
-    const shared = await outcome
+    const joined = await outcome
     // Only now is it known by which headers the answer varies, and this request may have others.
-    const own = typeof shared === 'object' ? edition.varyingBy(varyOf(shared)) : edition
-    if (typeof shared === 'object' && shared.edition === own.id) {
-      replay(reply, shared, options, etagOf(shared))
-    } else if (shared === 'loadAlone') await loadOwn()
+    const own = typeof joined === 'object' ? variant.varyingBy(varyOf(joined)) : variant
+    if (typeof joined === 'object' && joined.edition === own.id) {
+      replay(reply, joined, options, etagOf(joined))
+    } else if (joined === 'loadAlone') await loadOwn()
     else if (!isOver(reply)) await this.answer(reply, options, load, own)
   }
 
-  #editionFor (reply: FastifyReply, options: CallOptions): CacheVariant {
-    return new CacheVariant(reply, this.release, varyBefore(reply, options), optionsHashOf(reply.request))
+  #variantFor (reply: FastifyReply, options: CallOptions): CacheVariant {
+    const vary = varyBefore(reply, options)
+    return new CacheVariant(reply, this.release, vary, optionsHashOf(reply.request))
   }
 
   /** Stands for all that an answer's data depends on. It changes when one of its tags is invalidated. */
-  #revisionOf ({ scope }: CacheCall, edition: string | undefined, tokens: string[]): string {
+  #revisionOf ({ key }: CacheCall, variant: string | undefined, tokens: string[]): string {
     const { namespace } = this.store
-    const revision = tokens.length === 0 ? scope.pageId : digest([scope.pageId, tokens])
-    return (edition ?? namespace) === undefined ? revision : digest([revision, edition, namespace])
+    const revision = tokens.length === 0 ? key.pageId : digest([key.pageId, tokens])
+    return (variant ?? namespace) === undefined ? revision : digest([revision, variant, namespace])
   }
 
   /** Answers a matching `If-None-Match`, if that can be done with no look at an entry. */
-  #sendsNotModified (call: CacheCall, options: CallOptions, edition: CacheVariant, tokens: string[]): boolean {
+  #sendsNotModified (
+    call: CacheCall, options: CallOptions, variant: CacheVariant, tokens: string[]
+  ): boolean {
     const { reply } = call
     if (options.etag === undefined) return false
-    const revision = this.#revisionOf(call, edition.id, tokens)
+    const revision = this.#revisionOf(call, variant.id, tokens)
     if (!this.#entityTags.isSurelyFresh(reply, revision)) return false
     setCacheHeaders(reply, options, `"${revision}"`).code(304).send()
     return true
   }
 
-  async #keep (call: CacheCall, edition: CacheVariant, entry: Entry, isLate: boolean): Promise<void> {
+  async #save (call: CacheCall, variant: CacheVariant, entry: Entry, isLate: boolean): Promise<void> {
     // A load that began later, here or in another process, may have stored newer data.
-    const other = isLate ? (await this.#shelf.find(call, edition)).entry : undefined
+    const other = isLate ? (await this.#entries.find(call, variant)).entry : undefined
     const isNewest = other === undefined || (other.loadedAt ?? Infinity) < entry.loadedAt!
-    if (isNewest) await this.#shelf.save(call, edition, entry)
+    if (isNewest) await this.#entries.save(call, variant, entry)
   }
 }
 

@@ -1,6 +1,7 @@
+// Looks a call's entry up under each key that it may have, and stores a new one.
 import type { FastifyReply } from 'fastify'
 import { linksOf } from '../pagination/links.js'
-import { entryKey, inOldestFormat, isCurrent, isReusable, isVaryIndex, type Entry } from './entry.js'
+import { entryKey, inLegacyFormat, isCurrent, isReusable, isVaryIndex, type Entry } from './entry.js'
 import type { CacheKey } from './keys.js'
 import { fitsOptions, fitsRoute } from './legacy-entries.js'
 import type { Store } from './store.js'
@@ -11,7 +12,7 @@ import { varyOf, type CacheVariant } from './variants.js'
 /** One call of `reply.cache`. */
 export interface CacheCall {
   reply: FastifyReply
-  scope: CacheKey
+  key: CacheKey
   tags: readonly string[]
   /** In seconds. */
   ttl: number
@@ -40,61 +41,61 @@ export class EntryStore {
     this.#isClosed = true
   }
 
-  async find (call: CacheCall, edition: CacheVariant): Promise<Lookup> {
-    const found = await this.#findEdition(call, edition)
-    const mayBeUnscoped = edition.optionsHash !== undefined && this.store.isShared
-    if (found.entry || !found.tokens || !mayBeUnscoped) return found
-    const unscoped = await this.#findEdition(call, edition.withoutOptions)
-    return unscoped.entry && fitsOptions(call.reply, unscoped.entry) ? unscoped : found
+  async find (call: CacheCall, variant: CacheVariant): Promise<Lookup> {
+    const found = await this.#findVariant(call, variant)
+    const mayLackOptions = variant.optionsHash !== undefined && this.store.isShared
+    if (found.entry || !found.tokens || !mayLackOptions) return found
+    const legacy = await this.#findVariant(call, variant.withoutOptions)
+    return legacy.entry && fitsOptions(call.reply, legacy.entry) ? legacy : found
   }
 
-  async #findEdition (call: CacheCall, edition: CacheVariant): Promise<Lookup> {
-    const { scope, tags, ttl } = call
-    const without = { variant: edition, tokens: tags.length === 0 ? [] : undefined }
-    if (this.#isClosed || this.store.isResting()) return without
-    const scopeIds = scope.pageId === scope.id ? [scope.id] : [scope.pageId, scope.id]
-    const ids = scopeIds.map(id => edition.keyIn(id))
-    // Where a release that records no edition would have put it.
-    if (edition.id !== undefined && edition.acceptsLegacy && this.store.isShared) ids.push(...scopeIds)
+  async #findVariant (call: CacheCall, variant: CacheVariant): Promise<Lookup> {
+    const { key, tags, ttl } = call
+    const miss = { variant, tokens: tags.length === 0 ? [] : undefined }
+    if (this.#isClosed || this.store.isBackingOff()) return miss
+    const keyIds = key.pageId === key.id ? [key.id] : [key.pageId, key.id]
+    const ids = keyIds.map(id => variant.idUnder(id))
+    // Also try the key of formats 1 and 2.
+    if (variant.id !== undefined && variant.acceptsLegacy && this.store.isShared) ids.push(...keyIds)
     const tagKeys = keysOfTags(tags)
     const askedAt = this.tags.now()
     try {
       const values = await this.store.read([...ids.map(entryKey), ...tagKeys])
-      const varied = edition.varyingBy(values.slice(0, scopeIds.length).find(isVaryIndex)?.vary ?? [])
-      if (varied !== edition) return await this.#findEdition(call, varied)
+      const varied = variant.varyingBy(values.slice(0, keyIds.length).find(isVaryIndex)?.vary ?? [])
+      if (varied !== variant) return await this.#findVariant(call, varied)
 
-      const held = tagKeys.map((_key, index) => values[ids.length + index])
+      const records = tagKeys.map((_key, index) => values[ids.length + index])
       const entry = values.slice(0, ids.length).find((value, index): value is Entry =>
-        isCurrent(value, held) && isHit(call, edition, value, scopeIds[index % scopeIds.length]!))
-      const tokens = held.map((token, index) =>
+        isCurrent(value, records) && isHit(call, variant, value, keyIds[index % keyIds.length]!))
+      const tokens = records.map((token, index) =>
         typeof token === 'string' ? token : this.tags.start(tagKeys[index]!, askedAt, ttl))
-      return { entry, variant: edition, tokens: await Promise.all(tokens) }
+      return { entry, variant, tokens: await Promise.all(tokens) }
     } catch (error) {
       this.report(error)
-      return without
+      return miss
     }
   }
 
-  /** `sought` is the edition that was looked for, before the load told of its own `Vary`. */
-  async save ({ reply, scope, ttl }: CacheCall, sought: CacheVariant, entry: Entry): Promise<void> {
-    if (this.#isClosed || this.store.isResting()) return
-    const scopeId = linksOf(reply) ? scope.pageId : scope.id
-    const edition = sought.varyingBy(varyOf(entry))
-    const isPlain = this.store.isShared && edition.id === undefined && !hasLifetime(reply)
+  /** `sought` is the variant that was looked for, before the load told of its own `Vary`. */
+  async save ({ reply, key, ttl }: CacheCall, sought: CacheVariant, entry: Entry): Promise<void> {
+    if (this.#isClosed || this.store.isBackingOff()) return
+    const keyId = linksOf(reply) ? key.pageId : key.id
+    const variant = sought.varyingBy(varyOf(entry))
+    const isPlain = this.store.isShared && variant.id === undefined && !hasLifetime(reply)
     await Promise.all([
-      this.store.write(entryKey(edition.keyIn(scopeId)), isPlain ? inOldestFormat(entry) : entry, ttl),
-      edition !== sought &&
-        this.store.write(entryKey(sought.keyIn(scopeId)), { format: 3, vary: edition.vary }, ttl)
+      this.store.write(entryKey(variant.idUnder(keyId)), isPlain ? inLegacyFormat(entry) : entry, ttl),
+      variant !== sought &&
+        this.store.write(entryKey(sought.idUnder(keyId)), { format: 3, vary: variant.vary }, ttl)
     ]).catch(this.report)
   }
 }
 
-function isHit ({ reply, scope }: CacheCall, edition: CacheVariant, entry: Entry, scopeId: string): boolean {
-  if (scopeId === scope.id && scope.mayBeOtherPage && isOtherPage(reply, entry.headers)) return false
-  if (entry.format === 3) return entry.edition === edition.id
+function isHit ({ reply, key }: CacheCall, variant: CacheVariant, entry: Entry, keyId: string): boolean {
+  if (keyId === key.id && key.mayBeOtherPage && isOtherPage(reply, entry.headers)) return false
+  if (entry.format === 3) return entry.edition === variant.id
   // Earlier releases stored what varies, or must not be stored, like anything else.
-  return edition.acceptsLegacy && varyOf(entry).length === 0 && isReusable(entry) &&
-    (edition.id === undefined || fitsRoute(reply, entry))
+  return variant.acceptsLegacy && varyOf(entry).length === 0 && isReusable(entry) &&
+    (variant.id === undefined || fitsRoute(reply, entry))
 }
 
 /** Such an answer needs its age, or an HTTP cache would count its lifetime from each hit. */

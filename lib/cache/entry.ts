@@ -13,7 +13,7 @@ export interface Entry {
   data: string
   /** What the record of each of its tags held when its load began, in the order of the tags. */
   tokens?: string[]
-  /** Stands for the shape, the release and the varying headers that made it. */
+  /** The id of its `CacheVariant`. The name is part of the stored format. */
   edition?: string | undefined
   /** When its load began, in milliseconds since 1970. */
   loadedAt?: number
@@ -33,8 +33,8 @@ export function tagKey (tagId: string): string {
   return `fastify-jsend:tag:${tagId}`
 }
 
-/** An entry that has no edition, in the format that earlier releases read too. It loses its age. */
-export function inOldestFormat ({ statusCode, headers, data, tokens }: Entry): Entry {
+/** An entry that has no variant, in the format that earlier releases read too. It loses its age. */
+export function inLegacyFormat ({ statusCode, headers, data, tokens }: Entry): Entry {
   return tokens?.length
     ? { format: 2, statusCode, headers, data, tokens }
     : { format: 1, statusCode, headers, data }

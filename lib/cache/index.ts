@@ -9,7 +9,7 @@ import { InvalidOption, NeedsEnvelopes } from '../core/error-codes.js'
 import { kCaches, kSettings } from '../core/symbols.js'
 import { show } from '../core/values.js'
 import { invalidArgument } from '../envelope/values.js'
-import { isExempt } from '../reply/route.js'
+import { isExempt } from '../reply/state.js'
 import { Cache } from './cache.js'
 import { trackConstraints } from './constraints.js'
 import { stopRecording } from './loads.js'
@@ -71,15 +71,15 @@ export const cachePlugin: FastifyPluginAsync<CacheOptions> = fp(plugin, {
 
 export default cachePlugin
 
-const MOST_TAGS = 100
+const MAX_TAGS = 100
 
 const isKey = (value: unknown): boolean => typeof value === 'string' || Number.isFinite(value)
 
 const isTag = (value: unknown): boolean => typeof value === 'string' && value !== ''
 
 const someTags: OptionRule = {
-  expected: `a list of up to ${MOST_TAGS} names`,
-  test: value => Array.isArray(value) && value.length <= MOST_TAGS && value.every(isTag)
+  expected: `a list of up to ${MAX_TAGS} names`,
+  test: value => Array.isArray(value) && value.length <= MAX_TAGS && value.every(isTag)
 }
 
 const anAudience: OptionRule = {

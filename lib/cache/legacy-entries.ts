@@ -1,15 +1,15 @@
-// An entry of an earlier release may not say which shape or which options made it. Its data then has
+// An entry of an earlier release may not say which entities or which options made it. Its data then has
 // to show that it fits.
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { routeOf } from '../context/route.js'
 import { isObject } from '../core/values.js'
-import { membersOf, sourcesOf, type Field, type Target } from '../entity/declaration.js'
+import { membersOf, sourcesOf, targetOf, type Field, type Target } from '../entity/declaration.js'
 import { declarationIn } from '../entity/versions.js'
-import { versionOf } from '../present/presentable.js'
+import { versionOf } from '../present/api-version.js'
 import { optionsOf } from '../reply/present.js'
 import { serializeSuccess } from '../reply/success/serialize.js'
 import type { Entry } from './entry.js'
 import { isHiddenBy } from './options-hash.js'
-import { targetOf } from './route-hash.js'
 
 /** Whether the entry has no field that the route's entities or response schema would now withhold. */
 export function fitsRoute (reply: FastifyReply, entry: Entry): boolean {
@@ -47,7 +47,7 @@ function fitsEntity (
         name === key && (typeof type !== 'function' || isExposed(value, type()))))
     })
   }
-  const top = targetOf(request.routeOptions.config.present)
+  const top = targetOf(routeOf(request).config.present)
   return top === undefined || isExposed(withoutRoot(data, top), top)
 }
 

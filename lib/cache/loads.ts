@@ -1,3 +1,4 @@
+// Runs the `load` of a cache miss, records its answer as an entry, and shares it with other misses.
 import type { FastifyReply } from 'fastify'
 import { asThrown } from '../core/values.js'
 import { stringifyData } from '../envelope/values.js'
@@ -37,7 +38,7 @@ export class Loads {
         throw error
       }
     )
-    // A load that never ends must not hold the others once its own request is over. A whole turn
+    // A load that never ends must not block the others once its own request is over. A whole turn
     // of the event loop lets the entry of an answer that has just been sent come first.
     const abandoned = whenOver(reply)
       .then(() => new Promise<Outcome>(resolve => setImmediate(resolve, 'startOver')))

@@ -3,16 +3,18 @@
 import { randomUUID } from 'node:crypto'
 import { types } from 'node:util'
 import type { FastifyRequest } from 'fastify'
-import { endpointOf } from '../context/route.js'
+import { perRoute, routeOf } from '../context/route.js'
 import { isAbandonedPromise } from '../core/values.js'
-import { sourcesOf, targetsOf, type Condition, type Declaration } from '../entity/declaration.js'
+import {
+  sourcesOf, targetOf, targetsOf, type Condition, type Declaration
+} from '../entity/declaration.js'
 import type { PresentOptions } from '../present/presentable.js'
 import { endpointOptionsOf } from '../reply/present.js'
 import { digest } from './keys.js'
-import { MOST_ENTITIES, targetOf } from './route-hash.js'
+import { MAX_ENTITIES } from './route-hash.js'
 
 /** What a route's entities can read of their options. */
-interface Reads {
+interface OptionReads {
   /** The conditions that name options, which need no model. */
   conditions: Condition[]
   /** The options that they name; `undefined` if a function may read any. */
@@ -26,12 +28,11 @@ const SELECTING = ['only', 'except', 'include']
 const UNSTABLE = "reply.cache stores nothing here, since the endpoint's options are too large to " +
   'compare, or were not the same before `load` and after it. Leave out those that change or are large'
 
-/** By a route's `config`. */
-const readsByRoute = new WeakMap<object, Reads>()
+const readsOf = perRoute(request => readsIn(entitiesIn(routeOf(request).config.present)))
 
 /** A digest of what can be read of this request's options; `undefined` if the route has none. */
 export function optionsHashOf (request: FastifyRequest): string | undefined {
-  if (endpointOf(request.routeOptions)?.options === undefined) return undefined
+  if (routeOf(request).endpoint?.options === undefined) return undefined
   const { conditions, names } = readsOf(request)
   try {
     const options = { ...endpointOptionsOf(request) }
@@ -46,8 +47,8 @@ export function optionsHashOf (request: FastifyRequest): string | undefined {
 }
 
 /**
- * After a load, whether the scope that was worked out before it stands for its answer. If the load
- * has presented by an entity of its own union, that may have read any option.
+ * After a load, whether the hash that was worked out before it stands for its answer. If the load
+ * has presented by an entity of its own choice, that may have read any option.
  */
 export function isOptionsHashStable (
   request: FastifyRequest, before: string | undefined, hasOwnEntity: boolean
@@ -57,8 +58,7 @@ export function isOptionsHashStable (
   if (hasOwnEntity) reads.names = undefined
   if (optionsHashOf(request) === before) return true
   if (!hasOwnEntity && !reads.hasWarned) {
-    const { method, url } = request.routeOptions
-    request.log.warn({ code: 'FST_JSEND_NOT_CACHED' }, `${method} ${url}: ${UNSTABLE}`)
+    request.log.warn({ code: 'FST_JSEND_NOT_CACHED' }, `${routeOf(request).label}: ${UNSTABLE}`)
     reads.hasWarned = true
   }
   return false
@@ -70,13 +70,7 @@ export function isHiddenBy (options: PresentOptions, condition: Condition): bool
   return namesIn(condition)?.includes('collection') === false && !condition(undefined, options)
 }
 
-function readsOf ({ routeOptions: { config } }: FastifyRequest): Reads {
-  let reads = readsByRoute.get(config)
-  if (reads === undefined) readsByRoute.set(config, reads = readsIn(entitiesIn(config.present)))
-  return reads
-}
-
-function readsIn (entities: Declaration[] | undefined): Reads {
+function readsIn (entities: Declaration[] | undefined): OptionReads {
   const sources = entities?.flatMap(({ fields }) => fields.flatMap(sourcesOf)) ?? []
   const all = sources.flatMap(source => source.conditions)
   const conditions = [...new Set(all.filter(condition => namesIn(condition) !== undefined))]
@@ -95,7 +89,7 @@ function entitiesIn (present: unknown): Declaration[] | undefined {
     const found = new Set(top && [top.declaration])
     // A Set's iterator also visits what is added on the way.
     for (const declaration of found) {
-      if (found.size > MOST_ENTITIES) return undefined
+      if (found.size > MAX_ENTITIES) return undefined
       for (const target of targetsOf(declaration)) found.add(target.declaration)
     }
     return top && [...found]
@@ -128,9 +122,9 @@ function mayTakeOptions (given: unknown): boolean {
 
 // The data in an endpoint's options, as text that differs whenever that data does.
 
-const MOST_VALUES = 100_000
-const MOST_IN_AN_INSTANCE = 1000
-const MOST_BYTES = 4096
+const MAX_VALUES = 100_000
+const MAX_IN_AN_INSTANCE = 1000
+const MAX_BYTES = 4096
 /** A user and its role, or a context and its user. Deeper lie a service's sockets and timers. */
 const LEVELS_OF_INSTANCES = 2
 
@@ -161,8 +155,8 @@ function plainDataOf (root: unknown, request: FastifyRequest): string {
         words.push(numbers.get(value))
       } else {
         numbers.set(value, numbers.size)
-        const parts = partsOf(value) ?? [jsonOf(value), fieldsTextOf(value, levels)]
-        const room = (isTop ? MOST_VALUES : MOST_IN_AN_INSTANCE) - values.length
+        const parts = contentsOf(value) ?? [jsonOf(value), fieldsTextOf(value, levels)]
+        const room = (isTop ? MAX_VALUES : MAX_IN_AN_INSTANCE) - values.length
         if (isTop && parts.length > room) throw new RangeError('The options hold too much data')
         words.push([parts.length])
         for (const part of parts.slice(0, room)) values.push(part)
@@ -182,14 +176,14 @@ function plainDataOf (root: unknown, request: FastifyRequest): string {
 }
 
 /** The kind and the contents of a built-in container, from any realm; `undefined` for an instance. */
-function partsOf (value: object): unknown[] | undefined {
+function contentsOf (value: object): unknown[] | undefined {
   if (Array.isArray(value)) return ['list', ...value]
   const isCollection = types.isSet(value) || types.isMap(value) ||
     value instanceof URLSearchParams || Object.prototype.toString.call(value) === '[object Headers]'
   if (isCollection) return ['collection', ...value as Iterable<unknown>]
   if (types.isRegExp(value)) return ['pattern', String(value)]
   // A long one is a service's memory, such as that of a database in WebAssembly.
-  if (types.isTypedArray(value)) return ['numbers', value.length <= MOST_BYTES && value.join()]
+  if (types.isTypedArray(value)) return ['numbers', value.length <= MAX_BYTES && value.join()]
   const prototype: unknown = Object.getPrototypeOf(value)
   // A parser of queries may give its objects an empty prototype.
   const isPlain = prototype === null || Object.getPrototypeOf(prototype) === null

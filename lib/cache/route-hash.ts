@@ -2,42 +2,31 @@
 import { randomUUID } from 'node:crypto'
 import { isDeepStrictEqual } from 'node:util'
 import type { FastifyRequest } from 'fastify'
-import { endpointOf } from '../context/route.js'
-import { kMadeOf, kTarget } from '../core/symbols.js'
+import { perRoute, routeOf } from '../context/route.js'
+import { getOrInsert } from '../core/collections.js'
 import { hasKey } from '../core/values.js'
 import {
-  isPresenter, type Declaration, type Field, type Source, type Target
+  targetOf, type Declaration, type Field, type Source, type Target
 } from '../entity/declaration.js'
-import { versionOf, type ApiVersion } from '../present/presentable.js'
+import { versionOf, type ApiVersion } from '../present/api-version.js'
 import { digest } from './keys.js'
 
 // A function such as `() => tree()` may make a new entity for each level, without end.
-export const MOST_ENTITIES = 2000
+export const MAX_ENTITIES = 2000
 
-/** By a route's `config`, and then by the version. */
-const shapes = new WeakMap<object, Map<ApiVersion | undefined, string>>()
+const hashesByVersion = perRoute(() => new Map<ApiVersion | undefined, string>())
 
 /** A digest of the route's response schemas and of what it presents; `undefined` if it has neither. */
 export function routeHashOf (request: FastifyRequest): string | undefined {
-  const { routeOptions } = request
-  const { config, schema } = routeOptions
-  if (config.present === undefined && schema?.response === undefined) return undefined
+  const { config: { present }, schema, endpoint } = routeOf(request)
+  if (present === undefined && schema?.response === undefined) return undefined
 
   const version = versionOf(request)
-  const byVersion = shapes.get(config) ?? new Map<ApiVersion | undefined, string>()
-  if (!byVersion.has(version)) {
-    const target = targetOf(config.present)
-    const presented = target === undefined ? config.present : entitiesFrom(target, version)
-    const parts = [schema?.response, presented, endpointOf(routeOptions)?.options]
-    shapes.set(config, byVersion.set(version, digest(fingerprint(parts, request.server.getSchemas()))))
-  }
-  return byVersion.get(version)
-}
-
-/** The entity or the list behind a route's `present`; `undefined` for a view. */
-export function targetOf (present: unknown): Target | undefined {
-  const entity = hasKey(present, kMadeOf) ? present[kMadeOf] : present
-  return isPresenter(entity) ? entity[kTarget]() : undefined
+  return getOrInsert(hashesByVersion(request), version, () => {
+    const target = targetOf(present)
+    const parts = [schema?.response, target ? entitiesFrom(target, version) : present, endpoint?.options]
+    return digest(fingerprint(parts, request.server.getSchemas()))
+  })
 }
 
 /** Each entity that can be reached, as plain data in which they refer to each other by number. */
@@ -46,7 +35,7 @@ function entitiesFrom (top: Target, version: ApiVersion | undefined): unknown[] 
   function refer (resolve: () => Target): unknown {
     try {
       const { declaration, isList } = resolve()
-      const isNew = !numbers.has(declaration) && numbers.size < MOST_ENTITIES
+      const isNew = !numbers.has(declaration) && numbers.size < MAX_ENTITIES
       if (isNew) numbers.set(declaration, numbers.size)
       return [numbers.get(declaration), isList]
     } catch {
@@ -55,7 +44,8 @@ function entitiesFrom (top: Target, version: ApiVersion | undefined): unknown[] 
     }
   }
 
-  // Stored keys are digests of this, so its names and their order are part of the stored format.
+  // Stored keys are digests of this. Its names, their order and its one sentence must never change,
+  // and what is added must be `undefined` for an entity that does not use it.
   const sourceOf = (source: Source): object => ({
     key: source.key,
     conditions: source.conditions.map(condition => condition.declared),
@@ -73,7 +63,8 @@ function entitiesFrom (top: Target, version: ApiVersion | undefined): unknown[] 
     name: field.name,
     mergedFrom: field.mergedFrom.map(sourceOf),
     type: typeof field.type === 'function' ? refer(field.type) : field.type,
-    bypass: field.bypass,
+    bypass: field.bypassed && "its spec holds an entity's `.schema`, which does not apply that " +
+      `entity: ${field.bypassed} is sent as the model has it. Nest the entity, or use listOf or oneOf`,
     mayNestOptIn: field.mayNestOptIn,
     isHeld: field.enforcesSchema
   })

@@ -1,10 +1,11 @@
+// Where entries are kept: in this process's memory, or in the app's Keyv.
 import { LRUCache } from 'lru-cache'
 import type { CacheStore } from '../../types/cache.js'
 import { asThrown } from '../core/values.js'
 import type { Entry, VaryIndex } from './entry.js'
 
-const MOST_ENTRIES = 10_000
-const MOST_CHARACTERS = 32_000_000
+const MAX_ENTRIES = 10_000
+const MAX_CHARACTERS = 32_000_000
 
 /** A string is the token of a tag. */
 type Stored = Entry | VaryIndex | string
@@ -21,19 +22,19 @@ export interface Store {
   /** After a write that failed. Whether the key is surely gone. */
   remove? (key: string, writtenAt: number): Promise<boolean>
   /** Whether it has just timed out. */
-  isResting (): boolean
+  isBackingOff (): boolean
   close? (): void
 }
 
 export function memoryStore (): Store {
   const values = new LRUCache<string, Stored>({
-    max: MOST_ENTRIES, maxSize: MOST_CHARACTERS, sizeCalculation: sizeOf
+    max: MAX_ENTRIES, maxSize: MAX_CHARACTERS, sizeCalculation: sizeOf
   })
   return {
     isShared: false,
     read: async keys => keys.map(key => values.get(key)),
     write: async (key, value, seconds) => { values.set(key, value, { ttl: Math.ceil(seconds * 1000) }) },
-    isResting: () => false
+    isBackingOff: () => false
   }
 }
 
@@ -44,32 +45,32 @@ function sizeOf (value: Stored): number {
 
 const TIMEOUT_MS = 500
 // After a timeout the store is left alone, so that neither delays nor commands pile up.
-const REST_MS = 1000
+const BACKOFF_MS = 1000
 // memcached takes any longer time for a date in 1970.
 const MEMCACHED_SECONDS = 30 * 86_400
 
 /** What a Keyv or a Cacheable has beyond the part that the cache needs. */
-interface Known extends CacheStore {
+interface KnownStore extends CacheStore {
   namespace?: unknown
   /** A Keyv's adapter. */
   store?: object
   /** The Keyv behind a Cacheable's layer of memory. */
-  secondary?: Known
+  secondary?: KnownStore
 }
 
 /** The app's store, guarded against the ways in which it and its backends fail. */
 export class SharedStore implements Store {
   readonly isShared = true
   readonly namespace: string | undefined
-  readonly #store: Known
+  readonly #store: KnownStore
   readonly #mostSeconds: number
   readonly #onError: (error: unknown) => void
-  #restsUntil = 0
+  #backsOffUntil = 0
   #readsOneByOne = false
   /** When it last refused a write, unless another kind of fault has been heard of since. */
   #refusedAt = -Infinity
 
-  constructor (given: Known, report: (error: unknown) => void) {
+  constructor (given: KnownStore, report: (error: unknown) => void) {
     // A layer of memory would not see what other processes invalidate.
     const store = this.#store = given.secondary ?? given
     const { namespace } = store
@@ -102,7 +103,7 @@ export class SharedStore implements Store {
   async write (key: string, value: Stored, seconds: number): Promise<void> {
     const ttl = Math.ceil(Math.min(seconds, this.#mostSeconds) * 1000)
     await this.#attempt(() => this.#store.set(key, value, ttl)).catch(error => {
-      if (!this.isResting()) this.#refusedAt = performance.now()
+      if (!this.isBackingOff()) this.#refusedAt = performance.now()
       throw error
     })
   }
@@ -116,8 +117,8 @@ export class SharedStore implements Store {
     return left == null && (wasThere === true || this.#refusedAt >= writtenAt)
   }
 
-  isResting (): boolean {
-    return performance.now() < this.#restsUntil
+  isBackingOff (): boolean {
+    return performance.now() < this.#backsOffUntil
   }
 
   close (): void {
@@ -128,7 +129,7 @@ export class SharedStore implements Store {
     let timer: NodeJS.Timeout | undefined
     const timeout = new Promise<never>((_resolve, reject) => {
       timer = setTimeout(() => {
-        this.#restsUntil = performance.now() + REST_MS
+        this.#backsOffUntil = performance.now() + BACKOFF_MS
         reject(new Error(`The store did not answer within ${TIMEOUT_MS} ms`))
       }, TIMEOUT_MS)
     })

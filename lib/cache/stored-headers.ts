@@ -1,4 +1,6 @@
+// The headers of a cached answer: which are stored, and how a hit gets them back.
 import type { FastifyReply } from 'fastify'
+import { routeOf } from '../context/route.js'
 import { kBaseUrl } from '../core/symbols.js'
 import { exposeToBrowsers, extendVary } from '../http/negotiation.js'
 import { searchParamsOf } from '../http/semantics.js'
@@ -28,16 +30,16 @@ export function watchHeaders (reply: FastifyReply): () => Headers {
     const earlier = splitLinks(before.link)
     const sent = splitLinks(added.link)
     const own = sent.filter(link => !earlier.includes(link))
-    const paging = standIns(reply, links)
-    if (links !== linksBefore) return withLinks(added, [...own.filter(isOther), ...paging])
+    const paging = storedLinks(reply, links)
+    if (links !== linksBefore) return withLinks(added, [...own.filter(isOtherLink), ...paging])
     // The handler paged before `load`, which has left its links alone, added to them or replaced them.
     return own.length === sent.length ? added : withLinks(added, [...own, ...paging])
   }
 }
 
 /** A page's links as they are stored: with no path, and no parameters but those of paging. */
-function standIns ({ request }: FastifyReply, links: Links): string[] {
-  const parameters = parametersOf(request.routeOptions)
+function storedLinks ({ request }: FastifyReply, links: Links): string[] {
+  const parameters = parametersOf(routeOf(request))
   const sizes = [...searchParamsOf(request.url)]
     .filter(([name]) => parameters.includes(name) && name !== 'page' && name !== 'cursor')
   return formatLinks('', String(new URLSearchParams(sizes)), links)
@@ -55,12 +57,12 @@ export function replayHeaders (reply: FastifyReply, headers: Headers): void {
   const links = pageLinksIn(reply, headers)
   const { link, ...plain } = rest
   const stored = splitLinks(link)
-  const isPagedAlready = linksOf(reply) !== undefined && stored.some(isStandIn)
+  const isPagedAlready = linksOf(reply) !== undefined && stored.some(isStoredLink)
   if (links === undefined && !isPagedAlready) {
     reply.headers(rest)
     return
   }
-  const kept = stored.filter(one => links === undefined ? !isStandIn(one) : isOther(one))
+  const kept = stored.filter(one => links === undefined ? !isStoredLink(one) : isOtherLink(one))
   const all = new Set([...splitLinks(reply.getHeader('link')), ...kept])
   reply.headers(all.size > 0 ? withLinks(plain, [...all]) : plain)
   if (links !== undefined) addLinks(reply, links)
@@ -70,13 +72,13 @@ export function replayHeaders (reply: FastifyReply, headers: Headers): void {
 export function isOtherPage (reply: FastifyReply, headers: Headers): boolean {
   const [first] = pageLinkParts(reply, headers)
   if (first === undefined) return false
-  const asked = searchParamsOf(reply.request.url)
+  const requested = searchParamsOf(reply.request.url)
   const stored = searchParamsOf(first[1]!)
   stored.set('page', headers['x-page'] ?? '1')
   const valueIn = (search: URLSearchParams, name: string): string =>
     search.getAll(name).join() || (name === 'page' ? '1' : '')
-  return parametersOf(reply.request.routeOptions)
-    .some(name => valueIn(asked, name) !== valueIn(stored, name))
+  return parametersOf(routeOf(reply.request))
+    .some(name => valueIn(requested, name) !== valueIn(stored, name))
 }
 
 function pageLinksIn (reply: FastifyReply, headers: Headers): Links | undefined {
@@ -93,11 +95,11 @@ function pageLinkParts (reply: FastifyReply, headers: Headers): RegExpExecArray[
   return splitLinks(headers.link).map(one => PAGE_LINK.exec(one)).filter(parts => parts !== null)
 }
 
-function isOther (link: string): boolean {
+function isOtherLink (link: string): boolean {
   return !PAGE_LINK.test(link)
 }
 
-function isStandIn (link: string): boolean {
+function isStoredLink (link: string): boolean {
   return /^<[?>]/.test(link) && PAGE_LINK.test(link)
 }
 

@@ -8,9 +8,9 @@ import type { Store } from './store.js'
 // held when its load began. No token is written twice, so a record that is lost revives nothing.
 
 const RECORD_SECONDS = 86_400
-const MOST_ATTEMPTS = 3
+const MAX_ATTEMPTS = 3
 // Each command has its own time limit, which a long queue of the others would use up.
-const MOST_AT_ONCE = 250
+const MAX_AT_ONCE = 250
 
 export function keysOfTags (tags: readonly string[]): string[] {
   return [...new Set(tags)].sort().map(tag => tagKey(digest(tag)))
@@ -40,8 +40,8 @@ export class Tags {
   async invalidate (tags: readonly string[]): Promise<void> {
     try {
       const keys = keysOfTags(tags)
-      for (let start = 0; start < keys.length; start += MOST_AT_ONCE) {
-        await Promise.all(keys.slice(start, start + MOST_AT_ONCE).map(key => this.#end(key)))
+      for (let start = 0; start < keys.length; start += MAX_AT_ONCE) {
+        await Promise.all(keys.slice(start, start + MAX_AT_ONCE).map(key => this.#end(key)))
       }
     } catch (cause) {
       throw Object.assign(new CannotInvalidate((cause as Error).message), { cause })
@@ -54,14 +54,14 @@ export class Tags {
       await this.#replace(key)
     } catch (error) {
       // A store that is full refuses to write, but it still deletes.
-      if (this.store.isResting() || !await this.store.remove?.(key, writtenAt)) throw error
+      if (this.store.isBackingOff() || !await this.store.remove?.(key, writtenAt)) throw error
     }
   }
 
   // A Keyv reports most faults as events and resolves all the same, so the record is read back.
   async #replace (key: string): Promise<void> {
     let seen: unknown
-    for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       const token = await this.#write(key, 0)
       const [found] = await this.store.read([key])
       // Another writer's token will do, once it is known to be newer than this call.

@@ -1,5 +1,5 @@
-// One scope has an edition of its entry for each shape, release, set of varying headers and set of
-// options. Each has its own key, so two releases that run side by side do not overwrite each other's.
+// One cache key has a variant for each route hash, release, set of varying headers and set of options.
+// Each is stored apart, so two releases that run side by side do not overwrite each other's entries.
 import type { FastifyReply } from 'fastify'
 import type { CallOptions } from '../../types/cache.js'
 import type { Entry } from './entry.js'
@@ -11,7 +11,7 @@ const NOT_OF_THE_DATA = ['*', 'origin', 'access-control-request-headers', 'accep
 const OF_THE_USER = ['authorization', 'cookie']
 
 export class CacheVariant {
-  /** `undefined` if there is nothing to tell editions apart. */
+  /** `undefined` if there is nothing to tell variants apart. */
   readonly id: string | undefined
 
   constructor (
@@ -23,28 +23,28 @@ export class CacheVariant {
     readonly optionsHash: string | undefined
   ) {
     const { request } = reply
-    const shape = routeHashOf(request)
+    const routeHash = routeHashOf(request)
     const headers = vary.map(name => [name, request.headers[name]])
-    const parts = [shape, release, headers, ...optionsHash === undefined ? [] : [optionsHash]]
-    this.id = this.acceptsLegacy ? shape : digest(parts)
+    const parts = [routeHash, release, headers, ...optionsHash === undefined ? [] : [optionsHash]]
+    this.id = this.acceptsLegacy ? routeHash : digest(parts)
   }
 
-  /** Whether an entry that names no edition may be served. It knows of none of these three. */
+  /** Whether an entry of format 1 or 2 may be served. It records none of these three. */
   get acceptsLegacy (): boolean {
     return this.release === undefined && this.vary.length === 0 && this.optionsHash === undefined
   }
 
-  /** Where a release that did not scope entries by options has put it. It is only read. */
+  /** The variant under which earlier releases, which ignored options, stored it. It is only read. */
   get withoutOptions (): CacheVariant {
     return new CacheVariant(this.reply, this.release, this.vary, undefined)
   }
 
-  /** The id of this edition of a scope. */
-  keyIn (scopeId: string): string {
-    return this.id === undefined ? scopeId : `${scopeId}.${this.id}`
+  /** The id in the store of this variant of a key. */
+  idUnder (keyId: string): string {
+    return this.id === undefined ? keyId : `${keyId}.${this.id}`
   }
 
-  /** The request's edition of an answer that varies by these headers too: `this` if none is new. */
+  /** The request's variant of an answer that varies by these headers too: `this` if none is new. */
   varyingBy (names: string[]): CacheVariant {
     if (names.every(name => this.vary.includes(name))) return this
     const vary = [...new Set([...this.vary, ...names])].sort()

@@ -5,7 +5,8 @@
 // app or its routes until a plugin has loaded in it.
 import { subscribe } from 'node:diagnostics_channel'
 import type { FastifyInstance, RouteOptions } from 'fastify'
-import { kApps, kCheckRoute } from '../core/symbols.js'
+import { getOrInsert } from '../core/collections.js'
+import { kApps, kCheckRoute, sharedByBuilds } from '../core/symbols.js'
 import { rememberScope, scopeOf, scopeSettings } from './settings.js'
 
 /** A route's `url` and `constraints` are kept as declared, since `onRoute` hooks may replace them. */
@@ -34,8 +35,7 @@ interface Tables {
   checks: Set<App['onRoute'][0]>
 }
 
-// The ESM and CommonJS builds may both be loaded. The first subscribes, and both use its tables.
-const tables = (globalThis as { [kApps]?: Tables })[kApps] ?? startWatching()
+const tables = sharedByBuilds(kApps, startWatching)
 
 /** Adds an `onRoute` hook to all apps, which must do nothing but throw. */
 export function checkEveryRoute (check: App['onRoute'][0]): void {
@@ -43,13 +43,10 @@ export function checkEveryRoute (check: App['onRoute'][0]): void {
 }
 
 function startWatching (): Tables {
-  const value: Tables =
-    { apps: new WeakMap(), scopes: new WeakMap(), headScopes: new WeakMap(), checks: new Set() }
-  Object.defineProperty(globalThis, kApps, { value })
   subscribe('fastify.initialization', message => {
     watch((message as { fastify: FastifyInstance }).fastify)
   })
-  return value
+  return { apps: new WeakMap(), scopes: new WeakMap(), headScopes: new WeakMap(), checks: new Set() }
 }
 
 function watch (root: FastifyInstance): void {
@@ -73,17 +70,13 @@ function watch (root: FastifyInstance): void {
 }
 
 export function appOf ({ initialConfig }: FastifyInstance): App {
-  const app = tables.apps.get(initialConfig) ??
-    { root: undefined, routes: [], onRoute: [], shared: new Map() }
-  tables.apps.set(initialConfig, app)
-  return app
+  return getOrInsert(tables.apps, initialConfig, () =>
+    ({ root: undefined, routes: [], onRoute: [], shared: new Map() }))
 }
 
 /** What all registrations of a plugin in one app share. `key` comes from `Symbol.for`. */
-export function sharedInApp<Note> (scope: FastifyInstance, key: symbol, create: () => Note): Note {
-  const { shared } = appOf(scope)
-  if (!shared.has(key)) shared.set(key, create())
-  return shared.get(key) as Note
+export function sharedInApp<Value> (scope: FastifyInstance, key: symbol, create: () => Value): Value {
+  return getOrInsert(appOf(scope).shared, key, create) as Value
 }
 
 /** The scope that declared these very options, and not a copy of them. */

@@ -1,6 +1,7 @@
 // The only file that reads Fastify's private state: four facts for which it has no getter.
 // Symbols are found by their descriptions, so it works on whichever copy of Fastify the app uses.
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import { getOrInsert } from '../core/collections.js'
 import { UnsupportedFastify } from '../core/error-codes.js'
 
 export interface LogController {
@@ -57,9 +58,7 @@ function contextOf (request: FastifyRequest): State {
 }
 
 function keysOf (scope: FastifyInstance): Keys {
-  let keys = keysByApp.get(scope.initialConfig)
-  if (keys === undefined) keysByApp.set(scope.initialConfig, keys = findKeys(scope))
-  return keys
+  return getOrInsert(keysByApp, scope.initialConfig, () => findKeys(scope))
 }
 
 function findKeys (scope: FastifyInstance): Keys {

@@ -1,16 +1,41 @@
+// The query parameters that the plugins read by themselves, beside a route's own.
 import type { FastifyRequest } from 'fastify'
 import type { ValidationIssue } from '../../types/options.js'
 import { kJoi } from '../core/symbols.js'
 import { isObject } from '../core/values.js'
 import type { SchemaNode } from '../schema/node.js'
 import { SchemaWalker } from '../schema/walker.js'
+import { perRoute, routeOf } from './route.js'
+
+export const QUERY_PARAMETERS = {
+  // Cache keys rest on the order of these four.
+  page: { purpose: 'paging', description: 'The page to get. The first is 1.' },
+  per_page: { purpose: 'paging', description: 'Rows on a page.' },
+  offset: { purpose: 'paging', description: 'Rows to skip before the first page.' },
+  cursor: { purpose: 'paging', description: 'Where to go on, as the previous page said.' },
+  include: { purpose: 'selection', description: 'Optional fields to send as well.' },
+  fields: { purpose: 'selection', description: 'The only fields to send.' },
+  locale: { purpose: 'locale', description: 'The language of the answer.' },
+  // The option `parameter` of versioningPlugin may give it another name.
+  apiver: { purpose: 'version', description: 'The version of the API.' }
+} as const
+
+export type QueryParameter = keyof typeof QUERY_PARAMETERS
+
+/** The cache does not compile until it says how each purpose enters an entry's key. */
+export type Purpose = typeof QUERY_PARAMETERS[QueryParameter]['purpose']
+
+export function parametersFor (purpose: Purpose): QueryParameter[] {
+  const all = Object.keys(QUERY_PARAMETERS) as QueryParameter[]
+  return all.filter(name => QUERY_PARAMETERS[name].purpose === purpose)
+}
 
 /** The keys that a closed schema lists; `undefined` if it takes any. */
 type Listed = Set<string> | undefined
 
 interface JoiSchema { describe (): { keys?: object } }
 
-const listedByRoute = new WeakMap<object, Listed>()
+const listedKeysOf = perRoute(request => listedBy(routeOf(request).schema?.querystring, request))
 
 /** A fault of a plugin's own parameter, in Ajv's shape, so that `validationMessage` can reword it. */
 export type QueryFault = Pick<ValidationIssue, 'instancePath' | 'keyword' | 'params' | 'message'>
@@ -25,14 +50,14 @@ export function invalidQuery (message: string, validation: QueryFault[]): Error 
 /**
  * Keeps a closed querystring schema from refusing a parameter that is meant for a plugin. It stays
  * readable, but a validator that goes through the keys does not meet it.
+ * `name` is how this app spells the parameter.
  */
-export function hideFromSchema (request: FastifyRequest, name: string): void {
+export function hideFromSchema (
+  request: FastifyRequest, parameter: QueryParameter, name: string = parameter
+): void {
   const { query } = request
   if (!isObject(query) || !Object.hasOwn(query, name)) return
-  const { config, schema } = request.routeOptions
-  if (!listedByRoute.has(config)) listedByRoute.set(config, listedBy(schema?.querystring, request))
-  if (listedByRoute.get(config)?.has(name) !== false) return
-  Object.defineProperty(query, name, { enumerable: false })
+  if (listedKeysOf(request)?.has(name) === false) Object.defineProperty(query, name, { enumerable: false })
 }
 
 function listedBy (given: unknown, { server }: FastifyRequest): Listed {

@@ -1,47 +1,69 @@
-import type { FastifyRequest } from 'fastify'
-import { kEndpoint } from '../core/symbols.js'
-import type { PresentOptions } from '../present/presentable.js'
-import { isNode, type SchemaNode } from '../schema/node.js'
+// One record for each route, which every hook and plugin reads. Fastify's `request.routeOptions`
+// builds a new object each time, so a request reads that once, here.
+import type { FastifyInstance, FastifyRequest } from 'fastify'
+import { getOrInsert } from '../core/collections.js'
+import { kRoute, kRoutes, sharedByBuilds } from '../core/symbols.js'
+import { hasKey } from '../core/values.js'
+import { asPresenter, type Presenter } from '../present/presentable.js'
+import { endpointOf, type Endpoint } from './endpoint.js'
+import { readResponses, type Responses } from './responses.js'
 
-/** What `defineFail` leaves on its class. */
-export interface FailDeclaration {
-  code: string
-  statusCode: number
-  description: string | undefined
-  /** Of the data as it is sent, with its `code`. */
-  schema: SchemaNode
-  /** Why its schema lets a model past an entity, if it does. */
-  bypass: string | undefined
+type RouteOptions = FastifyRequest['routeOptions']
+
+export class Route {
+  readonly url: RouteOptions['url']
+  /** For messages: `GET /books/:id`. */
+  readonly label: string
+  readonly config: RouteOptions['config']
+  readonly schema: RouteOptions['schema']
+  readonly handlerTimeout: number
+  readonly endpoint: Endpoint | undefined
+  readonly isOptedOut: boolean
+  /** Whether it is hidden from OpenAPI, as the route that serves a document is. */
+  readonly isHidden: boolean
+  /** What `perRoute` has worked out, by the function that did. */
+  readonly memos = new Map<object, unknown>()
+  #presenter: Presenter | undefined
+  #responses: Responses | undefined
+
+  constructor (options: RouteOptions, private readonly server: FastifyInstance) {
+    const { method, url, config, schema, handlerTimeout } = options
+    this.url = url
+    this.label = `${method} ${url}`
+    this.config = config
+    this.schema = schema
+    this.handlerTimeout = handlerTimeout
+    this.endpoint = endpointOf(options)
+    this.isOptedOut = config.jsend === false
+    this.isHidden = hasKey(schema, 'hide') && schema.hide === true
+  }
+
+  /** Of `config.present`. If that is no entity or view this throws, so it waits to be asked. */
+  get presenter (): Presenter | undefined {
+    if (this.#presenter !== undefined || !('present' in this.config)) return this.#presenter
+    return (this.#presenter = asPresenter(this.config.present, `config.present of ${this.url}`))
+  }
+
+  get responses (): Responses {
+    return (this.#responses ??= readResponses(this.schema?.response, this.server))
+  }
 }
 
-/** What `endpoint` leaves in a route's `config`, beside `present`. */
-export interface Endpoint {
-  options: ((request: FastifyRequest) => PresentOptions) | undefined
-  statusCode: number | undefined
-  fails: FailDeclaration[]
-  /** Whether `?fields=` may narrow the answer. */
-  takesFields: boolean
+// By a route's `config`, the one object in its options that stays the same.
+const routes = sharedByBuilds(kRoutes, () => new WeakMap<object, Route>())
+
+export function routeOf (request: FastifyRequest & { [kRoute]?: Route | null }): Route {
+  // `callNotFound` moves a request to another route.
+  return request.is404 ? lookUp(request) : (request[kRoute] ??= lookUp(request))
 }
 
-const ANNOTATIONS = [
-  'description', 'headers', 'x-response-description', 'example', 'examples', 'x-examples'
-]
-
-/** `201: { description }` names a status and leaves the data to the entity. */
-export function isBareResponse (response: object): boolean {
-  return Object.keys(response).every(keyword => ANNOTATIONS.includes(keyword))
+function lookUp ({ routeOptions, server }: FastifyRequest): Route {
+  let route = routes.get(routeOptions.config)
+  if (route === undefined) routes.set(routeOptions.config, route = new Route(routeOptions, server))
+  return route
 }
 
-/** The schemas of all the bodies in a route's `schema.response`, under any media type. */
-export function bodySchemasOf (responses: unknown): SchemaNode[] {
-  return Object.values(responses ?? {}).filter(isNode)
-    .flatMap(one => one.content ? Object.values(one.content).map(({ schema }) => schema) : one)
-    .filter(isNode)
-}
-
-/** A body that cannot be read is a `fail` with a message for `body`, at one of these. */
-export const REFUSES_BODIES = ['400', '413', '415', '4xx', 'default']
-
-export function endpointOf (route: { config?: object } | undefined): Endpoint | undefined {
-  return (route?.config as { [kEndpoint]?: Endpoint } | undefined)?.[kEndpoint]
+/** Gives a function that calls `compute` on each route's first request, and keeps the result. */
+export function perRoute<Value> (compute: (request: FastifyRequest) => Value): typeof compute {
+  return request => getOrInsert(routeOf(request).memos, compute, () => compute(request)) as Value
 }

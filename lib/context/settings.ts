@@ -1,3 +1,4 @@
+// The options of `jsendPlugin`, and how a scope, a reply or a route finds those that apply to it.
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { JSendOptions } from '../../types/options.js'
 import {

@@ -1,3 +1,4 @@
+// Checks an options object by a table of rules, so that a misspelt option is an error.
 import { InvalidOption, UnknownOption } from './error-codes.js'
 import { isObject, show } from './values.js'
 

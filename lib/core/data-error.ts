@@ -1,9 +1,10 @@
+// Errors in the data that an app presents, and the checks that raise them.
 import { types } from 'node:util'
 import { CannotPresent } from './error-codes.js'
 
 export const MAX_DEPTH = 100
 
-const MOST_SEARCHED = 500_000
+const MAX_SEARCHED = 500_000
 
 export interface PathStep {
   /** An output name or an index. */
@@ -51,7 +52,7 @@ export function abandonPromises (data: unknown): void {
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) continue
     if (types.isPromise(value)) value.catch(() => {})
     for (const part of partsOf(value)) {
-      if (typeof part === 'object' && found.size < MOST_SEARCHED) found.add(part)
+      if (typeof part === 'object' && found.size < MAX_SEARCHED) found.add(part)
     }
   }
 }

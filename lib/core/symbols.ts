@@ -3,8 +3,9 @@
 
 // On globalThis
 export const kApps = Symbol.for('fastify-jsend.apps')
+export const kRoutes = Symbol.for('fastify-jsend.routes')
 export const kRepresented = Symbol.for('fastify-jsend.represented')
-export const kSchemaIdCount = Symbol.for('fastify-jsend.entityIds')
+export const kSchemaIdCount = Symbol.for('fastify-jsend.schemaIdCount')
 
 // Keys of what all registrations in one app share
 export const kCaches = Symbol.for('fastify-jsend.caches')
@@ -34,8 +35,9 @@ export const kRouteKind = Symbol.for('fastify-jsend.routeKind')
 export const kAdapterChain = Symbol.for('fastify-jsend.adapters')
 
 // On a request
+/** Its route's record, once that has been looked up. */
 export const kRoute = Symbol.for('fastify-jsend.route')
-export const kFieldSelection = Symbol.for('fastify-jsend.asked')
+export const kFieldSelection = Symbol.for('fastify-jsend.fieldSelection')
 export const kApiVersion = Symbol.for('fastify-jsend.apiVersion')
 export const kAdaptedBody = Symbol.for('fastify-jsend.adapted')
 export const kLocale = Symbol.for('fastify-jsend.locale')
@@ -52,13 +54,8 @@ export const kLinks = Symbol.for('fastify-jsend.links')
 // On values that the package hands to an app
 export const kEnvelope = Symbol.for('fastify-jsend.envelope')
 export const kRawJson = Symbol.for('fastify-jsend.rawJson')
-export const kPresenter = Symbol.for('fastify-jsend.presenter')
-export const kOutline = Symbol.for('fastify-jsend.outline')
-export const kDescribe = Symbol.for('fastify-jsend.describe')
-export const kCheckVersions = Symbol.for('fastify-jsend.checkVersions')
-export const kMadeOf = Symbol.for('fastify-jsend.madeOf')
-export const kPagedBy = Symbol.for('fastify-jsend.pagedBy')
-export const kTarget = Symbol.for('fastify-jsend.entity')
+/** On an entity, a `oneOf`, a list or a page: its `Presentable`. */
+export const kPresentable = Symbol.for('fastify-jsend.presentable')
 export const kFailDeclaration = Symbol.for('fastify-jsend.failDeclaration')
 export const kAdapter = Symbol.for('fastify-jsend.adapter')
 
@@ -119,3 +116,9 @@ export const kTypeBoxKind = Symbol.for('TypeBox.Kind')
 export const kTypeBoxOptional = Symbol.for('TypeBox.Optional')
 export const kJoi = Symbol.for('@hapi/joi/schema')
 export const kZodProviderIssue = Symbol.for('ZodFastifySchemaValidationError')
+
+/** A value on `globalThis`, which the build that loads first creates. */
+export function sharedByBuilds<Value> (key: symbol, create: () => Value): Value {
+  if (!(key in globalThis)) Object.defineProperty(globalThis, key, { value: create() })
+  return Reflect.get(globalThis, key)
+}

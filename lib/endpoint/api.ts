@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyPluginAsync, RouteOptions } from 'fastify'
 import type { Entry, EntryMisfits, ExactHandlers } from '../../types/api.js'
-import { endpointOf } from '../context/route.js'
+import { endpointOf } from '../context/endpoint.js'
 import { InvalidApi } from '../core/error-codes.js'
 import { isObject, show } from '../core/values.js'
 

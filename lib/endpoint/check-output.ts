@@ -1,13 +1,18 @@
+// The option `checkOutput`, which validates an endpoint's answers by the schemas of its document.
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
-import { endpointOf, isBareResponse, REFUSES_BODIES, type Endpoint } from '../context/route.js'
+import { REFUSES_BODIES, type Endpoint } from '../context/endpoint.js'
+import { responseFor } from '../context/responses.js'
+import { routeOf } from '../context/route.js'
 import { settingsOf } from '../context/settings.js'
 import { aString } from '../core/check-options.js'
+import { getOrInsert } from '../core/collections.js'
 import { WrongOutput } from '../core/error-codes.js'
-import { kDeclaredCode, kDescribe } from '../core/symbols.js'
+import { kDeclaredCode } from '../core/symbols.js'
 import { isObject } from '../core/values.js'
 import { stringifyData } from '../envelope/values.js'
-import { versionOf, type ApiVersion, type Describable } from '../present/presentable.js'
+import { versionOf, type ApiVersion } from '../present/api-version.js'
+import { isPresentable } from '../present/presentable.js'
 import { nodesOf, type SchemaNode } from '../schema/node.js'
 import type { GetShared } from '../schema/references.js'
 import { ajvReader } from '../validation/ajv/index.js'
@@ -19,26 +24,25 @@ const checks = new WeakMap<object, Map<ApiVersion | undefined, SchemaChecks>>()
 
 /** The option `checkOutput`: throws if an endpoint's answer is not one that its document shows. */
 export function checkOutput (reply: FastifyReply, { status, data }: Envelope): void {
-  const { routeOptions } = reply.request
-  const endpoint = endpointOf(routeOptions)
+  const { endpoint, label } = routeOf(reply.request)
   if (endpoint === undefined || status === 'error') return
-  const why = status === 'success' ? faultOfSuccess(reply, data) : faultOfFail(reply, endpoint, data)
-  if (why !== undefined) throw new WrongOutput(`${routeOptions.method} ${routeOptions.url}`, why)
+  const why = status === 'success' ? whyWrongSuccess(reply, data) : whyWrongFail(reply, endpoint, data)
+  if (why !== undefined) throw new WrongOutput(label, why)
 }
 
-function faultOfSuccess (reply: FastifyReply, data: unknown): string | undefined {
-  const { present } = reply.request.routeOptions.config
-  // A response schema takes the entity's place in the document, and Fastify holds the answer to it.
-  if (present === undefined || !(kDescribe in present) || hasOwnSchema(reply)) return undefined
-  return faultBy(present as Describable, asSent(data), reply.request)
+function whyWrongSuccess (reply: FastifyReply, data: unknown): string | undefined {
+  const { present } = routeOf(reply.request).config
+  // A response schema takes the entity's place in the document, and Fastify serializes by it.
+  if (!isPresentable(present) || hasOwnSchema(reply)) return undefined
+  return whyInvalid(present!, asSent(data), reply.request)
 }
 
-function faultOfFail (reply: FastifyReply, { fails }: Endpoint, data: unknown): string | undefined {
+function whyWrongFail (reply: FastifyReply, { fails }: Endpoint, data: unknown): string | undefined {
   const { statusCode, request } = reply
   const sent = asSent(data)
   const here = fails.filter(fail => fail.statusCode === statusCode)
   const faults = here.filter(fail => isObject(sent) && fail.code === sent.code)
-    .map(fail => fail.bypass ?? faultBy(fail.schema, sent, request))
+    .map(fail => fail.bypass ?? whyInvalid(fail.schema, sent, request))
   if (faults.length > 0) return faults.includes(undefined) ? undefined : faults[0]
 
   if (isObject(data) && kDeclaredCode in data) {
@@ -60,23 +64,16 @@ function isDetails (list: unknown): boolean {
     typeof detail.code === 'string' && typeof detail.message === 'string' && isObject(detail.params))
 }
 
-function faultBy (
-  source: Describable | SchemaNode, data: unknown, request: FastifyRequest
-): string | undefined {
-  const { server, routeOptions } = request
+function whyInvalid (source: object, data: unknown, request: FastifyRequest): string | undefined {
+  const { server } = request
   const version = versionOf(request)
-  const byVersion = checks.get(server) ?? new Map<ApiVersion | undefined, SchemaChecks>()
-  if (!byVersion.has(version)) {
-    checks.set(server, byVersion.set(version, new SchemaChecks(id => server.getSchema(id), version)))
-  }
-  return byVersion.get(version)!.for(source, endpointOf(routeOptions)!.takesFields)(data, request)
+  const own = getOrInsert(getOrInsert(checks, server, () => new Map()), version, () =>
+    new SchemaChecks(id => server.getSchema(id), version))
+  return own.for(source, routeOf(request).endpoint!.takesFields)(data, request)
 }
 
 function hasOwnSchema ({ request, statusCode }: FastifyReply): boolean {
-  const responses = new Map(Object.entries(request.routeOptions.schema?.response ?? {})
-    .map(([key, response]) => [key.toLowerCase(), response as object]))
-  const keys = [String(statusCode), `${Math.floor(statusCode / 100)}xx`, 'default']
-  return !isBareResponse(keys.map(key => responses.get(key)).find(Boolean) ?? {})
+  return responseFor(routeOf(request).responses, statusCode)?.isBare === false
 }
 
 /** The data as a client reads it. */
@@ -98,9 +95,8 @@ class SchemaChecks {
     this.#schemas = new OutputSchemas(getShared, version)
   }
 
-  for (source: Describable | SchemaNode, isPartial: boolean): Check {
-    let checks = this.#checks.get(source)
-    if (checks === undefined) this.#checks.set(source, checks = [])
+  for (source: object, isPartial: boolean): Check {
+    const checks = getOrInsert(this.#checks, source, () => [])
     return (checks[+isPartial] ??= this.#compile(this.#schemas.of(source, isPartial)))
   }
 

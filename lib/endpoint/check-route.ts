@@ -1,6 +1,6 @@
 // The start-up checks of a route's schemas, in which an entity or its `.schema` does no work.
 import type { FastifyInstance, RouteOptions } from 'fastify'
-import { bodySchemasOf } from '../context/route.js'
+import { bodySchemasOf } from '../context/responses.js'
 import { InvalidEntity } from '../core/error-codes.js'
 import { kCheckRoute } from '../core/symbols.js'
 import { bypassedBy, warnOfRouteBypass } from '../present/bypass.js'

@@ -1,5 +1,5 @@
 import type { DeclaredFail, FailOptions } from '../../types/endpoint.js'
-import type { FailDeclaration } from '../context/route.js'
+import type { FailDeclaration } from '../context/endpoint.js'
 import { aString, checkOptions, type OptionRules } from '../core/check-options.js'
 import { toPresentError } from '../core/data-error.js'
 import { kDeclaredCode, kFailDeclaration } from '../core/symbols.js'
@@ -8,7 +8,7 @@ import { NO_BRANCH, onceWarning } from '../core/warnings.js'
 import { invalidArgument } from '../envelope/values.js'
 import { JSendFail } from '../errors/classes.js'
 import { isErrorStatus } from '../http/semantics.js'
-import { warnOfBypass } from '../present/bypass.js'
+import { explainBypass, warnOfBypass } from '../present/bypass.js'
 import { holdsEntity } from '../present/presentable.js'
 import { filterFor } from '../schema/filter/index.js'
 import { isJsonSchema, type SchemaNode } from '../schema/node.js'
@@ -48,13 +48,13 @@ export function defineFail<
   checkOptions(`defineFail('${code}')`, options, RULES)
   const { statusCode = 400, description } = options
   const own = embeddable(schemaOf(options.data) ?? { type: 'object', properties: {} })
-  const shape = filterFor(own)
-  const warn = onceWarning('FST_JSEND_NO_BRANCH', `The failure ${code} ${NO_BRANCH}`)
+  const filter = filterFor(own)
+  const warnOnce = onceWarning('FST_JSEND_NO_BRANCH', `The failure ${code} ${NO_BRANCH}`)
 
   function dataOf (fields: unknown): object {
     try {
       // `code` comes first, and no field can replace it.
-      const data = Object.assign({ code }, shape.apply(fields ?? {}, warn))
+      const data = Object.assign({ code }, filter.apply(fields ?? {}, warnOnce))
       data.code = code
       return Object.defineProperty(data, kDeclaredCode, { value: code })
     } catch (error) {
@@ -68,7 +68,8 @@ export function defineFail<
     required: ['code', ...own.required as string[] | undefined ?? []],
     properties: { code: { type: 'string', const: code }, ...own.properties }
   }
-  const bypass = warnOfBypass(`defineFail('${code}')`, own)
+  const bypassed = warnOfBypass(`defineFail('${code}')`, own)
+  const bypass = bypassed && explainBypass(bypassed)
   const declaration = { code, statusCode, description, schema, bypass }
   class Declared extends JSendFail {
     static readonly [kFailDeclaration]: FailDeclaration = declaration

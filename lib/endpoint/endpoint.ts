@@ -1,12 +1,12 @@
 import type { FastifyRequest } from 'fastify'
 import type { EndpointFunction } from '../../types/endpoint.js'
-import { endpointOf, isBareResponse, type Endpoint, type FailDeclaration } from '../context/route.js'
+import { endpointOf, type Endpoint, type FailDeclaration } from '../context/endpoint.js'
+import { isBareResponse } from '../context/responses.js'
 import { aBoolean, aFunction, checkOptions, type OptionRule } from '../core/check-options.js'
 import { InvalidOption, NeedsEnvelopes, UnknownOption } from '../core/error-codes.js'
-import { kEndpoint, kFailDeclaration, kOutline } from '../core/symbols.js'
+import { kEndpoint, kFailDeclaration } from '../core/symbols.js'
 import { hasKey, isAbandonedPromise, isObject, show } from '../core/values.js'
-import type { Outlined } from '../present/field-tree.js'
-import { hasPresenter } from '../present/presentable.js'
+import { isPresentable, presentableOf } from '../present/presentable.js'
 import { refuseToSerialize, refuseUnlessServed, statusHook } from './hooks.js'
 import { selectionHook } from './include-fields.js'
 
@@ -30,14 +30,14 @@ function routeOptionsOf (given: EndpointOptions): object {
   const { present, options, statusCode, fails = [], fields = false, ...route } = given
   const declared: Endpoint =
     { options, statusCode, fails: fails.map(fail => fail[kFailDeclaration]), takesFields: fields }
-  const names = hasKey(present, kOutline) ? (present as Outlined)[kOutline] : undefined
-  const readNames = names && (fields || names.mayOptIn) && selectionHook(names.outlineIn, fields)
+  const presentable = presentableOf(present)
+  const selecting = fields || presentable?.mayOptIn ? [selectionHook(presentable!, fields)] : []
   const hooks = (name: string): unknown[] => [route[name] ?? []].flat()
   return {
     ...route,
     config: { ...route.config, ...present !== undefined && { present }, [kEndpoint]: declared },
     // The guard stands in two hooks, since options that are spread over these may replace either.
-    onRequest: [refuseUnlessServed, ...hooks('onRequest'), ...readNames ? [readNames] : []],
+    onRequest: [refuseUnlessServed, ...hooks('onRequest'), ...selecting],
     preSerialization: [refuseToSerialize, ...hooks('preSerialization')],
     ...statusCode !== undefined && { preHandler: [...hooks('preHandler'), statusHook(statusCode)] }
   }
@@ -55,7 +55,7 @@ interface EndpointOptions extends
 const RULES: Record<string, OptionRule> = {
   present: {
     expected: 'an entity, a listOf or a view',
-    test: value => typeof value === 'function' || hasPresenter(value),
+    test: value => typeof value === 'function' || isPresentable(value),
     // `present: undefined` is most likely an import cycle, and would send the raw model.
     refusesUndefined: true
   },
@@ -78,7 +78,7 @@ function checkEach (owner: string, given: EndpointOptions): void {
   const own = entries.filter(([key]) => Object.hasOwn(RULES, key))
   checkOptions(owner, Object.fromEntries(own), RULES)
   // Any route option may pass through, but none takes an entity.
-  const [misspelt] = entries.find(([key, value]) => key !== 'present' && hasPresenter(value)) ?? []
+  const [misspelt] = entries.find(([key, value]) => key !== 'present' && isPresentable(value)) ?? []
   if (misspelt !== undefined) throw new UnknownOption(owner, misspelt, Object.keys(RULES).join(', '))
   if (given.config?.jsend === false) throw new NeedsEnvelopes(owner)
   // As defaults, the result of `endpoint` would lose its failures and its options in silence.
@@ -90,7 +90,7 @@ function checkEach (owner: string, given: EndpointOptions): void {
 /** Checks what `fields` needs of the other options. */
 function checkFields ({ fields, present, schema }: EndpointOptions): void {
   if (!fields) return
-  if (!hasPresenter(present)) {
+  if (!isPresentable(present)) {
     throw new InvalidOption('endpoint', 'present', 'an entity beside `fields`', show(present))
   }
   const successes = Object.entries(schema?.response ?? {}).filter(([key]) => key.startsWith('2'))

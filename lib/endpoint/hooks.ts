@@ -1,37 +1,38 @@
-// The checks that keep an endpoint's raw model, or no model at all, from being sent as a success.
+// An endpoint's own hooks. They set its status, and keep its raw model, or no model at all, from
+// being sent as a success.
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { endpointOf } from '../context/route.js'
+import { routeOf } from '../context/route.js'
 import { scopeSettings } from '../context/settings.js'
 import { CannotPresent, InvalidOption, NeedsEnvelopes } from '../core/error-codes.js'
 import { allowsBody } from '../http/semantics.js'
-import { hasPresenter } from '../present/presentable.js'
+import { isPresentable } from '../present/presentable.js'
 
 type Done = (error?: Error) => void
 
 /** For an empty reply. Fastify's types let any handler return `undefined`, as a failed query does. */
 export function refuseMissingModel ({ statusCode, request }: FastifyReply): void {
   if (statusCode >= 300 || !allowsBody(statusCode)) return
-  const { routeOptions } = request
-  if (endpointOf(routeOptions) && hasPresenter(routeOptions.config.present)) {
+  const { endpoint, config } = routeOf(request)
+  if (endpoint !== undefined && isPresentable(config.present)) {
     throw new CannotPresent('the value', 'the handler returned nothing. For a missing row, throw')
   }
 }
 
 /** An `onRoute` hook. Fastify would ignore a `present` outside `endpoint`, and send the raw model. */
 export function refuseStrayPresent (route: { url: string, present?: unknown }): void {
-  if (!hasPresenter(route.present)) return
+  if (!isPresentable(route.present)) return
   throw new InvalidOption(`The route ${route.url}`, 'present', 'inside endpoint()', 'one outside it')
 }
 
 /** An `onRequest` hook. Where the plugin does not answer, nothing would apply the entity. */
 export function refuseUnlessServed (request: FastifyRequest, _reply: FastifyReply, done: Done): void {
-  const { routeOptions, server } = request
-  const settings = scopeSettings(server)
-  if (endpointOf(routeOptions) === undefined) {
+  const { endpoint, isOptedOut, url } = routeOf(request)
+  const settings = scopeSettings(request.server)
+  if (endpoint === undefined) {
     return done(new InvalidOption('endpoint', 'config', 'given inside it', 'one that replaced its own'))
   }
-  const isServed = settings && routeOptions.config.jsend !== false && !settings.ignores?.(request)
-  done(isServed ? undefined : new NeedsEnvelopes(`The endpoint ${routeOptions.url}`))
+  const isServed = settings && !isOptedOut && !settings.ignores?.(request)
+  done(isServed ? undefined : new NeedsEnvelopes(`The endpoint ${url}`))
 }
 
 /** The same check as a `preSerialization` hook. */
@@ -59,6 +60,6 @@ export function statusHook (statusCode: number): Hook {
 
 /** For an error. Sentry, in an `onError` hook, goes by its status only while the reply's is 200. */
 export function forgetStatus ({ raw, request }: FastifyReply): void {
-  const isUntouched = raw.statusCode === endpointOf(request.routeOptions)?.statusCode
+  const isUntouched = raw.statusCode === routeOf(request).endpoint?.statusCode
   if (isUntouched && !raw.headersSent) raw.statusCode = 200
 }

@@ -1,12 +1,14 @@
+// Reads `?include=` and `?fields=`, and checks their names against the endpoint's entity.
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { hideFromSchema, invalidQuery, type QueryFault } from '../context/query-parameters.js'
 import { kFieldSelection } from '../core/symbols.js'
+import { versionOf } from '../present/api-version.js'
 import {
-  hasOptIn, leadsToOptIn, MOST_LEVELS, type FieldNode, type FieldSelection, type FieldTree
+  hasOptIn, leadsToOptIn, MAX_LEVELS, type FieldNode, type FieldSelection, type FieldTree
 } from '../present/field-tree.js'
-import { versionOf, type ApiVersion } from '../present/presentable.js'
+import type { Presentable } from '../present/presentable.js'
 
-const MOST_NAMES = 100
+const MAX_NAMES = 100
 const LONGEST_QUOTE = 80
 
 type Parameter = 'include' | 'fields'
@@ -16,33 +18,31 @@ type Hook = (request: FastifyRequest, reply: FastifyReply, done: (error?: Error)
  * An `onRequest` hook that reads `?include=`, and `?fields=` too if the endpoint allows it. Under any
  * other name it would replace a hook of the app's, as in `{ preValidation, ...endpoint() }`.
  */
-export function selectionHook (
-  outlineIn: (version: ApiVersion | undefined) => FieldTree, takesFields: boolean
-): Hook {
-  return function readNames (request, _reply, done) {
+export function selectionHook ({ fieldTree }: Presentable, takesFields: boolean): Hook {
+  return function readSelection (request, _reply, done) {
     const query = request.query as Record<string, unknown>
     if (query?.include === undefined && query?.fields === undefined) return done()
-    const outline = outlineIn(versionOf(request))
+    const tree = fieldTree(versionOf(request))
     const faults: QueryFault[] = []
 
     function read (parameter: Parameter): string[] {
       hideFromSchema(request, parameter)
       const paths = pathsIn(query[parameter])
-      const fault = paths.length > MOST_NAMES
-        ? tooMany(MOST_NAMES, `must have at most ${MOST_NAMES} names`)
-        : firstFaultOf(paths, parameter, outline)
+      const fault = paths.length > MAX_NAMES
+        ? tooMany(MAX_NAMES, `must have at most ${MAX_NAMES} names`)
+        : firstFaultOf(paths, parameter, tree)
       if (fault !== undefined) faults.push({ instancePath: `/${parameter}`, ...fault })
       return paths
     }
 
     // Without an `optIn` field, a parameter of that name is the app's own.
-    const isIncluding = query.include !== undefined && hasOptIn(outline)
+    const isIncluding = query.include !== undefined && hasOptIn(tree)
     const include = isIncluding ? read('include') : []
     const fields = takesFields && query.fields !== undefined ? read('fields') : []
     if (faults.length > 0) return done(invalidQuery('querystring names unknown fields', faults))
     if (include.length + fields.length > 0) {
-      const asked: FieldSelection = { include, fields: fields.length > 0 ? fields : undefined }
-      Object.assign(request, { [kFieldSelection]: asked })
+      const selection: FieldSelection = { include, fields: fields.length > 0 ? fields : undefined }
+      Object.assign(request, { [kFieldSelection]: selection })
     }
     done()
   }
@@ -58,26 +58,26 @@ function pathsIn (given: unknown): string[] {
   const paths = new Set<string>()
   for (const [text] of texts.join().matchAll(/[^,]+/g)) {
     const path = text.trim()
-    if (path !== '' && paths.add(path).size > MOST_NAMES) break
+    if (path !== '' && paths.add(path).size > MAX_NAMES) break
   }
   return [...paths].sort()
 }
 
-type Fault = Omit<QueryFault, 'instancePath'>
+type PathFault = Omit<QueryFault, 'instancePath'>
 
-function firstFaultOf (paths: string[], parameter: Parameter, outline: FieldTree): Fault | undefined {
+function firstFaultOf (paths: string[], parameter: Parameter, tree: FieldTree): PathFault | undefined {
   for (const path of paths) {
-    const fault = faultOfPath(path, parameter, outline)
+    const fault = faultOfPath(path, parameter, tree)
     if (fault !== undefined) return fault
   }
   return undefined
 }
 
-function faultOfPath (path: string, parameter: Parameter, outline: FieldTree): Fault | undefined {
-  let names = outline()
+function faultOfPath (path: string, parameter: Parameter, tree: FieldTree): PathFault | undefined {
+  let names = tree()
   let rest = path
   let isBehindGuard = false
-  for (let levels = MOST_LEVELS; levels > 0; levels--) {
+  for (let levels = MAX_LEVELS; levels > 0; levels--) {
     // A relation that is always sent may be included all the same.
     const isAllowed = ({ name, isOptIn, nested }: FieldNode): boolean =>
       name === rest && (parameter === 'fields' || isOptIn || nested !== undefined)
@@ -97,7 +97,7 @@ function faultOfPath (path: string, parameter: Parameter, outline: FieldTree): F
     isBehindGuard ||= same.every(parent => parent.isConditional)
     names = namesInside(same)
   }
-  return tooMany(MOST_LEVELS, `has ${quote(path)}, which is deeper than ${MOST_LEVELS} levels`)
+  return tooMany(MAX_LEVELS, `has ${quote(path)}, which is deeper than ${MAX_LEVELS} levels`)
 }
 
 /** Members of a `oneOf` often nest the same entities. Their copies would multiply at each level. */
@@ -107,7 +107,7 @@ function namesInside (parents: FieldNode[]): FieldNode[] {
 }
 
 /** A field that a condition hides is not listed, since this client may be one that must not see it. */
-function unknown (path: string, prefix: string, names: FieldNode[]): Fault {
+function unknown (path: string, prefix: string, names: FieldNode[]): PathFault {
   const shown = names.filter(({ isConditional }) => !isConditional).map(({ name }) => prefix + name)
   const allowedValues = [...new Set(shown)]
   const allowed = allowedValues.length > 0 ? `. Allowed here: ${allowedValues.join(', ')}` : ''
@@ -115,7 +115,7 @@ function unknown (path: string, prefix: string, names: FieldNode[]): Fault {
   return { keyword: 'enum', params: { allowedValues }, message }
 }
 
-function tooMany (limit: number, message: string): Fault {
+function tooMany (limit: number, message: string): PathFault {
   return { keyword: 'maxItems', params: { limit }, message }
 }
 

@@ -1,5 +1,5 @@
-import { kDescribe } from '../core/symbols.js'
-import type { ApiVersion, Component, Describable, ReferToComponent } from '../present/presentable.js'
+import type { ApiVersion } from '../present/api-version.js'
+import { presentableOf, type Component, type ReferToComponent } from '../present/presentable.js'
 import { bundle } from '../schema/bundle.js'
 import { portable } from '../schema/emit/portable.js'
 import type { SchemaNode } from '../schema/node.js'
@@ -8,7 +8,7 @@ import type { GetShared } from '../schema/references.js'
 const PREFIX = '#/definitions/'
 
 /**
- * The schemas that answers are held to, in one scope and version. All references lead into one
+ * The schemas that `checkOutput` validates answers by, in one scope and version. All references lead into one
  * table. An entity is written there when it is first needed, and all endpoints share it.
  */
 export class OutputSchemas {
@@ -22,10 +22,10 @@ export class OutputSchemas {
     private readonly getShared: GetShared, private readonly version: ApiVersion | undefined
   ) {}
 
-  of (source: Describable | SchemaNode, isPartial: boolean): SchemaNode {
+  /** `source` is what a route presents, or the schema of a declared failure. */
+  of (source: object, isPartial: boolean): SchemaNode {
     const view = { isPartial, version: this.version }
-    const schema = kDescribe in source ? (source as Describable)[kDescribe](this.#refer, view) : source
-    return this.#add(schema)
+    return this.#add(presentableOf(source)?.describe(this.#refer, view) ?? source as SchemaNode)
   }
 
   targetOf ($ref: string): SchemaNode {

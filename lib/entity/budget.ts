@@ -2,19 +2,19 @@
 // once for each of them, so a few rows and a short URL can make an answer larger than the heap.
 import { DataError, spreadIfList } from '../core/data-error.js'
 
-const MOST_ROWS = 100_000
-const MOST_CHARACTERS = 50_000_000
+const MAX_ROWS = 100_000
+const MAX_CHARACTERS = 50_000_000
 /** If one character takes two bytes, all of the answer's do, and the cache holds a second copy. */
-const MOST_WIDE_CHARACTERS = 35_000_000
+const MAX_WIDE_CHARACTERS = 35_000_000
 /** Of the rows as fetched, which also have columns that are not sent. */
-const MOST_FETCHED_CHARACTERS = 100_000_000
+const MAX_FETCHED_CHARACTERS = 100_000_000
 
 // A part counts as its JSON or, where that is short, as about half the bytes that it takes in memory.
-const LEAST_FOR_A_FIELD = 20
-const LEAST_FOR_AN_ITEM = 4
+const MIN_FOR_A_FIELD = 20
+const MIN_FOR_AN_ITEM = 4
 const FOR_AN_OBJECT = 24
 const FOR_A_PENDING_RELATION = 100
-const MOST_COMPACT_KEYS = 128
+const MAX_COMPACT_KEYS = 128
 /** Two quotes, a colon and a comma. */
 const AROUND_A_KEY = 4
 
@@ -29,8 +29,8 @@ const ESCAPED = /["\\\0-\x1f\ud800-\udfff]/
 const WIDE = /[\u0100-\uffff]/
 
 const ADVICE = 'Limit the lists that it loads, and let no relations lead back to each other unasked'
-const TOO_MANY_ROWS = `the answer would hold more than ${MOST_ROWS} loaded rows, or included ones`
-const TOO_MUCH_FETCHED = `the rows that were fetched have over ${MOST_FETCHED_CHARACTERS} characters`
+const TOO_MANY_ROWS = `the answer would hold more than ${MAX_ROWS} loaded rows, or included ones`
+const TOO_MUCH_FETCHED = `the rows that were fetched have over ${MAX_FETCHED_CHARACTERS} characters`
 
 export class OverBudget extends DataError {
   constructor (what: string) {
@@ -43,20 +43,20 @@ export class Budget {
   #fetchedCharacters = 0
   #sentRows = 0
   #characters = 0
-  #mostCharacters = MOST_CHARACTERS
+  #mostCharacters = MAX_CHARACTERS
 
   /** Takes what one call of a `load` gave. */
   addFetched (rows: unknown[]): void {
-    if ((this.#fetchedRows += rows.length) > MOST_ROWS) throw new OverBudget(TOO_MANY_ROWS)
+    if ((this.#fetchedRows += rows.length) > MAX_ROWS) throw new OverBudget(TOO_MANY_ROWS)
     if (this.#fetchedRows < UNMEASURED_FETCHED_ROWS) return
     const seen = new Set<object>()
     for (const row of rows) this.#fetchedCharacters += sizeOfColumns(row, FETCHED_LEVELS, seen)
-    if (this.#fetchedCharacters > MOST_FETCHED_CHARACTERS) throw new OverBudget(TOO_MUCH_FETCHED)
+    if (this.#fetchedCharacters > MAX_FETCHED_CHARACTERS) throw new OverBudget(TOO_MUCH_FETCHED)
   }
 
   /** Before so many rows are presented. */
   addRows (count: number): void {
-    if ((this.#sentRows += count) > MOST_ROWS) throw new OverBudget(TOO_MANY_ROWS)
+    if ((this.#sentRows += count) > MAX_ROWS) throw new OverBudget(TOO_MANY_ROWS)
   }
 
   /** Before an included relation that the model holds is presented. Gives its rows. */
@@ -78,19 +78,19 @@ export class Budget {
   /** Before an object with up to so many keys is built. Its fields are counted one by one. */
   addObject (keys: number): void {
     // V8 keeps an object with many keys as a hash table, in which each takes far more room.
-    this.#spend(FOR_AN_OBJECT + (keys > MOST_COMPACT_KEYS ? keys * LEAST_FOR_A_FIELD : 0))
+    this.#spend(FOR_AN_OBJECT + (keys > MAX_COMPACT_KEYS ? keys * MIN_FOR_A_FIELD : 0))
   }
 
   /** Before a list is built. */
   addList (items: number): void {
-    this.#spend(FOR_AN_OBJECT + items * LEAST_FOR_AN_ITEM)
+    this.#spend(FOR_AN_OBJECT + items * MIN_FOR_AN_ITEM)
   }
 
   /** For one field of the output. A nested entity counts its own value, and gives none here. */
   addField (nameLength: number, value?: unknown): void {
     const around = nameLength + AROUND_A_KEY
-    if (typeof value === 'object') this.#addValue(value, around, LEAST_FOR_A_FIELD, undefined)
-    else this.#spend(Math.max(LEAST_FOR_A_FIELD, around + this.#lengthOf(value)))
+    if (typeof value === 'object') this.#addValue(value, around, MIN_FOR_A_FIELD, undefined)
+    else this.#spend(Math.max(MIN_FOR_A_FIELD, around + this.#lengthOf(value)))
   }
 
   /** `open` holds the objects around the value, since what no schema filters may have a cycle. */
@@ -112,13 +112,13 @@ export class Budget {
     if (typeof json !== 'object' || json === null) return this.#spend(this.#lengthOf(json))
     if (Array.isArray(json)) {
       this.addList(0)
-      for (const item of json) this.#addValue(item, 1, LEAST_FOR_AN_ITEM, open)
+      for (const item of json) this.#addValue(item, 1, MIN_FOR_AN_ITEM, open)
       return
     }
     const entries = Object.entries(json)
     this.addObject(entries.length)
     for (const [key, part] of entries) {
-      this.#addValue(part, this.#lengthOf(key) + 2, LEAST_FOR_A_FIELD, open)
+      this.#addValue(part, this.#lengthOf(key) + 2, MIN_FOR_A_FIELD, open)
     }
   }
 
@@ -135,7 +135,7 @@ export class Budget {
   }
 
   #scan (text: string): number {
-    if (WIDE.test(text)) this.#mostCharacters = MOST_WIDE_CHARACTERS
+    if (WIDE.test(text)) this.#mostCharacters = MAX_WIDE_CHARACTERS
     return ESCAPED.test(text) ? JSON.stringify(text).length : text.length + 2
   }
 
@@ -157,7 +157,7 @@ function sizeOfColumns (holder: unknown, levels: number, seen: Set<object>): num
     } else if (levels > 0 && isPlain(value) && !seen.has(value)) {
       size += FOR_AN_OBJECT + sizeOfColumns(value, levels - 1, seen.add(value))
     } else {
-      size += LEAST_FOR_AN_ITEM
+      size += MIN_FOR_AN_ITEM
     }
   }
   return size

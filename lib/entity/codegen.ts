@@ -2,13 +2,14 @@ import type { TSchema } from '@sinclair/typebox'
 import {
   asArray, assertHasKey, assertSettled, atPath, MAX_DEPTH, spreadIfList, TooDeep
 } from '../core/data-error.js'
+import { explainBypass } from '../present/bypass.js'
 import { filterFor } from '../schema/filter/index.js'
-import { isNever } from '../schema/node.js'
 import {
-  candidatesByName, isConditional, isLoaded, isOptIn, sourcesOf, targetsOf, type Declaration,
-  type Field, type Source, type Target, type Union
+  isLoaded, isOptIn, sourcesOf, targetsOf, type Declaration, type Field, type Source, type Target,
+  type Union
 } from './declaration.js'
 import { defer, PendingRelation, refuseUnawaited, type Relation } from './loader.js'
+import { resolveFields } from './resolve.js'
 import {
   budgetOf, memberFor, refusalOf, refusingCycles, warningOfNull, warningOfUnion, type Compiled,
   type PresentModel
@@ -21,10 +22,10 @@ import { presenceTest } from './versions.js'
  * Of the declaration only names enter the code, and only as JSON string literals.
  * Functions and defaults are passed in as arguments.
  */
-export function generate (declaration: Declaration, mode: Mode, compiled: Unit['compiled']): Compiled {
+export function generate (declaration: Declaration, mode: Mode, compiled: CodeUnit['compiled']): Compiled {
   const references: unknown[] = []
-  const refer: Refer = value => `r${references.push(value) - 1}`
-  const unit: Unit = { declaration, mode, refer, compiled, setUp: [] }
+  const refer: PassIn = value => `r${references.push(value) - 1}`
+  const unit: CodeUnit = { declaration, mode, refer, compiled, setUp: [] }
   const work = declaration.union ? pickMember(unit, declaration.union) : writeFields(unit)
 
   const guard = (presentModel: PresentModel): PresentModel =>
@@ -58,29 +59,28 @@ export function generate (declaration: Declaration, mode: Mode, compiled: Unit['
   return new Function(...references.map((_, index) => `r${index}`), body)(...references)
 }
 
-function writeFields (unit: Unit): string {
+function writeFields (unit: CodeUnit): string {
   const writer = new FieldWriter(unit)
-  const mayBeLeftOut = (field: Field): boolean => field.omitsNull || isNever(field.type)
   const placings: string[] = []
-  const members = candidatesByName(unit.declaration).map(([name, fields], index) => {
+  const members = resolveFields(unit.declaration).map(({ name, candidates, presence }, index) => {
     const variable = `v${index}`
-    writer.write(name, fields, variable)
-    if (fields.some(isLoaded)) {
-      placings.push(`if (${variable} instanceof ${unit.refer(PendingRelation)}) ${variable}.placeIn(object)`)
+    writer.write(name, candidates, variable)
+    if (candidates.some(isLoaded)) {
+      const isPending = `${variable} instanceof ${unit.refer(PendingRelation)}`
+      placings.push(`if (${isPending}) ${variable}.placeIn(object)`)
     }
-    const isCertain = !unit.mode.isSelected && !fields.every(isConditional) && !fields.some(mayBeLeftOut)
-    return { name, variable, isCertain }
+    return { name, variable, isCertain: presence === 'always' && !unit.mode.isSelected }
   })
   const count = counting(unit, `addObject(${members.length})`)
   return [count, ...writer.lines, buildObject(members), ...placings, 'return object'].join('\n')
 }
 
 /** Code that calls a method of the budget, where what is built counts. */
-function counting ({ mode, refer }: Unit, call: string): string {
+function counting ({ mode, refer }: CodeUnit, call: string): string {
   return mode.isCounted ? `${refer(budgetOf)}(run).${call}` : ''
 }
 
-function pickMember ({ declaration, mode, refer, compiled }: Unit, union: Union): string {
+function pickMember ({ declaration, mode, refer, compiled }: CodeUnit, union: Union): string {
   const members = targetsOf(declaration).map(target => target.declaration)
   const byMember = new Map(members.map(member => [member, compiled(member, mode)]))
   const checks = members.filter(member => member.fields.some(isLoaded))
@@ -93,17 +93,17 @@ function pickMember ({ declaration, mode, refer, compiled }: Unit, union: Union)
 export interface Mode {
   /** Whether the code asks the selection about each field. */
   isSelected: boolean
-  /** Whether values are held to their schemas: in a named entity, and in all that it nests. */
+  /** Whether values are filtered by their schemas: in a named entity, and in all that it nests. */
   enforcesSchema: boolean
   /** Whether all that is built counts against the budget: inside what is included or loaded. */
   isCounted: boolean
 }
 
 /** What all the functions that are generated for one entity share. */
-interface Unit {
+interface CodeUnit {
   declaration: Declaration
   mode: Mode
-  refer: Refer
+  refer: PassIn
   compiled (nested: Declaration, mode: Mode): Compiled
   /** Statements that run once, when the entity's code is made. */
   setUp: string[]
@@ -117,7 +117,7 @@ class FieldWriter {
   /** By the variable of a merged model, the key that it was read from. */
   readonly #mergedKeys = new Map<string, string>()
 
-  constructor (private readonly unit: Unit) {}
+  constructor (private readonly unit: CodeUnit) {}
 
   /** Sets a new variable from the first of these fields that applies to the model. */
   write (name: string, fields: Field[], variable: string): void {
@@ -139,10 +139,10 @@ class FieldWriter {
     const body = loadedAt === -1
       ? `${this.#read(source, model, variable)}\n${this.#present(field, variable)}`
       : `${variable} = ${this.#defer(field, loadedAt, model, others)}`
-    return `if (${this.#isAsked(field)} && ${conditionTest(source, model, this.unit.refer)}) { ${body} }`
+    return `if (${this.#isIncluded(field)} && ${conditionTest(source, model, this.unit.refer)}) { ${body} }`
   }
 
-  #isAsked (field: Field): string {
+  #isIncluded (field: Field): string {
     const { mode, refer } = this.unit
     if (!isOptIn(field)) return 'true'
     const isIncluded = mode.isSelected ? `selection.includes(${literal(field.name)})` : 'false'
@@ -176,7 +176,7 @@ class FieldWriter {
     return `if (typeof ${model} !== 'object') { ${named} }\n${reading}`
   }
 
-  /** Code for a gap. The rest of the field's work goes into a function that runs on what is loaded. */
+  /** Code that leaves a relation pending. The rest of the field's work runs on what is loaded. */
   #defer (field: Field, loadedAt: number, model: string, others: Field[]): string {
     const { declaration, mode, refer, setUp } = this.unit
     const source = sourcesOf(field)[loadedAt]!
@@ -206,9 +206,10 @@ class FieldWriter {
 
   /** Code that turns a field's value into its output. */
   #present (field: Field, variable: string): string {
-    const { name, type, bypass } = field
-    return `${bypass ? this.#naming(name, variable, `${this.unit.refer(refusalOf(bypass))}(run)`) : ''}
-      ${typeof type === 'function' ? this.#nest(type(), field, variable) : this.#shape(field, variable)}
+    const { name, type, bypassed } = field
+    const refusal = bypassed && `${this.unit.refer(refusalOf(explainBypass(bypassed)))}(run)`
+    return `${refusal ? this.#naming(name, variable, refusal) : ''}
+      ${typeof type === 'function' ? this.#nest(type(), field, variable) : this.#filter(field, variable)}
       ${this.#isCounted(field) ? this.#count(field, variable) : ''}
       if (${variable} === null) { ${this.#whenNull(field, variable)} }`
   }
@@ -235,17 +236,17 @@ class FieldWriter {
     return this.#naming(name, variable, counting)
   }
 
-  #shape (field: Field, variable: string): string {
+  #filter (field: Field, variable: string): string {
     const { declaration, refer } = this.unit
     if (!this.#enforcesSchema(field)) return this.#refusingPromise(field.name, variable)
-    const shape = filterFor(field.type as TSchema)
-    if (shape.isNever) return `${variable} = undefined`
-    const onDoubt = refer(warningOfUnion(declaration, field))
-    const shaping = `${variable} = ${refer(shape)}.apply(${variable}, ${onDoubt}, run)`
+    const filter = filterFor(field.type as TSchema)
+    if (filter.isNever) return `${variable} = undefined`
+    const onNoBranch = refer(warningOfUnion(declaration, field))
+    const filtering = `${variable} = ${refer(filter)}.apply(${variable}, ${onNoBranch}, run)`
     // Under a scalar's schema, only an object or a bigint needs any work.
     const isScalar = /^(?:string|number|integer|boolean)$/.test((field.type as TSchema).type)
     const isDue = isScalar ? `${objectTest(variable)} || typeof ${variable} === 'bigint'` : 'true'
-    return `if (${isDue}) { ${this.#naming(field.name, variable, shaping)} }`
+    return `if (${isDue}) { ${this.#naming(field.name, variable, filtering)} }`
   }
 
   #whenNull (field: Field, variable: string): string {
@@ -275,10 +276,10 @@ class FieldWriter {
 // The pieces of generated code that need no knowledge of the entity around them.
 
 /** Passes a value into the generated code, and gives its name there. */
-type Refer = (value: unknown) => string
+type PassIn = (value: unknown) => string
 
 /** One name of the output, and the variable of the generated code that holds its value. */
-interface Member {
+interface OutputKey {
   name: string
   variable: string
   /** Whether it is in every output. */
@@ -288,10 +289,10 @@ interface Member {
 const literal = JSON.stringify
 
 /**
- * Code that builds `object`. A literal is the quickest way to one, so it takes the members up to the
+ * Code that builds `object`. A literal is the quickest way to one, so it takes the keys up to the
  * first that is uncertain.
  */
-function buildObject (members: Member[]): string {
+function buildObject (members: OutputKey[]): string {
   const uncertain = members.findIndex(({ name, isCertain }) => !isCertain || name === '__proto__')
   const certain = uncertain === -1 ? members : members.slice(0, uncertain)
   const pairs = certain.map(({ name, variable }) => `${literal(name)}: ${variable}`)
@@ -300,7 +301,7 @@ function buildObject (members: Member[]): string {
   return [`let object = { ${pairs.join(', ')} }`, ...rest].join('\n')
 }
 
-function assignment ({ name, variable }: Member): string {
+function assignment ({ name, variable }: OutputKey): string {
   // Assigning to `__proto__` would set the prototype.
   return name === '__proto__'
     ? `object = { ...object, ['__proto__']: ${variable} }`
@@ -312,20 +313,20 @@ function objectTest (variable: string): string {
 }
 
 /** Code for whether a source applies to a model. */
-function conditionTest ({ conditions, changes }: Source, model: string, refer: Refer): string {
+function conditionTest ({ conditions, changes }: Source, model: string, refer: PassIn): string {
   const tests = conditions.map(test => `${refer(test)}(${model}, options)`)
   const presence = changes.length > 0 ? [`${refer(presenceTest(changes))}(run)`] : []
   return [`${model} !== null`, ...presence, ...tests].join(' && ')
 }
 
 /** Code for a source's value in a model, read or computed. */
-function readValue ({ key, value }: Source, model: string, refer: Refer): string {
+function readValue ({ key, value }: Source, model: string, refer: PassIn): string {
   const getter = value ?? (key in Object.prototype ? shadowedGetter(key) : undefined)
   return getter ? `${refer(getter)}(${model}, options)` : `${model}[${literal(key)}]`
 }
 
 /** Code that sets a variable to a value, formatted or defaulted as its source says. Never undefined. */
-function assign (source: Source, value: string, into: string, refer: Refer): string {
+function assign (source: Source, value: string, into: string, refer: PassIn): string {
   const { formatWith } = source
   // A promise is left as it is, to be refused before a format can make text of it.
   const isFormatted = `${into} != null && typeof ${into}.then !== 'function'`

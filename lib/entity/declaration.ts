@@ -1,10 +1,10 @@
+// An entity as plain data: its fields, as `expose` was given them.
 import type { TSchema } from '@sinclair/typebox'
-import type { Root } from '../../types/entity.js'
+import type { Root } from '../../types/presenting.js'
+import { reachable } from '../core/collections.js'
 import { InvalidEntity, MissingEntity } from '../core/error-codes.js'
-import { kOutline, kTarget } from '../core/symbols.js'
-import { hasKey, show } from '../core/values.js'
-import type { Outlined } from '../present/field-tree.js'
-import type { PresentOptions } from '../present/presentable.js'
+import { show } from '../core/values.js'
+import { isPresentable, presentableOf, type PresentOptions } from '../present/presentable.js'
 
 export type Test = (model: unknown, options: PresentOptions) => unknown
 
@@ -53,12 +53,12 @@ export interface Field extends Source {
   mergedFrom: Source[]
   /** A schema, or a function that gives the nested entity. */
   type: TSchema | (() => Target)
-  /** Whether it was merged from a named entity, and so is held to its schema in any entity. */
+  /** Whether it was merged from a named entity, and so is filtered by its schema in any entity. */
   enforcesSchema?: boolean
   /** Whether the entity that it nests may have an `optIn` field, at any depth. */
   mayNestOptIn?: boolean
-  /** Why its schema lets a model past another entity, if it does. */
-  bypass?: string | undefined
+  /** A field of another entity that is sent raw, since this one's schema holds that `.schema`. */
+  bypassed?: string | undefined
 }
 
 /** An entity or a list of one, as data. */
@@ -83,8 +83,14 @@ export interface Union {
   members: ReadonlyMap<string, () => Target>
 }
 
-export function isPresenter (spec: unknown): spec is { [kTarget]: () => Target } {
-  return hasKey(spec, kTarget)
+/** Whether a spec is an entity, a `oneOf` or a `listOf`. */
+export function isNestable (spec: unknown): boolean {
+  return isPresentable(spec) && presentableOf(spec)!.paging === undefined
+}
+
+/** The declaration behind what can be presented; `undefined` for a view. */
+export function targetOf (present: unknown): Target | undefined {
+  return presentableOf(present)?.target() as Target | undefined
 }
 
 /** Resolves an entity, a `listOf` or a function that returns one, on first use. */
@@ -93,10 +99,10 @@ export function lazyTarget (spec: unknown, owner: string): () => Target {
   return () => {
     if (target !== undefined) return target
     const resolved = typeof spec === 'function' ? spec() : spec
-    if (!isPresenter(resolved)) {
+    if (!isNestable(resolved)) {
       throw new MissingEntity(owner, `expected an entity, got ${show(resolved)}`)
     }
-    return (target = { ...resolved[kTarget](), ...resolved !== spec && { isLate: true } })
+    return (target = { ...targetOf(resolved)!, ...resolved !== spec && { isLate: true } })
   }
 }
 
@@ -120,30 +126,18 @@ export function targetsOf ({ fields, union }: Declaration): Target[] {
 
 /** The entities that a `oneOf` can end in, through any `oneOf` inside it. An entity gives itself. */
 export function membersOf (declaration: Declaration): Declaration[] {
-  const found = new Set([declaration])
-  // A Set's iterator also visits what is added on the way.
-  for (const inner of found) {
-    if (inner.union) for (const target of targetsOf(inner)) found.add(target.declaration)
-  }
-  return [...found].filter(inner => inner.union === undefined)
+  return reachable([declaration], inner => inner.union ? targetsOf(inner).map(it => it.declaration) : [])
+    .filter(inner => inner.union === undefined)
 }
 
-/**
- * Each output name with the fields that can supply it, the last declared first.
- * The names are in the order in which an object lists them, integers first.
- */
-export function candidatesByName ({ fields }: Declaration): Array<[string, Field[]]> {
-  const byName: Record<string, Field[]> = Object.create(null)
-  for (const field of fields) {
-    byName[field.name] = isConditional(field) ? [field, ...byName[field.name] ?? []] : [field]
-  }
-  return Object.entries(byName)
+/** Whether it depends on the options, the version or `include`. */
+export function hasCondition ({ conditions, changes, optIn }: Source): boolean {
+  return conditions.length + changes.length > 0 || optIn
 }
 
 /** A merged field depends at least on its model being there. */
 export function isConditional (field: Field): boolean {
-  const { conditions, changes, optIn, mergedFrom } = field
-  return conditions.length + changes.length + mergedFrom.length > 0 || optIn
+  return hasCondition(field) || field.mergedFrom.length > 0
 }
 
 /** The steps from a model to a field's value: the merges, and then the field itself. */
@@ -161,5 +155,5 @@ export function isLoaded (field: Field): boolean {
 
 /** Whether a spec may lead to an `optIn` field. A function cannot be asked while it is declared. */
 export function mayOptIn (spec: unknown): boolean {
-  return hasKey(spec, kOutline) ? (spec as Outlined)[kOutline].mayOptIn : typeof spec === 'function'
+  return presentableOf(spec)?.mayOptIn ?? typeof spec === 'function'
 }

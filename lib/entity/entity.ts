@@ -1,16 +1,14 @@
 import type { TSchema } from '@sinclair/typebox'
-import type { Entity, EntityList, FieldDocumentation, Listable, Root } from '../../types/entity.js'
+import type { Entity } from '../../types/entity.js'
 import type { NamedEntity } from '../../types/named-entity.js'
 import type { OneOfFunction } from '../../types/one-of.js'
+import type { EntityList, FieldDocumentation, Listable, Root } from '../../types/presenting.js'
 import { aBoolean, aString, checkOptions } from '../core/check-options.js'
 import { InvalidEntity } from '../core/error-codes.js'
-import { kCheckVersions, kDescribe, kOutline, kPresenter, kTarget } from '../core/symbols.js'
+import { kPresentable } from '../core/symbols.js'
 import { isObject, show } from '../core/values.js'
 import { markRepresented } from '../present/bypass.js'
-import type { Outlined } from '../present/field-tree.js'
-import type {
-  ApiVersion, Deferred, Presenter, PresentOptions, ReferToComponent, SchemaView
-} from '../present/presentable.js'
+import type { Deferred, Presentable, Presenter, PresentOptions } from '../present/presentable.js'
 import {
   isOptIn, lazyItem, mayOptIn, type Declaration, type Field, type Target, type Union
 } from './declaration.js'
@@ -21,45 +19,39 @@ import { fieldTreeOf } from './resolve.js'
 import { documentationOf, schemaOf } from './schema.js'
 import { checkVersions } from './versions.js'
 
-// The public types are in types/entity.ts. This class only collects a declaration.
+// The public types are in types/entity.ts. These classes only collect a declaration.
 
-/** What a route can present and OpenAPI can describe: an entity, a `oneOf` or a `listOf`. */
-class Presentable {
-  #presenter: Presenter | undefined
+/** An entity, a `oneOf` or a `listOf`. */
+class Described {
   #schema: TSchema | undefined
-  readonly [kTarget]: () => Target
-  readonly [kOutline]: Outlined[typeof kOutline]
+  readonly [kPresentable]: { target (): Target } & Presentable
 
   constructor (target: () => Target, mayOptIn: boolean) {
-    this[kTarget] = target
-    this[kOutline] = { outlineIn: version => fieldTreeOf(target().declaration, version), mayOptIn }
-  }
-
-  get [kPresenter] (): Presenter {
-    return (this.#presenter ??= presenterOf(this[kTarget]()))
-  }
-
-  [kDescribe] (refer: ReferToComponent | undefined, view?: SchemaView): TSchema {
-    return schemaOf(this[kTarget](), refer, view)
-  }
-
-  [kCheckVersions] (version: ApiVersion, seen: Set<object>): void {
-    checkVersions(this[kTarget], version, seen)
+    let presenter: Presenter | undefined
+    this[kPresentable] = {
+      presenter: () => (presenter ??= presenterOf(target())),
+      describe: (refer, view) => schemaOf(target(), refer, view),
+      fieldTree: version => fieldTreeOf(target().declaration, version),
+      mayOptIn,
+      checkVersions: (version, seen) => checkVersions(target, version, seen),
+      target
+    }
   }
 
   get schema (): TSchema {
-    return (this.#schema ??= schemaOf(this[kTarget]()))
+    return (this.#schema ??= schemaOf(this[kPresentable].target()))
   }
 }
 
-class Representable extends Presentable {
+/** An entity or a `oneOf`. */
+class Representable extends Described {
   represent (value: unknown, options: PresentOptions = {}): unknown {
-    return markRepresented(this[kPresenter].toData(value, options))
+    return markRepresented(this[kPresentable].presenter().toData(value, options))
   }
 
   async representAsync (value: unknown, options: PresentOptions = {}): Promise<unknown> {
     const deferred: Deferred = { loading: undefined }
-    const data = this[kPresenter].toData(value, options, { deferred })
+    const data = this[kPresentable].presenter().toData(value, options, { deferred })
     await deferred.loading?.finish(() => false)
     return markRepresented(data)
   }
@@ -135,7 +127,7 @@ class Declared extends Representable {
 
 /**
  * Starts the declaration of what a client sees of a `Model`. With a name, it is a published type:
- * held to its schema, and one component in OpenAPI.
+ * filtered by its schema, and one component in OpenAPI.
  *
  * @example
  * const Book = entity<BookRow>('Book').expose({ id: Type.Integer(), title: Type.String() })
@@ -162,7 +154,7 @@ function checkName (name: string): string {
  */
 export function listOf<Item extends Listable> (item: Item): EntityList<Item> {
   const target = lazyItem(item, 'listOf')
-  return Object.freeze(new Presentable(() => ({ ...target(), isList: true }), mayOptIn(item))) as never
+  return Object.freeze(new Described(() => ({ ...target(), isList: true }), mayOptIn(item))) as never
 }
 
 /**

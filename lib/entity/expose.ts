@@ -1,3 +1,4 @@
+// Checks the arguments of `expose`, and makes fields of them.
 import type { TSchema } from '@sinclair/typebox'
 import { aBoolean, aFunction, aString, checkOptions, type OptionRule } from '../core/check-options.js'
 import { InvalidEntity } from '../core/error-codes.js'
@@ -8,17 +9,17 @@ import { filterFor } from '../schema/filter/index.js'
 import { isJsonSchema } from '../schema/node.js'
 import { embeddable, fromStandardSchema } from '../schema/standard-schema.js'
 import {
-  isPresenter, lazyTarget, mayOptIn, type Condition, type Field, type Load, type Source, type Test,
+  isNestable, lazyTarget, mayOptIn, type Condition, type Field, type Load, type Source, type Test,
   type VersionChange
 } from './declaration.js'
 import { optionalSchemas } from './recognize.js'
 import { isRequestsVersion } from './versions.js'
 
-type Given = string | Record<string, unknown> | Test
+type DeclaredCondition = string | Record<string, unknown> | Test
 
 export interface ExposeOptions extends Partial<Pick<Source, 'value' | 'formatWith' | 'default'>> {
-  if?: Given
-  unless?: Given
+  if?: DeclaredCondition
+  unless?: DeclaredCondition
   as?: string
   merge?: boolean
   nullable?: boolean
@@ -85,12 +86,12 @@ export function fieldsOf (
   if (!options.merge) {
     // With `value` or `formatWith`, the app makes the data itself, and may well use that entity.
     const isRaw = typeof type !== 'function' && !source.value && !source.formatWith
-    const bypass = isRaw ? warnOfBypass(owner, type) : undefined
+    const bypassed = isRaw ? warnOfBypass(owner, type) : undefined
     const mayNestOptIn = typeof type === 'function' && mayOptIn(spec)
-    return [{ ...source, name: options.as ?? key, mergedFrom: [], type, bypass, mayNestOptIn }]
+    return [{ ...source, name: options.as ?? key, mergedFrom: [], type, bypassed, mayNestOptIn }]
   }
 
-  const target = isPresenter(spec) ? lazyTarget(spec, owner)() : undefined
+  const target = isNestable(spec) ? lazyTarget(spec, owner)() : undefined
   if (target === undefined || target.isList || options.as !== undefined) {
     throw new InvalidEntity(owner, '`merge` needs an entity, not a list or a function, and no `as`')
   }
@@ -99,7 +100,9 @@ export function fieldsOf (
   }
   const { name, fields } = target.declaration
   return fields.map(field => ({
-    ...field, mergedFrom: [source, ...field.mergedFrom], enforcesSchema: field.enforcesSchema || name !== undefined
+    ...field,
+    mergedFrom: [source, ...field.mergedFrom],
+    enforcesSchema: field.enforcesSchema || name !== undefined
   }))
 }
 
@@ -119,7 +122,7 @@ function typeOf (spec: unknown, owner: string): Field['type'] {
     if ((spec as { _zod?: { optin?: unknown } })._zod?.optin) optionalSchemas.add(converted)
     return converted as TSchema
   }
-  if (isPresenter(spec) || typeof spec === 'function') return lazyTarget(spec, owner)
+  if (isNestable(spec) || typeof spec === 'function') return lazyTarget(spec, owner)
   if (holdsEntity(spec)) {
     const why = 'an entity inside a schema hides nothing: use listOf, or `nullable`, or oneOf'
     throw new InvalidEntity(owner, why)
@@ -128,7 +131,7 @@ function typeOf (spec: unknown, owner: string): Field['type'] {
   throw new InvalidEntity(owner, `expected a TypeBox or JSON schema or an entity, got ${show(spec)}`)
 }
 
-/** Throws unless a named entity can hold this field to its schema. */
+/** Throws unless a named entity can filter this field by its schema. */
 export function checkEnforceable ({ key, type }: Field): void {
   if (typeof type === 'function') return
   explaining(`expose(${show(key)})`, () => {
@@ -166,7 +169,7 @@ function conditionsOf (options: ExposeOptions, owner: string): Condition[] {
   return [...conditions, allows]
 }
 
-function toTest (condition: Given, owner: string): Condition {
+function toTest (condition: DeclaredCondition, owner: string): Condition {
   // A promise is truthy and equals nothing, so `if` or `unless` would expose the field to everyone.
   function read (options: Record<string, unknown>, name: string): unknown {
     const value = options[name]

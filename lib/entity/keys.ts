@@ -35,7 +35,7 @@ export class KeyMap<Value> {
 
   /** The value of this very key, which is made if the key is new. */
   getOrAdd (key: unknown, make: (key: unknown) => Value): Value {
-    const exact = valueOf(key)
+    const exact = exactTextOf(key)
     const map = exact === undefined ? this.#byText : this.#byValue ??= new Map()
     const id = exact === undefined ? this.#textIdOf(key) : idOf(exact)
     let value = map.get(id)
@@ -47,7 +47,7 @@ export class KeyMap<Value> {
 
   find (key: unknown): Value | undefined {
     if (typeof key === 'number' && this.#byValue === undefined) return this.#byText.get(key)
-    const exact = valueOf(key)
+    const exact = exactTextOf(key)
     if (exact === undefined) {
       const id = this.#textIdOf(key)
       return this.#byText.get(id) ?? this.#byOwnText?.get(id) ?? this.#byValue?.get(id)
@@ -91,7 +91,7 @@ function areDifferent (one: object, other: object): boolean {
 }
 
 /** The exact text of bytes or of an instant, from any library or realm; else `undefined`. */
-function valueOf (key: unknown): string | undefined {
+function exactTextOf (key: unknown): string | undefined {
   if (typeof key !== 'object') return undefined
   if (ArrayBuffer.isView(key)) return hexOf(key)
   if (types.isAnyArrayBuffer(key)) return hexOf(new Uint8Array(key))

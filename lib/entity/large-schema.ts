@@ -1,7 +1,8 @@
+// The `.schema` of an entity that is too large to write with all that it nests in place.
 import { Kind, Type, type TSchema } from '@sinclair/typebox'
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import { checkEveryRoute } from '../context/apps.js'
-import { bodySchemasOf } from '../context/route.js'
+import { bodySchemasOf } from '../context/responses.js'
 import { InvalidEntity } from '../core/error-codes.js'
 import { kHoldsEntities, kLargeEntity, kRefersTo } from '../core/symbols.js'
 import type { Component } from '../present/presentable.js'

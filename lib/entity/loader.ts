@@ -1,3 +1,4 @@
+// The option `load`: relations are fetched in batches, after the models that hold them are presented.
 import {
   abandonPromises, assertHasKey, atPath, MAX_DEPTH, spreadIfList, toPresentError
 } from '../core/data-error.js'
@@ -19,8 +20,8 @@ export function refuseUnawaited ({ name = 'the entity' }: Declaration, { deferre
 }
 
 /**
- * The value of a loaded field for one model: a gap, unless its key is null. `holder` has that key,
- * and is the model itself unless the field was merged from another entity.
+ * The value of a loaded field for one model: a `PendingRelation`, unless its key is null.
+ * `holder` has that key, and is the model itself unless the field was merged from another entity.
  */
 export function defer (
   relation: Relation, holder: unknown, model: unknown, options: PresentOptions, run: Run, depth: number,
@@ -39,16 +40,16 @@ export function defer (
     throw atPath(error, relation.name, holder)
   }
   const loader = (run.deferred!.loading ??= new Loader(budget)) as Loader
-  const slot = loader.batchFor(relation, options).slotFor(key)
-  return loader.add(new PendingRelation(relation, slot, model, options, run, depth, selection))
+  const loaded = loader.batchFor(relation, options).rowsFor(key)
+  return loader.add(new PendingRelation(relation, loaded, model, options, run, depth, selection))
 }
 
 /**
- * Fills the gaps of one answer, a level at a time. Presenting one level's rows leaves the gaps of the
- * next. So each function of an entity runs once for each model, as it does without loads.
+ * Loads the relations of one answer, a level at a time. Presenting one level's rows leaves those of
+ * the next pending. So each function of an entity runs once for each model, as it does without loads.
  */
 class Loader implements Loading {
-  #gaps: PendingRelation[] = []
+  #pending: PendingRelation[] = []
   #batches = new Map<Load, Batch>()
 
   constructor (private readonly budget: Budget) {}
@@ -59,16 +60,16 @@ class Loader implements Loading {
     return batch
   }
 
-  add (gap: PendingRelation): PendingRelation {
-    this.#gaps.push(gap)
-    return gap
+  add (pending: PendingRelation): PendingRelation {
+    this.#pending.push(pending)
+    return pending
   }
 
   async finish (isAbandoned: () => boolean): Promise<void> {
     let hasFailed = false
     const isStopped = (): boolean => hasFailed || isAbandoned()
     try {
-      while (this.#gaps.length > 0) {
+      while (this.#pending.length > 0) {
         const batches = [...this.#batches.values()]
         await Promise.all(batches.map(batch => batch.fetch(this.budget, isStopped)))
         if (isStopped()) return
@@ -81,23 +82,23 @@ class Loader implements Loading {
   }
 
   #fillLevel (): void {
-    const gaps = this.#gaps
-    this.#gaps = []
+    const level = this.#pending
+    this.#pending = []
     this.#batches = new Map()
-    for (let index = 0; index < gaps.length; index++) {
-      const gap = gaps[index]!
-      const { relation, slot: { rows } } = gap
+    for (let index = 0; index < level.length; index++) {
+      const pending = level[index]!
+      const { relation, loaded: { rows } } = pending
       const { isList, owner } = relation
       try {
-        // The fields that are merged from one row each have a gap, and follow each other.
-        if (rows !== undefined && !gap.sharesRowWith(gaps[index - 1])) this.#count(gap, rows)
-        gap.fill(isList ? rows ?? [] : rows?.[0] ?? null)
+        // The fields that are merged from one row are each pending, and follow each other.
+        if (rows !== undefined && !pending.sharesRowWith(level[index - 1])) this.#count(pending, rows)
+        pending.fill(isList ? rows ?? [] : rows?.[0] ?? null)
       } catch (error) {
         // Where the model stands in the answer is not kept, so the path starts at its entity.
-        throw toPresentError(atPath(error, owner, gap.slot), new Set(gaps.map(({ slot }) => slot.rows)))
+        throw toPresentError(atPath(error, owner, pending.loaded), new Set(level.map(({ loaded }) => loaded.rows)))
       }
     }
-    this.budget.settlePending(gaps.length)
+    this.budget.settlePending(level.length)
   }
 
   #count ({ relation }: PendingRelation, rows: unknown[]): void {
@@ -109,7 +110,7 @@ class Loader implements Loading {
   }
 }
 
-/** Presents what was loaded for one model. It gives the field's value, or a further gap. */
+/** Presents what was loaded for one model. It gives the field's value, or a further pending relation. */
 type Fill = (
   loaded: unknown, model: unknown, options: PresentOptions, run: Run, depth: number, selection?: Selection
 ) => unknown
@@ -146,7 +147,7 @@ export class PendingRelation {
 
   constructor (
     readonly relation: Relation,
-    readonly slot: LoadedRows,
+    readonly loaded: LoadedRows,
     private readonly model: unknown,
     private readonly options: PresentOptions,
     private readonly run: Run,
@@ -154,14 +155,14 @@ export class PendingRelation {
     private readonly selection: Selection | undefined
   ) {}
 
-  /** Null stands in the output until the gap is filled, so that the key keeps its place. */
+  /** Null stands in the output until `fill`, so that the key keeps its place. */
   placeIn (output: Record<string, unknown>): void {
     this.#output = output
     output[this.relation.name] = null
   }
 
   sharesRowWith (other: PendingRelation | undefined): boolean {
-    return other?.slot === this.slot && other.#output === this.#output
+    return other?.loaded === this.loaded && other.#output === this.#output
   }
 
   /** Presents what was loaded, and puts that in the output. */
@@ -174,23 +175,23 @@ export class PendingRelation {
   }
 }
 
-const MOST_KEYS_A_CALL = 1000
+const MAX_KEYS_A_CALL = 1000
 
 const NOT_ROWS =
   '`rows` must give the rows, and not a promise or a list for each key. Use Promise.all, or flat()'
 
 /** The keys that one `load` is asked for at one level, and then their rows. */
 class Batch {
-  readonly #slots = new KeyMap<LoadedRows>()
+  readonly #rowsByKey = new KeyMap<LoadedRows>()
   /** Each key as the first model had it. */
   readonly #keys: unknown[] = []
-  readonly #newSlot = (key: unknown): LoadedRows => new LoadedRows(this.#keys.push(key) - 1)
+  readonly #addKey = (key: unknown): LoadedRows => new LoadedRows(this.#keys.push(key) - 1)
 
   constructor (private readonly relation: Relation, private readonly options: PresentOptions) {}
 
-  slotFor (key: unknown): LoadedRows {
+  rowsFor (key: unknown): LoadedRows {
     try {
-      return this.#slots.getOrAdd(key, this.#newSlot)
+      return this.#rowsByKey.getOrAdd(key, this.#addKey)
     } catch (error) {
       throw this.#explain(error, 'by')
     }
@@ -198,13 +199,13 @@ class Batch {
 
   /** One call after another, so that a long list does not take a whole pool of connections. */
   async fetch (budget: Budget, isStopped: () => boolean): Promise<void> {
-    for (let start = 0; start < this.#keys.length && !isStopped(); start += MOST_KEYS_A_CALL) {
-      const keys = this.#keys.slice(start, start + MOST_KEYS_A_CALL)
+    for (let start = 0; start < this.#keys.length && !isStopped(); start += MAX_KEYS_A_CALL) {
+      const keys = this.#keys.slice(start, start + MAX_KEYS_A_CALL)
       const rows = spreadIfList(await this.relation.load.rows(keys, this.options))
       try {
         if (!Array.isArray(rows)) throw this.#fault(`\`rows\` must give an array, not ${typeof rows}`)
         budget.addFetched(rows)
-        for (const row of rows) this.#file(row, start)
+        for (const row of rows) this.#assign(row, start)
       } catch (error) {
         abandonPromises(rows)
         throw this.#explain(error, 'match')
@@ -212,7 +213,7 @@ class Batch {
     }
   }
 
-  #file (row: unknown, start: number): void {
+  #assign (row: unknown, start: number): void {
     // A lookup such as `ids.map(id => byId.get(id))` gives `undefined` for a key with no row.
     if (row == null) return
     const { match } = this.relation.load
@@ -221,11 +222,11 @@ class Batch {
     }
     const key = isObject(row) ? row[match] : undefined
     if (key === undefined) throw this.#fault(`a row has no ${show(match)}, which is its \`match\``)
-    const slot = key === null ? undefined : this.#slots.find(key)
+    const loaded = key === null ? undefined : this.#rowsByKey.find(key)
     // A function may give more rows than it was asked for, and another call may give them again.
-    if (slot === undefined || slot.index < start || slot.index >= start + MOST_KEYS_A_CALL) return
-    if (slot.rows === undefined) slot.rows = [row]
-    else slot.rows.push(row)
+    if (loaded === undefined || loaded.index < start || loaded.index >= start + MAX_KEYS_A_CALL) return
+    if (loaded.rows === undefined) loaded.rows = [row]
+    else loaded.rows.push(row)
   }
 
   #explain (error: unknown, option: 'by' | 'match'): unknown {

@@ -1,3 +1,4 @@
+import { getOrInsert } from '../core/collections.js'
 import { asArray, spreadIfList, toPresentError } from '../core/data-error.js'
 import type { PresentContext, Presenter } from '../present/presentable.js'
 import { generate, type Mode } from './codegen.js'
@@ -14,8 +15,8 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
   const { plural, singular, alwaysList } = declaration.root
   let whole: Compiled | undefined
 
-  function present (value: unknown, run: Run, call: PresentContext | undefined): unknown {
-    const selection = selectionOf(run.one, call?.selection)
+  function present (value: unknown, run: Run, context: PresentContext | undefined): unknown {
+    const selection = selectionOf(run.one, context?.selection)
     try {
       const models = isList ? asArray(value) : value
       const code = selection === undefined
@@ -37,14 +38,14 @@ export function presenterOf ({ declaration, isList }: Target): Presenter {
     ofRows: isList ? presenterOf({ declaration, isList: false }) : undefined,
     verdictOn: (data, context) => verdictOn(data, declaration, context),
 
-    toItem (model, options, call) {
-      const run = runOf(options, call)
-      return present(model, { ...run, one: run.many }, call)
+    toItem (model, options, context) {
+      const run = runOf(options, context)
+      return present(model, { ...run, one: run.many }, context)
     },
 
-    toData (given, options, call) {
+    toData (given, options, context) {
       const [key, value] = rooted(spreadIfList(given))
-      const data = present(value, runOf(options, call), call)
+      const data = present(value, runOf(options, context), context)
       return key === undefined ? data : { [key]: data }
     }
   }
@@ -55,8 +56,7 @@ const compiledByDeclaration = new WeakMap<Declaration, Compiled[]>()
 /** Its functions replace themselves with generated code on first use, so an entity can hold itself. */
 function compiled (declaration: Declaration, outer: Mode): Compiled {
   const mode = { ...outer, enforcesSchema: outer.enforcesSchema || declaration.name !== undefined }
-  const byMode = compiledByDeclaration.get(declaration) ?? []
-  compiledByDeclaration.set(declaration, byMode)
+  const byMode = getOrInsert(compiledByDeclaration, declaration, () => [])
   const ready = (stub: Compiled): Compiled =>
     Object.assign(stub, generate(declaration, mode, compiled))
   return (byMode[+mode.isSelected + 2 * +mode.enforcesSchema + 4 * +mode.isCounted] ??= {

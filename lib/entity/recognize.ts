@@ -1,6 +1,6 @@
 // Tells an entity's model from the other data that a handler may send with a 4xx or 5xx status.
 import { kTypeBoxOptional } from '../core/symbols.js'
-import type { Recognition, Verdict } from '../present/presentable.js'
+import type { RecognitionContext, Verdict } from '../present/presentable.js'
 import type { SchemaNode } from '../schema/node.js'
 import { isConditional, membersOf, sourcesOf, type Declaration, type Field } from './declaration.js'
 import { selectionOf } from './selection.js'
@@ -11,7 +11,7 @@ type Data = Record<string, unknown>
 /** The JSON Schemas that were made of a spec such as `z.string().optional()`, and no longer say so. */
 export const optionalSchemas = new WeakSet<SchemaNode>()
 
-export function verdictOn (data: Data, declaration: Declaration, context: Recognition): Verdict {
+export function verdictOn (data: Data, declaration: Declaration, context: RecognitionContext): Verdict {
   const { union } = declaration
   if (union === undefined) return verdictByKeys(data, declaration, context)
   if (typeof union.by === 'string' && !(union.by in data)) return 'other'
@@ -22,7 +22,7 @@ export function verdictOn (data: Data, declaration: Declaration, context: Recogn
   return (['model', 'unknown'] as const).find(verdict => verdicts.includes(verdict)) ?? 'other'
 }
 
-function verdictByKeys (data: Data, declaration: Declaration, context: Recognition): Verdict {
+function verdictByKeys (data: Data, declaration: Declaration, context: RecognitionContext): Verdict {
   const all = declarationIn(declaration, context.version).fields
   const keys = all.flatMap(keyOf)
   if (keys.length === 0) return 'unknown'
@@ -30,10 +30,10 @@ function verdictByKeys (data: Data, declaration: Declaration, context: Recogniti
 
   const selection = selectionOf(context.options(), undefined)
   const fields = all.filter(({ name }) => selection === undefined || selection.child(name))
-  const held = new Set(fields.filter(field => holdsValueOf(data, field)).flatMap(keyOf)).size
+  const present = new Set(fields.filter(field => holdsValueOf(data, field)).flatMap(keyOf)).size
   const lacking = fields.filter(field => isRequired(field) && !holdsValueOf(data, field)).length
   // A query may have left out a column or two.
-  const hasKeys = lacking === 0 || held > lacking
+  const hasKeys = lacking === 0 || present > lacking
   return hasKeys && hasMoreThan(data, fields.filter(isSentAsItIs)) ? 'model' : 'other'
 }
 

@@ -1,44 +1,85 @@
-// Several fields may supply one output name. They are its candidates, the last declared first.
+// What an entity's output has under each name. The presenter, the schemas, and the names that
+// `?include=` and `?fields=` take are all worked out from this.
+import { getOrInsert } from '../core/collections.js'
+import type { ApiVersion } from '../present/api-version.js'
 import type { FieldNode, FieldTree } from '../present/field-tree.js'
-import type { ApiVersion } from '../present/presentable.js'
+import { isNever } from '../schema/node.js'
 import {
-  candidatesByName, isOptIn, membersOf, sourcesOf, type Declaration, type Field, type Source
+  hasCondition, isConditional, isOptIn, membersOf, sourcesOf, type Declaration, type Field
 } from './declaration.js'
 import { declarationIn } from './versions.js'
 
-/** The candidates that can supply the name: none after the first that always does. */
-export function usableOf (candidates: Field[]): Field[] {
-  const certain = candidates.findIndex(isCertain)
-  return certain === -1 ? candidates : candidates.slice(0, certain + 1)
+/** One name of an entity's output. Several fields may supply it, under different conditions. */
+export interface ResolvedField {
+  name: string
+  /** In the order in which they are tried: the last declared first. */
+  candidates: Field[]
+  /** Those that a model which is as declared can reach: none after the first that always applies. */
+  usable: Field[]
+  /**
+   * - `always`: it is in every output.
+   * - `expected`: the schema requires it, but the model may break its declaration, as when a merged
+   *   model is missing.
+   * - `optional`: the schema does not require it.
+   */
+  presence: 'always' | 'expected' | 'optional'
+  isNullable: boolean
 }
 
-/** Whether a field applies to every model that is as its declaration says. */
-export function isCertain (field: Field): boolean {
-  const isThere = (source: Source): boolean =>
-    !isSometimes(source) && !source.nullable && !source.omitsNull
-  return !isSometimes(field) && field.mergedFrom.every(isThere)
+const resolved = new WeakMap<Declaration, ResolvedField[]>()
+
+/** For all versions at once, in the order in which an object lists its keys: integers first. */
+export function resolveFields (declaration: Declaration): ResolvedField[] {
+  return getOrInsert(resolved, declaration, () => {
+    const byName: Record<string, Field[]> = Object.create(null)
+    for (const field of declaration.fields) {
+      byName[field.name] = isConditional(field) ? [field, ...byName[field.name] ?? []] : [field]
+    }
+    return Object.entries(byName).map(([name, candidates]) => resolveField(name, candidates))
+  })
 }
 
-export function isSometimes ({ conditions, optIn }: Source): boolean {
-  return conditions.length > 0 || optIn
+/** The fields as they are in one version, or in the newest. */
+export function resolveFieldsIn (declaration: Declaration, version?: ApiVersion): ResolvedField[] {
+  return resolveFields(declarationIn(declaration, version))
+}
+
+function resolveField (name: string, candidates: Field[]): ResolvedField {
+  const last = candidates.findIndex(alwaysApplies)
+  const usable = last === -1 ? candidates : candidates.slice(0, last + 1)
+  const isRequired = last !== -1 && !usable.some(field => field.omitsNull)
+  const isCertain = !candidates.every(isConditional) &&
+    !candidates.some(field => field.omitsNull || isNever(field.type))
+  return {
+    name,
+    candidates,
+    usable,
+    presence: isCertain ? 'always' : isRequired ? 'expected' : 'optional',
+    isNullable: usable.some(field => field.nullable && !field.omitsNull)
+  }
+}
+
+/** To every model that is as its declaration says. */
+function alwaysApplies (field: Field): boolean {
+  return !sourcesOf(field).some(hasCondition) &&
+    field.mergedFrom.every(merged => !merged.nullable && !merged.omitsNull)
 }
 
 // By a declaration as it is in one version.
-const outlines = new WeakMap<Declaration, FieldTree>()
+const trees = new WeakMap<Declaration, FieldTree>()
 
 /** The output names of an entity, or of all the members of a `oneOf`. It is worked out on first use. */
 export function fieldTreeOf (declaration: Declaration, version: ApiVersion | undefined): FieldTree {
-  const key = declarationIn(declaration, version)
-  if (!outlines.has(key)) {
-    let names: FieldNode[] | undefined
+  const own = declarationIn(declaration, version)
+  return getOrInsert(trees, own, () => {
+    let nodes: FieldNode[] | undefined
     let found: FieldTree[] | undefined
     const members = (): FieldTree[] =>
-      (found ??= shared(membersOf(declaration).map(member => fieldTreeOf(member, version))))
-    const outline = (): FieldNode[] =>
-      (names ??= key.union ? members().flatMap(member => member()) : namesOf(key, version))
-    outlines.set(key, Object.assign(outline, { members }))
-  }
-  return outlines.get(key)!
+      (found ??= interned(membersOf(declaration).map(member => fieldTreeOf(member, version))))
+    const tree = (): FieldNode[] =>
+      (nodes ??= own.union ? members().flatMap(member => member()) : fieldNodesOf(own, version))
+    return Object.assign(tree, { members })
+  })
 }
 
 /** The lists of members that start alike, by their next member. */
@@ -50,17 +91,14 @@ interface Lists {
 const lists: Lists = { next: new WeakMap() }
 
 /** One array for equal lists, since each member of a `oneOf` may declare that `oneOf` anew. */
-function shared (members: FieldTree[]): FieldTree[] {
+function interned (members: FieldTree[]): FieldTree[] {
   let alike = lists
-  for (const member of members) {
-    if (!alike.next.has(member)) alike.next.set(member, { next: new WeakMap() })
-    alike = alike.next.get(member)!
-  }
+  for (const member of members) alike = getOrInsert(alike.next, member, () => ({ next: new WeakMap() }))
   return (alike.ending ??= members)
 }
 
-function namesOf (own: Declaration, version: ApiVersion | undefined): FieldNode[] {
-  return candidatesByName(own).flatMap(([, fields]) => fields).map(field => ({
+function fieldNodesOf (own: Declaration, version: ApiVersion | undefined): FieldNode[] {
+  return resolveFields(own).flatMap(({ candidates }) => candidates).map(field => ({
     name: field.name,
     isOptIn: isOptIn(field),
     isConditional: sourcesOf(field).some(source => source.conditions.length > 0),

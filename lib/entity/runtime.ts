@@ -1,10 +1,12 @@
+// What an entity's generated code calls while it runs.
 import type { FastifyRequest } from 'fastify'
-import { endpointOf } from '../context/route.js'
+import { perRoute, routeOf } from '../context/route.js'
 import { scopeSettings } from '../context/settings.js'
 import { assertHasKey, assertSettled, DataError, TooDeep } from '../core/data-error.js'
 import { show } from '../core/values.js'
 import { NO_BRANCH, onceWarning } from '../core/warnings.js'
-import type { ApiVersion, Deferred, PresentContext, PresentOptions } from '../present/presentable.js'
+import type { ApiVersion } from '../present/api-version.js'
+import type { Deferred, PresentContext, PresentOptions } from '../present/presentable.js'
 import { Budget } from './budget.js'
 import type { Declaration, Field, Union } from './declaration.js'
 import type { Selection } from './selection.js'
@@ -59,7 +61,7 @@ function withCollection (options: PresentOptions, collection: boolean): PresentO
 }
 
 // A condition such as "not seen before" may end a cycle when it meets a model again.
-const MOST_VISITS = 2
+const MAX_VISITS = 2
 
 /**
  * Refuses a cycle as soon as it shows. Left to the limit on depth, a model with a long list would
@@ -74,7 +76,7 @@ export function refusingCycles (declaration: Declaration, presentModel: PresentM
     for (let index = 0; index < open.length; index += 2) {
       if (open[index + 1] === model && open[index] === declaration) visits++
     }
-    if (visits === MOST_VISITS) throw new TooDeep()
+    if (visits === MAX_VISITS) throw new TooDeep()
 
     open.push(declaration, model)
     const output = presentModel(model, options, run, depth, selection)
@@ -104,8 +106,8 @@ export function memberFor ({ by, members }: Union, model: unknown, options: Pres
 
 type Warn = (run: Run) => void
 
-/** By a route's `config`, the messages that it has logged. Their number is that of the fields. */
-const loggedByRoute = new WeakMap<object, Set<string>>()
+/** The messages that a route has logged. There are no more than it has fields. */
+const loggedBy = perRoute(() => new Set<string>())
 
 export function warningOfNull (declaration: Declaration, field: Field): Warn {
   const { load } = field
@@ -115,7 +117,7 @@ export function warningOfNull (declaration: Declaration, field: Field): Warn {
     'make it optional'
   return oncePerRun(request => {
     // `checkOutput` refuses the answer, and says so itself.
-    if (request === undefined || (isChecked(request) && endpointOf(request.routeOptions))) return
+    if (request === undefined || (isChecked(request) && routeOf(request).endpoint)) return
     logOnce(request, 'FST_JSEND_UNEXPECTED_NULL', message)
   })
 }
@@ -137,7 +139,7 @@ function nameOf ({ name }: Declaration, field: Field): string {
   return `The field '${field.name}' of ${name ?? 'an entity'}`
 }
 
-/** A list may have the same fault in every row, and `routeOptions` is slow to read. */
+/** A list may have the same fault in every row. */
 function oncePerRun (act: (request: FastifyRequest | undefined) => void): Warn {
   return run => {
     if (run.warned?.has(act)) return
@@ -148,12 +150,10 @@ function oncePerRun (act: (request: FastifyRequest | undefined) => void): Warn {
   }
 }
 
-function logOnce ({ routeOptions, log }: FastifyRequest, code: string, message: string): void {
-  const { config, method, url } = routeOptions
-  const logged = loggedByRoute.get(config) ?? new Set()
-  if (logged.has(message)) return
-  loggedByRoute.set(config, logged.add(message))
-  log.warn({ code }, `${method} ${url}: ${message}`)
+function logOnce (request: FastifyRequest, code: string, message: string): void {
+  if (loggedBy(request).has(message)) return
+  loggedBy(request).add(message)
+  request.log.warn({ code }, `${routeOf(request).label}: ${message}`)
 }
 
 function isChecked ({ server }: FastifyRequest): boolean {

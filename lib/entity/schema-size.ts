@@ -1,9 +1,10 @@
 // How large an entity's schema would be with all that it nests written in place. That takes a copy
 // for each path, and entities that refer to each other have exponentially many.
+import { getOrInsert } from '../core/collections.js'
 import { InvalidEntity } from '../core/error-codes.js'
-import type { ApiVersion } from '../present/presentable.js'
-import { candidatesByName, membersOf, type Declaration } from './declaration.js'
-import { usableOf } from './resolve.js'
+import type { ApiVersion } from '../present/api-version.js'
+import { membersOf, type Declaration } from './declaration.js'
+import { resolveFields } from './resolve.js'
 import { declarationIn } from './versions.js'
 
 type Version = ApiVersion | undefined
@@ -23,15 +24,15 @@ interface Limits {
 const IN_SCHEMA: Limits =
   { fields: 50_000, members: Infinity, depth: 400, recursive: Infinity, expandsNamed: true }
 const IN_DOCUMENT: Limits = { ...IN_SCHEMA, recursive: 1000, expandsNamed: false }
-const MOST_WALKED = 500_000
-const MOST_COMPARED = 50_000
+const MAX_WALKED = 500_000
+const MAX_COMPARED = 50_000
 // Where nobody depends on the form, only what is cheap to repeat stands in place.
 const SMALL: Limits = { fields: 1000, members: 32, depth: 32, recursive: 24, expandsNamed: false }
 // fast-json-stringify takes seconds for so many, and twice as long with each further entity.
 const IN_SERIALIZER: Limits = { ...IN_SCHEMA, fields: 200_000, depth: 1000 }
 
 // A function such as `() => tree()` may make a new entity for each level, without end.
-const MOST_ENTITIES = 20_000
+const MAX_ENTITIES = 20_000
 
 interface Vertex {
   /** The number of its output names, or of its members. */
@@ -48,14 +49,13 @@ const vertices = new WeakMap<Declaration, Vertex>()
 
 function vertexOf (declaration: Declaration, version: Version): Vertex {
   const own = declarationIn(declaration, version)
-  if (!vertices.has(own)) {
-    const names = candidatesByName(own)
+  return getOrInsert(vertices, own, () => {
+    const fields = resolveFields(own)
     const members = own.union ? membersOf(declaration) : []
-    const nested = names.flatMap(([, candidates]) => usableOf(candidates))
+    const nested = fields.flatMap(({ usable }) => usable)
       .flatMap(({ type }) => typeof type === 'function' ? type().declaration : [])
-    vertices.set(own, { size: names.length + members.length, nested: [...nested, ...members] })
-  }
-  return vertices.get(own)!
+    return { size: fields.length + members.length, nested: [...nested, ...members] }
+  })
 }
 
 /** Whether `.schema` may have all nested entities in place. A list or a root wraps the entity. */
@@ -155,7 +155,7 @@ function isQuickToWalk (top: Copy, isWrapped: boolean): boolean {
   let fields = 0
   function walk (copy: Copy, depth: number): boolean {
     fields += copy.size
-    if (fields > MOST_WALKED || depth === IN_SCHEMA.depth) return false
+    if (fields > MAX_WALKED || depth === IN_SCHEMA.depth) return false
     for (const target of copy.references) {
       if (entered.has(target)) continue
       entered.add(target)
@@ -170,7 +170,7 @@ function isQuickToWalk (top: Copy, isWrapped: boolean): boolean {
 /** A document has one component for equal recursive copies, and compares all that each leads to. */
 function isQuickToCompare (recursive: Set<Copy>): boolean {
   const reach = ({ outermost, total }: Copy): number => outermost ? reach(outermost) : total
-  return [...recursive].reduce((sum, copy) => sum + reach(copy), 0) <= MOST_COMPARED
+  return [...recursive].reduce((sum, copy) => sum + reach(copy), 0) <= MAX_COMPARED
 }
 
 /** Throws if an entity leads to new ones without end. Each entity is looked at once, whoever asks. */
@@ -180,7 +180,7 @@ export function assertFinite (top: Declaration, version: Version): void {
   for (const declaration of reached) {
     const { isFinite, nested } = vertexOf(declaration, version)
     if (!isFinite) for (const inner of nested) reached.add(inner)
-    if (reached.size > MOST_ENTITIES) throw endless(top)
+    if (reached.size > MAX_ENTITIES) throw endless(top)
   }
   for (const declaration of reached) vertexOf(declaration, version).isFinite = true
 }
@@ -189,6 +189,6 @@ function endless ({ name, fields }: Declaration): Error {
   const owner = name === undefined
     ? `The unnamed entity { ${fields.map(field => field.name).join(', ')} }`
     : `The entity '${name}'`
-  return new InvalidEntity(owner, `it leads to more than ${MOST_ENTITIES} entities, so it has no ` +
+  return new InvalidEntity(owner, `it leads to more than ${MAX_ENTITIES} entities, so it has no ` +
     'schema. A `() => entity` must give an entity that is declared once, and not make a new one')
 }

@@ -1,21 +1,21 @@
+// Writes an entity's JSON Schema: its `.schema`, and its form in an OpenAPI document.
 import { Kind, Type, type TSchema } from '@sinclair/typebox'
-import type { FieldDocumentation } from '../../types/entity.js'
+import type { FieldDocumentation } from '../../types/presenting.js'
 import { kComponent, kComputedField, kExclusive, kHasConditions, kTags } from '../core/symbols.js'
 import type { Component, ReferToComponent, SchemaView, Tags } from '../present/presentable.js'
-import type { SchemaNode } from '../schema/node.js'
+import { unionLiteralsOf } from '../schema/node.js'
 import { newSchemaId } from '../schema/standard-schema.js'
 import {
-  candidatesByName, isConditional, membersOf, sourcesOf, type Declaration, type Field, type Target
+  hasCondition, membersOf, sourcesOf, type Declaration, type Field, type Target
 } from './declaration.js'
 import { Definitions, largeSchemaMark } from './large-schema.js'
-import { isCertain, isSometimes, usableOf } from './resolve.js'
+import { resolveFieldsIn, type ResolvedField } from './resolve.js'
 import { assertFinite, fitsInDocument, fitsInSchema, isSmall } from './schema-size.js'
-import { declarationIn } from './versions.js'
 
 // No entity can have this name, so it never clashes with one.
 const UNNAMED = '_Entity'
 
-interface Context {
+interface SchemaContext {
   /** The entities being expanded, each with the `$id` it gets once something refers back to it. */
   ancestors: Map<Declaration, string | undefined>
   /** Given for an OpenAPI document, where a named or large entity is referred to and not expanded. */
@@ -30,7 +30,9 @@ interface Context {
 }
 
 /** The schema of an entity or a list as it is presented, with its root. */
-export function schemaOf ({ declaration, isList }: Target, refer?: ReferToComponent, view: SchemaView = {}): TSchema {
+export function schemaOf (
+  { declaration, isList }: Target, refer?: ReferToComponent, view: SchemaView = {}
+): TSchema {
   assertFinite(declaration, view.version)
   const { root } = declaration
   const isMany = isList || root.alwaysList === true
@@ -43,8 +45,8 @@ export function schemaOf ({ declaration, isList }: Target, refer?: ReferToCompon
 }
 
 export function documentationOf (declaration: Declaration): Record<string, FieldDocumentation> {
-  return Object.fromEntries(candidatesByName(declarationIn(declaration)).map(([name, fields]) => {
-    const schemas = fields.map(({ type }): Partial<TSchema> =>
+  return Object.fromEntries(resolveFieldsIn(declaration).map(({ name, candidates }) => {
+    const schemas = candidates.map(({ type }): Partial<TSchema> =>
       typeof type === 'function' ? { type: type().isList ? 'array' : 'object' } : type)
     const type = [...new Set(schemas.flatMap(typeNames))].join(' | ')
     const description = schemas.find(schema => schema.description !== undefined)?.description
@@ -56,7 +58,7 @@ function typeNames (schema: Partial<TSchema>): string[] {
   return schema.anyOf?.flatMap(typeNames) ?? [schema.type ?? 'any'].flat()
 }
 
-function nestedSchema ({ declaration, isList }: Target, context: Context): TSchema {
+function nestedSchema ({ declaration, isList }: Target, context: SchemaContext): TSchema {
   const schema = itemSchema(declaration, context)
   return isList ? Type.Array(schema) : schema
 }
@@ -73,7 +75,7 @@ function schemaWithDefinitions (top: Declaration, view: SchemaView): TSchema {
   return top.union ? Type.Unsafe({ [Kind]: 'Union', anyOf: members }) : members[0]
 }
 
-function itemSchema (declaration: Declaration, context: Context): TSchema {
+function itemSchema (declaration: Declaration, context: SchemaContext): TSchema {
   const { refer, toDefinition, view } = context
   if (toDefinition) return toDefinition(declaration)
   // A page stays in place, and its item is measured alone.
@@ -84,7 +86,7 @@ function itemSchema (declaration: Declaration, context: Context): TSchema {
   return ownSchema(declaration, { ...context, isMeasured: true })
 }
 
-function isComponent (declaration: Declaration, context: Context): boolean {
+function isComponent (declaration: Declaration, context: SchemaContext): boolean {
   if (declaration.name !== undefined) return true
   const { refer, isMeasured, isInLarge, view } = context
   const fits = isInLarge || refer!.sharesUnions ? isSmall : fitsInDocument
@@ -97,11 +99,10 @@ function isNamed ({ name }: Declaration): boolean {
 }
 
 /** An entity's own fields or members, as opposed to a reference to it. */
-function ownSchema (declaration: Declaration, context: Context): TSchema {
-  if (declaration.union !== undefined) return choiceSchema(declaration, context)
+function ownSchema (declaration: Declaration, context: SchemaContext): TSchema {
+  if (declaration.union !== undefined) return oneOfSchema(declaration, context)
   const schema = objectSchema(declaration, context)
-  const sources = declaration.fields.flatMap(sourcesOf)
-  if (sources.some(source => isSometimes(source) || source.changes.length > 0)) {
+  if (declaration.fields.flatMap(sourcesOf).some(hasCondition)) {
     Object.defineProperty(schema.properties, kHasConditions, { value: true })
   }
   if (declaration.name === undefined) return schema
@@ -111,7 +112,7 @@ function ownSchema (declaration: Declaration, context: Context): TSchema {
 
 function componentOf (declaration: Declaration, given: SchemaView): Component {
   const view = isPartial(declaration, given) ? given : {}
-  const write = declaration.union ? choiceSchema : objectSchema
+  const write = declaration.union ? oneOfSchema : objectSchema
   const isUnnamed = !isNamed(declaration)
   const define: Component['define'] = (refer, version) =>
     write(declaration, { ancestors: new Map(), refer, isInLarge: isUnnamed, view: { ...view, version } })
@@ -123,24 +124,23 @@ function isPartial (declaration: Declaration, { isPartial, whole }: SchemaView):
   return isPartial === true && !whole?.includes(declaration)
 }
 
-function objectSchema (declaration: Declaration, context: Context): TSchema {
-  const names = candidatesByName(declarationIn(declaration, context.view.version))
-  const [properties, options] = expanding(declaration, context, () => names
-    .map(([name, fields]) => {
-      const schema = propertySchema(fields, context)
-      const isOptional = isPartial(declaration, context.view)
-      return [name, markIfComputed(isOptional ? Type.Optional(schema) : schema, declaration, fields)]
-    }))
+function objectSchema (declaration: Declaration, context: SchemaContext): TSchema {
+  const fields = resolveFieldsIn(declaration, context.view.version)
+  const [properties, options] = expanding(declaration, context, () => fields.map(field => {
+    const schema = propertySchema(field, context)
+    const isOptional = isPartial(declaration, context.view)
+    return [field.name, markIfComputed(isOptional ? Type.Optional(schema) : schema, declaration, field)]
+  }))
   return Type.Object(Object.fromEntries(properties), options)
 }
 
-function choiceSchema (declaration: Declaration, context: Context): TSchema {
+function oneOfSchema (declaration: Declaration, context: SchemaContext): TSchema {
   const members = membersOf(declaration)
   const [schemas, options] =
     expanding(declaration, context, () => members.map(member => itemSchema(member, context)))
   // Only a document gets a discriminator, since Fastify's Ajv refuses keywords that it does not know.
   const tag = context.refer &&
-    discriminatorOf(members.map(member => declarationIn(member, context.view.version)))
+    discriminatorOf(members.map(member => resolveFieldsIn(member, context.view.version)))
   if (!tag) return Type.Unsafe({ [Kind]: 'Union', ...options, anyOf: schemas })
 
   // A reference back to an entity that stands in place leads to no component.
@@ -156,7 +156,7 @@ function choiceSchema (declaration: Declaration, context: Context): TSchema {
 
 /** Writes the parts of an entity's schema, and gives it an `$id` if one of them refers back to it. */
 function expanding<Parts> (
-  declaration: Declaration, { ancestors }: Context, write: () => Parts
+  declaration: Declaration, { ancestors }: SchemaContext, write: () => Parts
 ): [Parts, { $id?: string }] {
   ancestors.set(declaration, undefined)
   const parts = write()
@@ -166,22 +166,17 @@ function expanding<Parts> (
 }
 
 // What Type.Recursive hands to its callback.
-function referenceTo (declaration: Declaration, { ancestors }: Context): TSchema {
+function referenceTo (declaration: Declaration, { ancestors }: SchemaContext): TSchema {
   const $ref = ancestors.get(declaration) ?? newSchemaId()
   ancestors.set(declaration, $ref)
   return Type.Unsafe({ [Kind]: 'This', $ref })
 }
 
-function propertySchema (candidates: Field[], context: Context): TSchema {
-  const fields = usableOf(candidates)
-  const schemas = [...new Set(fields.map(({ type }) =>
+function propertySchema ({ usable, presence, isNullable }: ResolvedField, context: SchemaContext): TSchema {
+  const schemas = [...new Set(usable.map(({ type }) =>
     typeof type === 'function' ? nestedSchema(type(), context) : type))]
-
-  const isNullable = fields.some(field => field.nullable && !field.omitsNull)
   const members = isNullable ? [...schemas, Type.Null()] : schemas
-  const schema = members.length === 1 ? members[0]! : unionOf(members)
-  const isOptional = !fields.some(isCertain) || fields.some(field => field.omitsNull)
-  return Type.Optional(schema, isOptional)
+  return Type.Optional(members.length === 1 ? members[0]! : unionOf(members), presence === 'optional')
 }
 
 // The description belongs to the property, where documentation tools look for it.
@@ -199,9 +194,9 @@ interface Discriminator {
 }
 
 /** `undefined` unless every member always sends one name, under strings that no other allows. */
-function discriminatorOf (members: Declaration[]): Discriminator | undefined {
-  for (const [name] of candidatesByName(members[0]!)) {
-    const values = members.map(member => literalsAt(member, name))
+function discriminatorOf (members: ResolvedField[][]): Discriminator | undefined {
+  for (const { name } of members[0]!) {
+    const values = members.map(fields => tagValuesIn(fields.find(field => field.name === name)))
     const all = values.flat()
     const isTag = values.every(list => list.length > 0) && new Set(all).size === all.length
     // OpenAPI's discriminator takes only strings.
@@ -210,30 +205,24 @@ function discriminatorOf (members: Declaration[]): Discriminator | undefined {
   return undefined
 }
 
-function literalsAt (member: Declaration, name: string): unknown[] {
-  const field = member.fields.findLast(field => field.name === name)
-  if (field === undefined || isConditional(field) || field.nullable || field.omitsNull) return []
-  return typeof field.type === 'function' ? [] : literalsOf(field.type)
-}
-
-function literalsOf (schema: SchemaNode): unknown[] {
-  if ('const' in schema) return [schema.const]
-  if (Array.isArray(schema.enum)) return schema.enum
-  const lists = schema.anyOf?.map(literalsOf) ?? []
-  return lists.some(list => list.length === 0) ? [] : lists.flat()
+/** The only values that a field can have, if it is always sent and its schema lists them. */
+function tagValuesIn (field: ResolvedField | undefined): unknown[] {
+  if (field?.presence !== 'always' || field.isNullable || field.candidates.length > 1) return []
+  const { type } = field.candidates[0]!
+  return typeof type === 'function' ? [] : unionLiteralsOf(type) ?? []
 }
 
 /** Marks the schema of a property whose value the entity does more than pick. */
-function markIfComputed (schema: TSchema, { name }: Declaration, fields: Field[]): TSchema {
-  if (fields.every(isPicked)) return schema
+function markIfComputed (schema: TSchema, { name }: Declaration, field: ResolvedField): TSchema {
+  if (field.candidates.every(isPicked)) return schema
   // By descriptors, since TypeBox 1 hides its own marks.
   const copy = Object.defineProperties({}, Object.getOwnPropertyDescriptors(schema))
-  return Object.assign(copy, { [kComputedField]: `'${fields[0]!.name}' of ${name ?? 'an entity'}` }) as never
+  return Object.assign(copy, { [kComputedField]: `'${field.name}' of ${name ?? 'an entity'}` }) as never
 }
 
 function isPicked (field: Field): boolean {
   const { key, name, conditions, mergedFrom, value, formatWith, omitsNull, load, optIn, type } = field
-  const isChoice = typeof type === 'function' && type().declaration.union !== undefined
+  const isUnion = typeof type === 'function' && type().declaration.union !== undefined
   return key === name && conditions.length + mergedFrom.length === 0 && !value && !formatWith &&
-    field.default == null && !omitsNull && !load && !optIn && !isChoice
+    field.default == null && !omitsNull && !load && !optIn && !isUnion
 }

@@ -1,3 +1,4 @@
+// The options `only`, `except` and `include`, with what the request's URL adds to them.
 import { InvalidOption } from '../core/error-codes.js'
 import { show } from '../core/values.js'
 import type { FieldSelection } from '../present/field-tree.js'
@@ -48,14 +49,14 @@ export class Selection {
   }
 }
 
-export function selectionOf (options: PresentOptions, asked: FieldSelection | undefined): Selection | undefined {
+export function selectionOf (options: PresentOptions, requested: FieldSelection | undefined): Selection | undefined {
   const { only, except, include } = options
-  if (only === undefined && except === undefined && include === undefined && !asked) return undefined
+  if (only === undefined && except === undefined && include === undefined && !requested) return undefined
   return new Selection({
-    only: [pathsOf(options, 'only'), asked?.fields].filter(paths => paths !== undefined),
+    only: [pathsOf(options, 'only'), requested?.fields].filter(paths => paths !== undefined),
     except: pathsOf(options, 'except') ?? [],
     // An entity with no `optIn` field may have an option of this name for its own use.
-    include: [isPaths(include) ? include : [], asked?.include ?? [], asked?.fields ?? []].flat()
+    include: [isPaths(include) ? include : [], requested?.include ?? [], requested?.fields ?? []].flat()
   })
 }
 

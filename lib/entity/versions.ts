@@ -1,15 +1,18 @@
+// Which of an entity's fields a version has, by `addedIn`, `removedIn` and `if: { version }`.
 import type { FastifyRequest } from 'fastify'
+import { getOrInsert } from '../core/collections.js'
 import { InvalidEntity } from '../core/error-codes.js'
 import { hasKey, show } from '../core/values.js'
-import { onceWarning } from '../core/warnings.js'
-import { versionOf, type ApiVersion, type PresentOptions } from '../present/presentable.js'
+import { onceWarning, warn } from '../core/warnings.js'
+import { versionOf, type ApiVersion } from '../present/api-version.js'
+import type { PresentOptions } from '../present/presentable.js'
 import {
   sourcesOf, targetsOf, type Declaration, type Field, type Source, type Target, type VersionChange
 } from './declaration.js'
 import type { Run } from './runtime.js'
 
 // A function such as `() => tree()` may make a new entity for each level, without end.
-const MOST_CHECKED = 20_000
+const MAX_CHECKED = 20_000
 
 /** Stands for no version. There an entity has its newest shape, as if every change had been made. */
 const NEWEST: ApiVersion = { name: '', follows: () => true, siblings: new Map() }
@@ -17,10 +20,10 @@ const NEWEST: ApiVersion = { name: '', follows: () => true, siblings: new Map() 
 const IGNORED = 'the field changes by version, and the option `version` cannot choose one without a ' +
   'request, which knows what each extends. The newest shape is given. Pass `request` too'
 
-function isThere (changes: VersionChange[], version: ApiVersion): boolean {
+function existsIn (changes: VersionChange[], version: ApiVersion): boolean {
   return changes.filter(({ option, name, owner }) => {
-    const isMade = version.follows(name)
-    if (isMade !== undefined) return isMade !== (option === 'addedIn')
+    const isApplied = version.follows(name)
+    if (isApplied !== undefined) return isApplied !== (option === 'addedIn')
     throw new InvalidEntity(owner, `\`${option}\` names ${show(name)}, and no version has that name`)
   }).length === 0
 }
@@ -39,15 +42,15 @@ export function isRequestsVersion (options: PresentOptions, name: unknown): bool
 export function presenceTest (changes: VersionChange[]): (run: Run) => boolean {
   let lastVersion: ApiVersion | undefined
   let lastAnswer = false
-  const warn = onceWarning('FST_JSEND_VERSION_IGNORED', `${changes[0]!.owner}: ${IGNORED}`)
+  const warnOnce = onceWarning('FST_JSEND_VERSION_IGNORED', `${changes[0]!.owner}: ${IGNORED}`)
   function withoutVersion ({ request, version }: PresentOptions): ApiVersion {
-    if (typeof version === 'string' && !hasKey(request, 'server')) warn()
+    if (typeof version === 'string' && !hasKey(request, 'server')) warnOnce()
     return NEWEST
   }
   return run => {
     run.version ??= versionIn(run.one) ?? withoutVersion(run.one)
     if (run.version !== lastVersion) {
-      lastAnswer = isThere(changes, run.version)
+      lastAnswer = existsIn(changes, run.version)
       lastVersion = run.version
     }
     return lastAnswer
@@ -58,19 +61,15 @@ const resolved = new WeakMap<Declaration, WeakMap<ApiVersion, Declaration>>()
 
 /** A declaration as if it were written for one version: with no changes, and no test of its name. */
 export function declarationIn (declaration: Declaration, version = NEWEST): Declaration {
-  const byVersion = resolved.get(declaration) ?? new WeakMap()
-  if (!byVersion.has(version)) {
-    const fields = declaration.fields.flatMap(field => fieldIn(field, version))
-    resolved.set(declaration, byVersion.set(version, { ...declaration, fields }))
-  }
-  return byVersion.get(version)!
+  return getOrInsert(getOrInsert(resolved, declaration, () => new WeakMap()), version, () =>
+    ({ ...declaration, fields: declaration.fields.flatMap(field => fieldIn(field, version)) }))
 }
 
 function fieldIn (field: Field, version: ApiVersion): Field[] {
   const answerOf = (test: Source['conditions'][0]): boolean | undefined =>
     version === NEWEST ? undefined : test.inVersion?.(version.name)
   const isAbsent = ({ changes, conditions }: Source): boolean =>
-    !isThere(changes, version) || conditions.some(test => answerOf(test) === false)
+    !existsIn(changes, version) || conditions.some(test => answerOf(test) === false)
   const settled = <Own extends Source> (source: Own): Own =>
     ({ ...source, changes: [], conditions: source.conditions.filter(test => !answerOf(test)) })
   if (sourcesOf(field).some(isAbsent)) return []
@@ -81,26 +80,26 @@ function fieldIn (field: Field, version: ApiVersion): Field[] {
 export function checkVersions (target: () => Target, version: ApiVersion, seen: Set<object>): void {
   const waiting = targetsIfDeclared(() => [target()])
   for (const { declaration } of waiting) {
-    if (seen.has(declaration) || seen.size >= MOST_CHECKED) continue
+    if (seen.has(declaration) || seen.size >= MAX_CHECKED) continue
     seen.add(declaration)
     for (const { changes } of declaration.fields.flatMap(sourcesOf)) {
-      isThere(changes, version)
+      existsIn(changes, version)
       // Entities that are built on each other share their fields.
       if (changes.length < 2 || seen.has(changes)) continue
       seen.add(changes)
-      warnIfNeverThere(changes, version)
+      warnIfInNoVersion(changes, version)
     }
     waiting.push(...targetsIfDeclared(() => targetsOf(declaration)))
   }
 }
 
-function warnIfNeverThere (changes: VersionChange[], { siblings }: ApiVersion): void {
+function warnIfInNoVersion (changes: VersionChange[], { siblings }: ApiVersion): void {
   // A name of another registration's says nothing of these versions.
   const areOwn = changes.every(({ name }) => siblings.has(name))
-  if (!areOwn || [...siblings.values()].some(version => isThere(changes, version))) return
+  if (!areOwn || [...siblings.values()].some(version => existsIn(changes, version))) return
   const options = changes.map(({ option, name }) => `${option}: ${show(name)}`).join(' and ')
   const message = `${changes[0]!.owner}: with ${options}, no version has the field`
-  onceWarning('FST_JSEND_FIELD_IN_NO_VERSION', message)()
+  warn('FST_JSEND_FIELD_IN_NO_VERSION', message)
 }
 
 /** A `() => entity` that fails is an error of the requests that reach it, and stops no start-up. */

@@ -1,3 +1,4 @@
+// Writes an envelope's text in JSend, or in the app's `format`.
 import { randomUUID } from 'node:crypto'
 import type { Envelope } from '../../types/envelope.js'
 import type { Format, FormatContext } from '../../types/format.js'
@@ -29,7 +30,7 @@ const PLACEHOLDER = Object.freeze(Object.create({ toJSON: () => TOKEN }))
 const PARSED_NULL = { [kParsed]: true }
 
 export function writerFor (format: Format): Writer {
-  function shape (
+  function serializeIn (
     envelope: Envelope, data: unknown, context: FormatContext,
     serialize: (body: unknown) => string | undefined = JSON.stringify
   ): string {
@@ -47,14 +48,14 @@ export function writerFor (format: Format): Writer {
       .flatMap(([status, type]) => type === undefined ? [] : [[status, withCharset(type)]])),
     write (envelope, context) {
       const { data } = envelope
-      if (!isRawJson(data)) return shape(envelope, data, context)
+      if (!isRawJson(data)) return serializeIn(envelope, data, context)
 
       // A success is never parsed: it may be large, and is most of what an app sends.
       const parsed = envelope.status === 'success' ? undefined : parseData(data.text)
-      if (parsed?.value === null) return shape(envelope, null, { ...context, ...PARSED_NULL })
-      if (parsed !== undefined) return shape(envelope, parsed.value, context, parsed.stringify)
+      if (parsed?.value === null) return serializeIn(envelope, null, { ...context, ...PARSED_NULL })
+      if (parsed !== undefined) return serializeIn(envelope, parsed.value, context, parsed.stringify)
 
-      const parts = shape(envelope, PLACEHOLDER, context).split(`"${TOKEN}"`)
+      const parts = serializeIn(envelope, PLACEHOLDER, context).split(`"${TOKEN}"`)
       if (parts.length === 1 && envelope.status === 'success') {
         throw invalidArgument('The result of format.success', 'a value that holds `data`', parts[0])
       }
@@ -74,9 +75,9 @@ export function statusImpliedBy (statusCode: number): Status {
 }
 
 export function isFormat (value: unknown): value is Format {
-  const hasForms = (holder: unknown): boolean =>
-    ['success', 'fail', 'error'].every(form => typeof Object(holder)[form] === 'function')
-  return hasForms(value) && hasForms((value as Format).schemas)
+  const hasAllThree = (holder: unknown): boolean =>
+    ['success', 'fail', 'error'].every(status => typeof Object(holder)[status] === 'function')
+  return hasAllThree(value) && hasAllThree((value as Format).schemas)
 }
 
 /** One fault of a request, as a client may read it: reworded, bounded, and with no value in it. */

@@ -2,8 +2,7 @@ import type { Format } from '../../types/format.js'
 import { reasonPhrase } from '../http/semantics.js'
 import type { SchemaNode } from '../schema/node.js'
 import {
-  codedError, codedFail, codedFailSchema, FAILED_VALIDATION, withAnyCode, type Coded,
-  type CodedSchema
+  codedError, codedFail, codedFailSchema, FAILED_VALIDATION, withAnyCode, type Coded, type CodedSchema
 } from './codes.js'
 
 /** `{ result }`, or `{ error: { code, message, data? } }` with a string code. */

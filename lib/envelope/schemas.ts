@@ -1,8 +1,9 @@
+// The schemas of envelopes: it builds them, and recognises them among a route's response schemas.
 import type { ObjectOptions, TSchema } from '@sinclair/typebox'
 import type { Envelope } from '../../types/envelope.js'
 import type { AnyData, EnvelopeSchema } from '../../types/schemas.js'
 import { kEnvelopeSchema, kTypeBoxKind, kTypeBoxOptional } from '../core/symbols.js'
-import { isJsonSchema, type SchemaNode } from '../schema/node.js'
+import { isJsonSchema, literalsOf, type SchemaNode } from '../schema/node.js'
 import { follow } from '../schema/references.js'
 import { invalidArgument } from './values.js'
 
@@ -10,8 +11,6 @@ type Status = Envelope['status']
 
 // TypeBox's own marks. The three schemas are written out with them, and tested against its
 // builders, because loading TypeBox would cost every app a tenth of a second at start-up.
-
-// Enumerable, so that it survives `{ ...SuccessSchema(Post), description }`.
 
 const SHAPES = ['success:status,data', 'fail:status,data', 'error:status,message,code,data']
 
@@ -154,7 +153,5 @@ function statusesOf ({ status, data, message }: Properties, getSchema: GetSchema
 
 function valuesOf (declared: SchemaNode | undefined, getSchema: GetSchema): unknown[] {
   const schema = dereference(declared, getSchema) ?? {}
-  if ('const' in schema) return [schema.const]
-  if (Array.isArray(schema.enum)) return schema.enum
-  return schema.anyOf?.flatMap(member => valuesOf(member, getSchema)) ?? []
+  return literalsOf(schema) ?? schema.anyOf?.flatMap(member => valuesOf(member, getSchema)) ?? []
 }

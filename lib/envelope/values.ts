@@ -1,9 +1,8 @@
+// Envelopes as values, and their JSON text. The client uses this too, so it needs nothing of Node.
 import type {
   Envelope, ErrorDetails, ErrorEnvelope, FailEnvelope, Marked, RawJson, SuccessEnvelope
 } from '../../types/envelope.js'
 import { kEnvelope, kRawJson } from '../core/symbols.js'
-
-// Registered, because the ESM and the CommonJS build may both be loaded.
 
 type OrNull<Data> = Data extends undefined ? null : Data
 

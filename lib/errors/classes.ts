@@ -3,8 +3,6 @@ import { kJSendError, kJSendFail } from '../core/symbols.js'
 import { assertErrorFields, invalidArgument, notNull } from '../envelope/values.js'
 import { isErrorStatus } from '../http/semantics.js'
 
-// `instanceof` would miss an error made by the other build, ESM or CommonJS.
-
 // Inherits from Error without calling it: capturing a stack is most of the cost of a throw.
 function Stackless (): void {}
 Stackless.prototype = Error.prototype
@@ -43,6 +41,7 @@ export class JSendError<Data = unknown> extends Error {
   }
 }
 
+// Marks, since `instanceof` would miss an error made by the other build, ESM or CommonJS.
 Object.defineProperty(JSendFail.prototype, kJSendFail, { value: true })
 Object.defineProperty(JSendError.prototype, kJSendError, { value: true })
 

@@ -1,3 +1,4 @@
+// Decides the status and the envelope of whatever was thrown. It sends nothing.
 import type { FastifyRequest } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 import type { Settings } from '../context/settings.js'

@@ -1,4 +1,4 @@
-const MOST_VALUES = 100_000
+const MAX_VALUES = 100_000
 
 const PLUGINS: Array<[missing: RegExp, plugin: string]> = [
   [/\.paginate(?:ByCursor)? is not a function$/, "paginationPlugin from 'fastify-jsend/pagination'"],
@@ -22,7 +22,7 @@ function locateBigInt (error: Error, data: unknown): void {
         'or convert it, as with `formatWith: String`'
       return
     }
-    if (typeof value !== 'object' || paths.size > MOST_VALUES) continue
+    if (typeof value !== 'object' || paths.size > MAX_VALUES) continue
     // By descriptors, so that no getter of the app's runs again.
     for (const [key, own] of Object.entries(Object.getOwnPropertyDescriptors(Object(value)))) {
       if (!paths.has(own.value)) paths.set(own.value, [...path, key])

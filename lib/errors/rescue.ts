@@ -1,3 +1,4 @@
+// `fastify.rescueFrom`, and the search for the rescuer of an error.
 import type { FastifyInstance } from 'fastify'
 import type { ErrorClass, Rescuer } from '../../types/options.js'
 import { kRescuers } from '../core/symbols.js'
@@ -14,7 +15,7 @@ const CATCH_ALLS: unknown[] = [Object.prototype, Error.prototype]
 // A rescuer of these classes is not meant for an error that has its answer, such as a JSendFail.
 const TOO_BROAD = [...CATCH_ALLS, RangeError.prototype, SyntaxError.prototype]
 
-const MOST_CAUSES = 16
+const MAX_CAUSES = 16
 
 export function rescueFrom (
   this: FastifyInstance, match: string | ErrorClass<unknown>, rescuer: Rescuer<never>
@@ -75,7 +76,7 @@ function search (scope: FastifyInstance, error: unknown): Rescue | undefined {
 function causesOf (error: Thrown): Thrown[] {
   const causes: Thrown[] = []
   let link = error
-  while (link.cause != null && ownStatus(link) === undefined && causes.length < MOST_CAUSES) {
+  while (link.cause != null && ownStatus(link) === undefined && causes.length < MAX_CAUSES) {
     causes.push(link = asThrown(link.cause))
   }
   return causes

@@ -1,3 +1,4 @@
+// Tells what kind of error a thrown value is, and whose status and headers it carries.
 import { asThrown, isObject, type Thrown } from '../core/values.js'
 import { isErrorStatus, isFraming } from '../http/semantics.js'
 import { isJSendError, isJSendFail } from './classes.js'

@@ -1,3 +1,4 @@
+// HTTP's own rules for statuses, media types and headers.
 import { STATUS_CODES } from 'node:http'
 
 export const JSON_TYPE = 'application/json; charset=utf-8'

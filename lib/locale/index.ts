@@ -65,7 +65,7 @@ export const localePlugin: FastifyPluginAsync<LocaleOptions> = fp(plugin, {
 export default localePlugin
 
 // Intl.Locale takes microseconds for each, and no person has more.
-const MOST_PREFERENCES = 32
+const MAX_PREFERENCES = 32
 
 // The written forms of Norwegian, which browsers and apps name in either way.
 const STAND_INS: Record<string, string[]> = { nb: ['no'], no: ['nb'], nn: ['no', 'nb'] }
@@ -108,7 +108,7 @@ function localeMatcher (
     const excluded = new Set([...preferences.excluded].map(bareTag))
     const allowed = offers.filter(({ text }) =>
       accepted.includes(text) || !prefixesOf(text).some(range => excluded.has(range)))
-    for (const range of accepted.slice(0, MOST_PREFERENCES)) {
+    for (const range of accepted.slice(0, MAX_PREFERENCES)) {
       const offer = range === '*' ? allowed[0] : closest(range, allowed, accepted)
       if (offer !== undefined) return offer.locale
     }

@@ -1,6 +1,8 @@
+import { getOrInsert } from '../core/collections.js'
 import { InvalidEntity } from '../core/error-codes.js'
 import { kComponent, kHoldsEntities, kRefersTo } from '../core/symbols.js'
-import type { ApiVersion, Component, ReferToComponent } from '../present/presentable.js'
+import type { ApiVersion } from '../present/api-version.js'
+import type { Component, ReferToComponent } from '../present/presentable.js'
 import {
   isAnnotation, isNode, keeping, literalsOf, mapSchema, orNull, requiredOf, without, type SchemaNode
 } from '../schema/node.js'
@@ -44,16 +46,14 @@ export class Components {
   readonly #fingerprints = new Map<string, string>()
 
   static of (document: Document): Components {
-    let components = byDocument.get(document.paths)
-    if (components === undefined) byDocument.set(document.paths, components = new Components(document))
-    return components
+    return getOrInsert(byDocument, document.paths, () => new Components(document))
   }
 
   private constructor (document: Document) {
     this.dialect =
       document.openapi === undefined ? '2.0' : document.openapi.startsWith('3.0') ? '3.0' : '3.1'
     this.prefix = finishedReference(LOCAL, this.dialect)
-    this.#inline = new InlineSchemas(this.dialect, this.entities.outlines)
+    this.#inline = new InlineSchemas(this.dialect, this.entities.summaries)
     this.#schemas = schemasOf(document)
   }
 
@@ -92,17 +92,12 @@ export class Components {
   fingerprint (schema: SchemaNode): string {
     const bare = ({ description, example, examples, $id, ...node }: SchemaNode): SchemaNode =>
       Object.fromEntries(Object.entries(mapSchema(node, bare)).sort(([a], [b]) => a < b ? -1 : 1))
-    const text = JSON.stringify(schema)
-    if (!this.#fingerprints.has(text)) {
-      this.#fingerprints.set(text, JSON.stringify(bare(translate(schema, this.dialect))))
-    }
-    return this.#fingerprints.get(text)!
+    return getOrInsert(this.#fingerprints, JSON.stringify(schema), () =>
+      JSON.stringify(bare(translate(schema, this.dialect))))
   }
 
   #nameOf ({ name, isUnnamed, identity }: Component): string {
-    if (!isUnnamed) return name
-    if (!this.#numbers.has(identity)) this.#numbers.set(identity, this.#numbers.size + 1)
-    return `${name}${this.#numbers.get(identity)}`
+    return isUnnamed ? name + getOrInsert(this.#numbers, identity, () => this.#numbers.size + 1) : name
   }
 
   #defineWaiting (): void {
@@ -121,7 +116,7 @@ export class Components {
     const numberOf = partNumbering(schema)
     const { root, targets } = translateWithParts(schema, {
       dialect: this.dialect,
-      outlines: this.entities.outlines,
+      summaries: this.entities.summaries,
       isInline: false,
       referenceTo: (_count, part) => `${LOCAL}${name}.${numberOf(part)}`
     })
@@ -157,8 +152,8 @@ export function nameTaken (name: string): Error {
 // An app's schema may hold a named entity's `.schema`, which the document has as a component.
 
 class EntityReferences {
-  /** By reference, as much of each entity as tells it from others in a `oneOf`. */
-  readonly outlines = new Map<string, SchemaNode>()
+  /** By reference, a summary of each entity: as much as tells it from others in a `oneOf`. */
+  readonly summaries = new Map<string, SchemaNode>()
 
   constructor (private readonly refer: ReferToComponent) {}
 
@@ -172,7 +167,7 @@ class EntityReferences {
     }
 
     const reference = this.refer(component)
-    this.outlines.set(reference.$ref!, outlineOf(schema))
+    this.summaries.set(reference.$ref!, summaryOf(schema))
     const annotations = keeping(Object.fromEntries(Object.entries(schema)), isAnnotation)
     if (schema.nullable === true || [schema.type].flat().includes('null')) {
       return orNull({ ...annotations, ...reference })
@@ -199,9 +194,9 @@ function withoutEntityDefinitions (schema: SchemaNode): SchemaNode {
   return holdsEntities ? without(schema, 'definitions') : schema
 }
 
-function outlineOf (schema: SchemaNode): SchemaNode {
+function summaryOf (schema: SchemaNode): SchemaNode {
   const telling = ['type', 'nullable', 'const', 'enum', 'anyOf', 'properties', 'required']
-  return mapSchema(keeping(schema, keyword => telling.includes(keyword)), outlineOf)
+  return mapSchema(keeping(schema, keyword => telling.includes(keyword)), summaryOf)
 }
 
 /** Without a `mapping`, a discriminator says that a component's tag is the component's name. */

@@ -1,6 +1,6 @@
 import { BOUNDS } from '../schema/emit/draft7.js'
-import type { TargetOf } from '../schema/emit/group.js'
 import { portable } from '../schema/emit/portable.js'
+import type { TargetOf } from '../schema/group.js'
 import {
   asNode, combines, distinct, entriesOf, isAnnotation, isNever, isNode, keeping, mapSchema, nodesOf,
   requiredOf, withAnyOf, withEitherArm, without, type SchemaNode

@@ -1,4 +1,5 @@
-import { REFUSES_BODIES, type FailDeclaration } from '../context/route.js'
+// The schemas of the envelopes that a route can send under one status.
+import { REFUSES_BODIES, type FailDeclaration } from '../context/endpoint.js'
 import type { Settings } from '../context/settings.js'
 import { kDescribesFaults } from '../core/symbols.js'
 import { mediaTypeFor } from '../envelope/format.js'
@@ -7,7 +8,7 @@ import { requiredOf, type SchemaNode } from '../schema/node.js'
 import { embeddable } from '../schema/standard-schema.js'
 import type { Components } from './components.js'
 
-export interface Context {
+export interface ResponseContext {
   settings: Settings
   /** The status of a validation failure, if the route validates anything. */
   validationKey: string | undefined
@@ -34,7 +35,7 @@ export function sharedEnvelopes (settings: Settings): Array<[name: string, schem
 
 /** For each media type, the schema of all that can be sent under one key of a route's `response`. */
 export function envelopesFor (
-  key: string, body: SchemaNode | undefined, context: Context, byHand: Member[] = []
+  key: string, body: SchemaNode | undefined, context: ResponseContext, byHand: Member[] = []
 ): Map<string, object> {
   const members = [...byHand, ...membersFor(key, body, context)]
   const types = new Set(members.map(([mediaType]) => mediaType))
@@ -45,7 +46,7 @@ export function envelopesFor (
   }))
 }
 
-function membersFor (key: string, body: SchemaNode | undefined, context: Context): Member[] {
+function membersFor (key: string, body: SchemaNode | undefined, context: ResponseContext): Member[] {
   const { settings, components, getSchema, isSwagger2 } = context
   const { writer } = settings
   const described = describedEnvelopes(body, getSchema)
@@ -84,7 +85,7 @@ function membersFor (key: string, body: SchemaNode | undefined, context: Context
 }
 
 /** The data of the fails that the plugin itself sends under a 4xx. */
-function ownFailData (key: string, { settings, validationKey, fails }: Context): object[] {
+function ownFailData (key: string, { settings, validationKey, fails }: ResponseContext): object[] {
   const isEndpoint = fails !== undefined
   const hasFaults = key === validationKey || (isEndpoint && REFUSES_BODIES.includes(key))
   // `clientErrors: 'fail'` sends `{ message }`, which faults with no details look like.
@@ -96,11 +97,11 @@ function ownFailData (key: string, { settings, validationKey, fails }: Context):
   ]
 }
 
-export function failsAt (key: string, { fails = [] }: Context): FailDeclaration[] {
+export function failsAt (key: string, { fails = [] }: ResponseContext): FailDeclaration[] {
   return fails.filter(({ statusCode }) => String(statusCode) === key)
 }
 
-function declaredSchema (fail: FailDeclaration, { settings, components }: Context): object {
+function declaredSchema (fail: FailDeclaration, { settings, components }: ResponseContext): object {
   const { code, description, schema } = fail
   const envelope = {
     ...settings.writer.schemas.fail(withCodeAtTopOnly(embeddable(schema))),

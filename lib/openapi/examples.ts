@@ -1,10 +1,11 @@
+// Puts a response's examples in envelopes, and where @fastify/swagger looks for them.
 import type { Envelope } from '../../types/envelope.js'
 import { describedEnvelopes } from '../envelope/schemas.js'
 import { whyNotEnvelope } from '../envelope/values.js'
 import { reasonPhrase } from '../http/semantics.js'
 import { isNode, mapSchema, type SchemaNode } from '../schema/node.js'
 import type { Dialect } from './dialect.js'
-import type { Context } from './envelopes.js'
+import type { ResponseContext } from './envelopes.js'
 
 interface Media {
   schema?: SchemaNode | undefined
@@ -38,7 +39,7 @@ export function withValidExamples (schema: SchemaNode, dialect: Dialect | undefi
 }
 
 /** A media type whose examples of the data are put in envelopes, as its schema is. */
-export function withWrappedExamples (media: Media, statusCode: number, context: Context): Media {
+export function withWrappedExamples (media: Media, statusCode: number, context: ResponseContext): Media {
   const { settings, getSchema } = context
   const mayBeWrapped = settings.keepsEnvelopes || describedEnvelopes(media.schema, getSchema).length > 0
   function wrap (data: unknown): unknown {

@@ -1,3 +1,4 @@
+import { getOrInsert } from '../core/collections.js'
 import { bundle, type Bundle, type BundleOptions } from '../schema/bundle.js'
 import { isAnnotation, isNode, keeping, mapSchema, partsOf, type SchemaNode } from '../schema/node.js'
 import { follow, hasReferences, type Located } from '../schema/references.js'
@@ -12,13 +13,13 @@ export class InlineSchemas {
   readonly #contents = new Map<string, string>()
 
   constructor (
-    private readonly dialect: Dialect, private readonly outlines: ReadonlyMap<string, SchemaNode>
+    private readonly dialect: Dialect, private readonly summaries: ReadonlyMap<string, SchemaNode>
   ) {}
 
   write (schema: SchemaNode): SchemaNode {
     const { root, targets } = translateWithParts(schema, {
       dialect: this.dialect,
-      outlines: this.outlines,
+      summaries: this.summaries,
       isInline: true,
       first: locatedIn({ schema }).filter(located => located.schema.$id !== undefined),
       referenceTo: (_count, part) => this.#idOf(part)
@@ -80,18 +81,18 @@ function withCoveredValues (schema: SchemaNode): SchemaNode {
 interface PartsOptions extends BundleOptions {
   dialect: Dialect
   isInline: boolean
-  /** What is known of the components that the schema refers to. */
-  outlines: ReadonlyMap<string, SchemaNode>
+  /** By reference, the types and tags of the components that the schema refers to. */
+  summaries: ReadonlyMap<string, SchemaNode>
 }
 
 /** A schema and its parts, each in a document's dialect. */
 export function translateWithParts (schema: SchemaNode, options: PartsOptions): Bundle {
-  const { dialect, isInline, outlines } = options
+  const { dialect, isInline, summaries } = options
   const bundled = bundle(schema, options)
   const mapTargets = (change: (target: SchemaNode) => SchemaNode): Map<string, SchemaNode> =>
     new Map(Array.from(bundled.targets, ([$ref, target]) => [$ref, change(target)]))
   const parts = mapTargets(withClosedRecords)
-  const targets = { get: ($ref: string) => parts.get($ref) ?? outlines.get($ref) }
+  const targets = { get: ($ref: string) => parts.get($ref) ?? summaries.get($ref) }
   const finish = (node: SchemaNode): SchemaNode =>
     withLoneReferences(translate(node, dialect, { targets, isInline }))
   return { ...bundled, root: finish(bundled.root), targets: mapTargets(finish) }
@@ -145,8 +146,5 @@ const rulesOf = memoized(({ schema }) => JSON.stringify(
 /** Parts refer back to the schemas around them, which would be read again for each part. */
 function memoized<Result> (compute: (located: Located) => Result): (located: Located) => Result {
   const results = new WeakMap<Located, Result>()
-  return located => {
-    if (!results.has(located)) results.set(located, compute(located))
-    return results.get(located)!
-  }
+  return located => getOrInsert(results, located, () => compute(located))
 }

@@ -5,7 +5,9 @@ import { isJsonType, isWrappedStatus, reasonPhrase } from '../http/semantics.js'
 import { without, type SchemaNode } from '../schema/node.js'
 import { fromStandardSchema } from '../schema/standard-schema.js'
 import { translate } from './dialect.js'
-import { envelopesFor, failsAt, isRefusal, statusOf, type Context, type Member } from './envelopes.js'
+import {
+  envelopesFor, failsAt, isRefusal, statusOf, type Member, type ResponseContext
+} from './envelopes.js'
 import { mediaOf, withExamples, withValidExamples, withWrappedExamples } from './examples.js'
 
 export type Responses = Record<string, SchemaNode>
@@ -15,7 +17,7 @@ const RANGE_DESCRIPTIONS: Record<string, string> = {
 }
 
 /** A route's `response` schemas, rewritten as envelopes and completed with its errors. */
-export function describeResponses (schema: SchemaNode, context: Context): Responses {
+export function describeResponses (schema: SchemaNode, context: ResponseContext): Responses {
   const declared: Responses = Object.fromEntries(
     Object.entries(schema.response ?? {}).map(([key, response]) => [key.toLowerCase(), response])
   )
@@ -38,7 +40,7 @@ export function describeResponses (schema: SchemaNode, context: Context): Respon
 }
 
 function isWrapped (
-  key: string, response: SchemaNode | undefined, produces: unknown, { settings }: Context
+  key: string, response: SchemaNode | undefined, produces: unknown, { settings }: ResponseContext
 ): boolean {
   if (isRefusal(key)) return true
   const types = response?.content ? Object.keys(response.content) : produces
@@ -53,12 +55,12 @@ function isFile ({ format, contentMediaType, contentEncoding }: SchemaNode): boo
     (contentMediaType !== undefined && contentEncoding === undefined)
 }
 
-function descriptionOf (response: SchemaNode | undefined, { getSchema }: Context): unknown {
+function descriptionOf (response: SchemaNode | undefined, { getSchema }: ResponseContext): unknown {
   return response?.['x-response-description'] ?? response?.description ??
     dereference(response, getSchema)?.description
 }
 
-function defaultDescription (key: string, context: Context): string {
+function defaultDescription (key: string, context: ResponseContext): string {
   const declared = failsAt(key, context).flatMap(fail => fail.description ?? []).join(' ')
   return declared || (RANGE_DESCRIPTIONS[key] ?? reasonPhrase(statusOf(key)))
 }
@@ -67,7 +69,7 @@ const JSON_MEDIA = 'application/json'
 
 /** The body of one response, in its envelopes, and in a form that @fastify/swagger shows whole. */
 function wrapBody (
-  key: string, response: SchemaNode | undefined, produces: unknown, context: Context
+  key: string, response: SchemaNode | undefined, produces: unknown, context: ResponseContext
 ): object {
   const { content, headers, 'x-response-description': description, ...rest } = response ?? {}
   const statusCode = statusOf(key) || 200
@@ -101,7 +103,7 @@ function wrapBody (
 }
 
 /** An app that sets the format's media type by itself sends a refusal of its own making, unwrapped. */
-function sentByHand (key: string, content: SchemaNode['content'], context: Context): Member[] {
+function sentByHand (key: string, content: SchemaNode['content'], context: ResponseContext): Member[] {
   const { settings: { writer }, getSchema } = context
   const types = new Set([mediaTypeFor(writer, 'fail'), mediaTypeFor(writer, 'error')])
   return [...types].flatMap((type): Member[] => {

@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyRequest, FastifySchema, RouteOptions } from 'fastify'
 import { appOf, declaringScopeOf, lastHeadScopeOf } from '../context/apps.js'
-import { endpointOf } from '../context/route.js'
+import { endpointOf } from '../context/endpoint.js'
 import { DEFAULT_SETTINGS, scopeOf, scopeSettings, type Settings } from '../context/settings.js'
 import { mediaTypeFor } from '../envelope/format.js'
 import type { SchemaNode } from '../schema/node.js'

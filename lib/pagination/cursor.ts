@@ -1,11 +1,15 @@
+// A cursor's text. Clients hold cursors, so what this has written must always be read.
 import { LRUCache } from 'lru-cache'
+import { getOrInsert } from '../core/collections.js'
 import { toPresentError } from '../core/data-error.js'
 import { CannotPage, InvalidOption } from '../core/error-codes.js'
 import { isObject, show } from '../core/values.js'
 import { newValidator } from '../schema/ajv.js'
 import { filterFor } from '../schema/filter/index.js'
-import { mapSchema, type SchemaNode } from '../schema/node.js'
-import { fromStandardSchema } from '../schema/standard-schema.js'
+import { mapSchema, nodesOf, type SchemaNode } from '../schema/node.js'
+import { normalize } from '../schema/normalize.js'
+import { regExpsOf } from '../schema/patterns.js'
+import { embeddable, fromStandardSchema } from '../schema/standard-schema.js'
 
 // 3,072 bytes of JSON. Two such cursors still leave room in the 16 kB of headers that Node reads.
 const LONGEST_POSITION = 4096
@@ -48,30 +52,34 @@ export function cursorCodec (by: object): CursorCodec {
   if (schema.type !== 'object' || !isObject(schema.properties)) {
     throw new InvalidOption('reply.paginateByCursor', 'by', 'the schema of an object', show(by))
   }
-  const text = JSON.stringify(schema)
-  let codec = codecs.get(text)
-  if (codec === undefined) codecs.set(text, codec = compile(asColumns(JSON.parse(text))))
-  return codec
+  const flagged = nodesOf(schema).map(node => regExpsOf(node).join())
+  return getOrInsert<string, CursorCodec>(codecs, JSON.stringify([schema, flagged]), () => compile(schema))
 }
 
 /** As a database has them: a time may have no zone, and an integer has at most 64 bits. */
 function asColumns (given: SchemaNode): SchemaNode {
-  const schema = mapSchema(given, asColumns)
+  const regExps = regExpsOf(given)
+  const schema: SchemaNode = { ...mapSchema(given, asColumns), ...regExps.length > 0 && { regExps } }
   const { format } = schema
   if (format === 'date-time' || format === 'time') return { ...schema, format: `iso-${format}` }
   const isInteger = [schema.type].flat().includes('integer')
   return isInteger ? { minimum: -LARGEST_INTEGER, maximum: LARGEST_INTEGER, ...schema } : schema
 }
 
-function compile (schema: SchemaNode): CursorCodec {
-  const validator = newValidator()
+function compile (by: SchemaNode): CursorCodec {
+  const schema = asColumns(normalize(embeddable(by)))
+  const validator = newValidator().addKeyword({
+    keyword: 'regExps',
+    type: 'string',
+    validate: (regExps: RegExp[], text: string) => regExps.every(regExp => regExp.test(text))
+  })
   const fits = validator.compile(schema)
-  const shape = filterFor({ ...schema, additionalProperties: false })
+  const filter = filterFor({ ...schema, additionalProperties: false })
 
   function textOf (row: unknown): string {
     let columns: unknown
     try {
-      columns = shape.apply(row)
+      columns = filter.apply(row)
     } catch (error) {
       throw toPresentError(error, row)
     }

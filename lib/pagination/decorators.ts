@@ -1,3 +1,4 @@
+// `reply.paginate` and `reply.paginateByCursor`: they load a page's rows, and set its headers.
 import type { FastifyReply } from 'fastify'
 import type { CursorPaging, CursorSource, PageSource, Paging } from '../../types/pagination.js'
 import { aFunction, checkOptions } from '../core/check-options.js'
@@ -6,7 +7,7 @@ import { exposeToBrowsers } from '../http/negotiation.js'
 import { CursorPager } from './cursor-page.js'
 import { cursorCodec, encodeCursor } from './cursor.js'
 import type { Limits } from './limits.js'
-import { addLinks, rememberPaging, type Links } from './links.js'
+import { addLinks, rememberPage, type Links } from './links.js'
 import { readCursorQuery, readPageQuery, type PageRequest } from './query.js'
 
 const SOURCE_RULES = {
@@ -31,7 +32,7 @@ export async function paginate<Row> (
     prev_page: hasPrev ? page - 1 : null
   }
   setPageHeaders(reply, paging, offset)
-  rememberPaging(reply.request, 'paginate', paging)
+  rememberPage(reply.request, { decorator: 'paginate', paging })
   return rows
 }
 
@@ -46,7 +47,7 @@ export async function paginateByCursor (
   const paging: AnyCursorPaging = { per_page: perPage, next_cursor: next ? encodeCursor(next) : null }
   if (goesBack) paging.prev_cursor = prev ? encodeCursor(prev) : null
   setCursorHeaders(reply, paging)
-  rememberPaging(reply.request, 'paginateByCursor', paging)
+  rememberPage(reply.request, { decorator: 'paginateByCursor', paging })
   return rows
 }
 

@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply } from 'fastify'
 import fp from 'fastify-plugin'
 import type { PaginationOptions } from '../../types/pagination.js'
+import { routeOf } from '../context/route.js'
 import { aFunction, checkPluginOptions, type OptionRules } from '../core/check-options.js'
 import { kBaseUrl, kPageLimits } from '../core/symbols.js'
 import { paginate, paginateByCursor } from './decorators.js'
@@ -29,9 +30,9 @@ async function plugin (fastify: FastifyInstance, options: PaginationOptions): Pr
   checkPluginOptions('paginationPlugin', options, RULES)
   const limits = resolveLimits('paginationPlugin', options, DEFAULT_LIMITS)
 
-  for (const [name, way] of Object.entries({ paginate, paginateByCursor })) {
+  for (const [name, decorator] of Object.entries({ paginate, paginateByCursor })) {
     fastify.decorateReply(name, async function (this: FastifyReply, source: never) {
-      return way(this, source, routeLimits(this.request.routeOptions, limits))
+      return decorator(this, source, routeLimits(routeOf(this.request), limits))
     })
   }
   fastify.decorateReply(kBaseUrl, { getter: () => options.baseUrl })

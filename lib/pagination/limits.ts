@@ -1,3 +1,4 @@
+// The default and the largest size of a page, for the plugin and for each route.
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import type { PageLimits } from '../../types/pagination.js'
 import { checkOptions, type OptionRule, type OptionRules } from '../core/check-options.js'

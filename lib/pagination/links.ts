@@ -1,9 +1,10 @@
+// The Link header of a page, and what the decorators leave for `pageOf` and the cache.
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { PaginationOptions } from '../../types/pagination.js'
 import { kBaseUrl, kLinks, kPaging } from '../core/symbols.js'
 import { invalidArgument } from '../envelope/values.js'
 import { searchParamsOf } from '../http/semantics.js'
-import type { PagingDecorator } from './style.js'
+import type { PagingStyle } from '../present/presentable.js'
 
 // Clients and proxies refuse larger headers, and the links are only a convenience.
 const LONGEST_LINK_HEADER = 8000
@@ -59,14 +60,14 @@ function baseUrlOf ({ [kBaseUrl]: given = '', request }: PagedReply): string {
 }
 
 /** What a decorator leaves on the request, for the page that presents its rows. */
-interface LoadedPage { way: PagingDecorator, paging: object }
+interface LoadedPage { decorator: PagingStyle['decorator'], paging: object }
 
 type PagedRequest = FastifyRequest & { [kPaging]?: LoadedPage }
 
-export function rememberPaging (request: PagedRequest, way: PagingDecorator, paging: object): void {
-  request[kPaging] = { way, paging }
+export function rememberPage (request: PagedRequest, page: LoadedPage): void {
+  request[kPaging] = page
 }
 
-export function pagingOf (request: PagedRequest | undefined): LoadedPage | undefined {
+export function loadedPageOf (request: PagedRequest | undefined): LoadedPage | undefined {
   return request?.[kPaging]
 }

@@ -1,22 +1,22 @@
 import { Type, type TSchema } from '@sinclair/typebox'
 import type { FastifyRequest } from 'fastify'
-import type { Listable } from '../../types/entity.js'
 import type {
   CursorPageOptions, CursorPagingFor, PageOf, PageOptions, PagingFor
 } from '../../types/pagination.js'
+import type { Listable } from '../../types/presenting.js'
+import { routeOf } from '../context/route.js'
 import { aBoolean, anyOf, checkOptions, type OptionRules } from '../core/check-options.js'
+import { getOrInsert } from '../core/collections.js'
 import { CannotPage } from '../core/error-codes.js'
-import { kCheckVersions, kDescribe, kMadeOf, kOutline, kPagedBy, kPresenter } from '../core/symbols.js'
-import { lazyTarget } from '../entity/declaration.js'
+import { kPresentable } from '../core/symbols.js'
+import { targetOf } from '../entity/declaration.js'
 import { entity, listOf } from '../entity/entity.js'
-import { checkVersions } from '../entity/versions.js'
-import type { FieldSelection, Outlined } from '../present/field-tree.js'
+import type { FieldSelection } from '../present/field-tree.js'
 import {
-  asPresenter, type ApiVersion, type Describable, type Presenter, type PresentOptions,
-  type ReferToComponent, type SchemaView
+  presentableOf, type PagingStyle, type Presentable, type Presenter, type PresentOptions
 } from '../present/presentable.js'
-import { pagingOf } from './links.js'
-import { presentedStyle, spell, type PagingDecorator, type PagingStyle } from './style.js'
+import { loadedPageOf } from './links.js'
+import { presentedStyle, spell } from './style.js'
 
 const PAGE_RULES: OptionRules<PageOptions> = { names: anyOf('snake_case', 'camelCase') }
 const CURSOR_RULES: OptionRules<CursorPageOptions> = { ...PAGE_RULES, previous: aBoolean }
@@ -32,7 +32,7 @@ export function pageOf<Of extends Listable, const Given extends PageOptions = {}
   item: Of, options?: Given & PageOptions
 ): PageOf<Of, PagingFor<Given>> {
   checkOptions('pageOf', options ?? {}, PAGE_RULES)
-  return presenting(item, styleOf('paginate', options)) as never
+  return pagePresenting(item, styleOf('paginate', options)) as never
 }
 
 /**
@@ -46,55 +46,53 @@ export function cursorPageOf<Of extends Listable, const Given extends CursorPage
   item: Of, options?: Given & CursorPageOptions
 ): PageOf<Of, CursorPagingFor<Given>> {
   checkOptions('cursorPageOf', options ?? {}, CURSOR_RULES)
-  return presenting(item, styleOf('paginateByCursor', options)) as never
+  return pagePresenting(item, styleOf('paginateByCursor', options)) as never
 }
 
-function styleOf (way: PagingDecorator, options: CursorPageOptions | undefined): PagingStyle {
+function styleOf (decorator: PagingStyle['decorator'], options?: CursorPageOptions): PagingStyle {
   const names = options?.names === 'camelCase' ? options.names : undefined
-  return { way, names, previous: options?.previous === true }
+  return { decorator, names, previous: options?.previous === true }
 }
 
-function pagingFor (request: FastifyRequest | undefined, { way, names, previous }: PagingStyle): object {
-  const made = pagingOf(request)
-  if (made?.way !== way) {
-    throw new CannotPage(`the handler must return the rows of paginationPlugin's reply.${way}`)
+function pagingFor (request: FastifyRequest | undefined, style: PagingStyle): object {
+  const { decorator, names, previous } = style
+  const loaded = loadedPageOf(request)
+  if (loaded?.decorator !== decorator) {
+    throw new CannotPage(`the handler must return the rows of paginationPlugin's reply.${decorator}`)
   }
-  if (previous && !('prev_cursor' in made.paging)) {
+  if (previous && !('prev_cursor' in loaded.paging)) {
     throw new CannotPage('`previous: true` needs a `loadBefore` in reply.paginateByCursor')
   }
-  if (names !== undefined && presentedStyle(request!.routeOptions)?.names !== names) {
+  if (names !== undefined && presentedStyle(routeOf(request!))?.names !== names) {
     throw new CannotPage("a page with `names` must be the route's `present`, to spell its parameters")
   }
-  return made.paging
+  return loaded.paging
 }
 
-function presenting (item: Listable, style: PagingStyle): object {
-  const { way } = style
+/** A page is presented by an entity of `{ items, paging }`, but its field names are the items'. */
+function pagePresenting (item: Listable, style: PagingStyle): object {
   const items = listOf(item)
   const paging = pagingEntity(style)
   const page = entity<{ items: unknown, paging: unknown }>().expose({ items, paging } as never)
-  const whole = [page, paging].map(part => lazyTarget(part, way)().declaration)
+  const [ofItems, ofPage] = [presentableOf(items)!, presentableOf(page)!]
+  const whole = [page, paging].map(part => targetOf(part)!.declaration)
 
   const presenter: Presenter = {
-    get ofRows () { return asPresenter(items, way).ofRows },
-    toData (rows, options, call) {
-      const made = pagingFor(options.request as FastifyRequest | undefined, style)
-      const asked = askingOfItems(call?.selection, options.include)
-      return asPresenter(page, way)
-        .toData({ items: rows, paging: made }, selectingItems(options), { ...call, selection: asked })
+    get ofRows () { return ofItems.presenter().ofRows },
+    toData (rows, options, context) {
+      const model = { items: rows, paging: pagingFor(options.request as FastifyRequest, style) }
+      const selection = selectionOfItems(context?.selection, options.include)
+      return ofPage.presenter().toData(model, selectingItems(options), { ...context, selection })
     }
   }
-  return Object.freeze({
-    [kPresenter]: presenter,
-    [kPagedBy]: style,
-    [kMadeOf]: page,
-    [kOutline]: (items as unknown as Outlined)[kOutline],
-    [kCheckVersions]: (version: ApiVersion, seen: Set<object>) =>
-      checkVersions(lazyTarget(items, way), version, seen),
-    [kDescribe]: (refer: ReferToComponent | undefined, view?: SchemaView) =>
-      (page as unknown as Describable)[kDescribe](refer, { ...view, whole }),
-    get schema () { return page.schema }
-  })
+  const presentable: Presentable = {
+    ...ofItems,
+    presenter: () => presenter,
+    describe: (refer, view) => ofPage.describe(refer, { ...view, whole }),
+    target: ofPage.target,
+    paging: style
+  }
+  return Object.freeze({ [kPresentable]: presentable, get schema () { return page.schema } })
 }
 
 // An empty path selects `items` itself, and none of its fields.
@@ -107,10 +105,12 @@ function selectingItems (options: PresentOptions): PresentOptions {
 }
 
 /** The option `include` is added here and not rewritten, since an entity's conditions may read it. */
-function askingOfItems (asked: FieldSelection | undefined, option: unknown): FieldSelection | undefined {
-  if (asked === undefined && !Array.isArray(option)) return undefined
-  const include = [asked?.include ?? [], Array.isArray(option) ? option : []].flat()
-  return { include: inItems(include), fields: inItems(asked?.fields, ALWAYS_SENT) }
+function selectionOfItems (
+  selection: FieldSelection | undefined, option: unknown
+): FieldSelection | undefined {
+  if (selection === undefined && !Array.isArray(option)) return undefined
+  const include = [selection?.include ?? [], Array.isArray(option) ? option : []].flat()
+  return { include: inItems(include), fields: inItems(selection?.fields, ALWAYS_SENT) }
 }
 
 /** What is no list is left for the entity to refuse. */
@@ -140,18 +140,17 @@ const NEVER_NULL = ['page', 'per_page']
 const entities = new Map<string, Listable>()
 
 /** The entity of a page's `paging`. Each set of keys has its own name. */
-function pagingEntity ({ way, names, previous }: PagingStyle): Listable {
-  const [kind, fields] = way === 'paginate'
+function pagingEntity ({ decorator, names, previous }: PagingStyle): Listable {
+  const [kind, fields] = decorator === 'paginate'
     ? ['', COUNTS]
     : previous ? ['TwoWayCursor', TWO_WAY] : ['Cursor', FORWARD]
   const name = `JSend${names === undefined ? '' : 'CamelCase'}${kind}Paging`
-  if (!entities.has(name)) {
+  return getOrInsert(entities, name, () => {
     let paging = entity<Record<string, never>>(name)
     for (const [key, schema] of Object.entries<TSchema>(fields)) {
       const options = { as: spell(key, names), nullable: !NEVER_NULL.includes(key) }
       paging = paging.expose(key, schema, options as never) as never
     }
-    entities.set(name, paging)
-  }
-  return entities.get(name)!
+    return paging
+  })
 }

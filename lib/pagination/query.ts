@@ -1,13 +1,15 @@
+// Reads and checks the paging parameters of a request.
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { hideFromSchema, invalidQuery, type QueryFault } from '../context/query-parameters.js'
+import {
+  hideFromSchema, invalidQuery, type QueryFault, type QueryParameter
+} from '../context/query-parameters.js'
+import { routeOf } from '../context/route.js'
 import { kSentPaging } from '../core/symbols.js'
 import { hasKey } from '../core/values.js'
 import { searchParamsOf } from '../http/semantics.js'
 import type { Cursor, CursorCodec } from './cursor.js'
 import type { Limits } from './limits.js'
-import {
-  ALL_PARAMETERS, isSurelyRead, pagedBy, parametersOf, presentedStyle, spell, type Parameter
-} from './style.js'
+import { isSurelyRead, pagedBy, parametersOf, presentedStyle, spell, SPELLINGS } from './style.js'
 
 export interface PageRequest {
   page: number
@@ -15,13 +17,13 @@ export interface PageRequest {
   offset: number
 }
 
-type Fault = Omit<QueryFault, 'instancePath'>
+type PagingFault = Omit<QueryFault, 'instancePath'>
 
 /** With the paging parameters that had a value before validation. */
 type PreparedRequest = FastifyRequest & { [kSentPaging]?: string[] }
 
 const INTEGER = /^[+-]?\d+$/
-const REPEATED: Fault = { keyword: 'maxItems', params: { limit: 1 }, message: 'must not be repeated' }
+const REPEATED: PagingFault = { keyword: 'maxItems', params: { limit: 1 }, message: 'must not be repeated' }
 
 /**
  * Reads paging parameters from the URL itself: a route's schema may have coerced `1.5` to 1,
@@ -42,12 +44,12 @@ class Query {
     return ''
   }
 
-  integer (parameter: Parameter, fallback: number, minimum: number, maximum: number): number {
-    const name = spell(parameter, presentedStyle(this.request.routeOptions)?.names)
+  integer (parameter: QueryParameter, fallback: number, minimum: number, maximum: number): number {
+    const name = spell(parameter, presentedStyle(routeOf(this.request))?.names)
     const text = this.text(name)
     if (text === '') return Math.min(this.#defaultOf(name, minimum) ?? fallback, maximum)
     const value = INTEGER.test(text) ? Number(text) : NaN
-    const fault = faultOf(value, minimum, maximum)
+    const fault = integerFault(value, minimum, maximum)
     if (fault === undefined) return value
     this.refuse(name, fault)
     return fallback
@@ -62,7 +64,7 @@ class Query {
     return INTEGER.test(text) && Number(text) >= minimum ? Number(text) : undefined
   }
 
-  refuse (name: string, fault: Fault): void {
+  refuse (name: string, fault: PagingFault): void {
     this.#validation.push({ instancePath: `/${name}`, ...fault })
   }
 
@@ -102,8 +104,8 @@ export function readCursorQuery (
 }
 
 // In Ajv's shape and words, so that `validationMessage` can translate these too.
-function faultOf (value: number, minimum: number, maximum: number): Fault | undefined {
-  const beyond = (keyword: string, comparison: string, limit: number): Fault =>
+function integerFault (value: number, minimum: number, maximum: number): PagingFault | undefined {
+  const beyond = (keyword: string, comparison: string, limit: number): PagingFault =>
     ({ keyword, params: { comparison, limit }, message: `must be ${comparison} ${limit}` })
   if (Number.isNaN(value)) {
     return { keyword: 'type', params: { type: 'integer' }, message: 'must be integer' }
@@ -115,18 +117,18 @@ function faultOf (value: number, minimum: number, maximum: number): Fault | unde
 /** A `preValidation` hook, so that a paged route's schema does not refuse what paging allows. */
 export function prepareQuery (request: PreparedRequest, _reply: FastifyReply, done: () => void): void {
   const query = request.query as Record<string, unknown> | null
-  for (const name of ALL_PARAMETERS) {
+  for (const [name, parameter] of SPELLINGS) {
     const given = query?.[name]
     if (given === undefined) continue
     if (!isBlank(given)) (request[kSentPaging] ??= []).push(name)
-    const route = request.routeOptions
+    const route = routeOf(request)
     if (pagedBy(route) === undefined || !parametersOf(route).includes(name)) continue
     const isRepeated = searchParamsOf(request.url).getAll(name).length > 1
     // A schema would call a repeat a wrong type. The decorator finds it in the URL, and names it.
     if (isRepeated && isSurelyRead(route, name)) query![name] = [given].flat()[0]
     // A form sends `?page=` for the default.
     if (isBlank(query![name]) && name !== 'cursor') delete query![name]
-    else if (typeof given === 'string' || isRepeated) hideFromSchema(request, name)
+    else if (typeof given === 'string' || isRepeated) hideFromSchema(request, parameter, name)
   }
   done()
 }

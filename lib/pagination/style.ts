@@ -1,76 +1,67 @@
+// How a route says that it is paged, and how it spells its parameters and its headers.
 import { Type, type TInteger, type TObject, type TOptional } from '@sinclair/typebox'
 import type { CursorPageOptions } from '../../types/pagination.js'
+import { parametersFor, QUERY_PARAMETERS, type QueryParameter } from '../context/query-parameters.js'
 import { InvalidOption } from '../core/error-codes.js'
-import { kPagedBy, kPageParameter } from '../core/symbols.js'
+import { kPageParameter } from '../core/symbols.js'
+import { presentableOf, type PagingStyle } from '../present/presentable.js'
 import type { SchemaNode } from '../schema/node.js'
-
-/** The decorator that pages a route. */
-export type PagingDecorator = 'paginate' | 'paginateByCursor'
 
 type Names = CursorPageOptions['names']
 
-/** How a route pages, and how it spells that. */
-export interface PagingStyle {
-  way: PagingDecorator
-  /** `undefined` for the default, snake_case. */
-  names?: 'camelCase' | undefined
-  previous?: boolean
-}
-
-interface Route {
+/** A route's options, or its record. */
+interface PagedRoute {
   url?: string | undefined
   schema?: object | undefined
   config?: { present?: unknown, pagination?: unknown } | undefined
 }
 
-const BY_OFFSET: PagingStyle = { way: 'paginate' }
+const BY_OFFSET: PagingStyle = { decorator: 'paginate' }
 
 /** How a route says that it is paged: by what it presents, `config.pagination` or PageQuery. */
-export function pagedBy (route: Route): PagingStyle | undefined {
+export function pagedBy (route: PagedRoute): PagingStyle | undefined {
   return presentedStyle(route) ??
     (route.config?.pagination !== undefined || usesPageQuery(route) ? BY_OFFSET : undefined)
 }
 
-export function presentedStyle ({ config }: Route): PagingStyle | undefined {
-  return (config?.present as { [kPagedBy]?: PagingStyle } | undefined)?.[kPagedBy]
+export function presentedStyle ({ config }: PagedRoute): PagingStyle | undefined {
+  return presentableOf(config?.present)?.paging
 }
 
 export function spell (name: string, names: Names): string {
   return names === 'camelCase' ? name.replace(/_(.)/g, (_, first: string) => first.toUpperCase()) : name
 }
 
-const PARAMETERS = ['page', 'per_page', 'offset', 'cursor']
+const PARAMETERS = parametersFor('paging')
 const CAMEL_CASE_PARAMETERS = PARAMETERS.map(name => spell(name, 'camelCase'))
 
-export const ALL_PARAMETERS = [...new Set([...PARAMETERS, ...CAMEL_CASE_PARAMETERS])]
+/** Each spelling, with the parameter that it stands for. */
+export const SPELLINGS = [...new Map(PARAMETERS.flatMap(parameter =>
+  [parameter, spell(parameter, 'camelCase')].map(name => [name, parameter] as const)))]
 
-/** The paging parameters, as a route spells them. Cache keys rest on their order. */
-export function parametersOf (route: Route): string[] {
+/** The paging parameters, as a route spells them. */
+export function parametersOf (route: PagedRoute): string[] {
   return presentedStyle(route)?.names === 'camelCase' ? CAMEL_CASE_PARAMETERS : PARAMETERS
 }
 
 /** Whether a paging parameter cannot be the app's own. `config.pagination` serves either way. */
-export function isSurelyRead (route: Route, name: string): boolean {
-  const way = presentedStyle(route)?.way ?? (usesPageQuery(route) ? 'paginate' : undefined)
-  if (name === 'cursor') return way === 'paginateByCursor'
-  return name === 'page' || name === 'offset' ? way === 'paginate' : true
+export function isSurelyRead (route: PagedRoute, name: string): boolean {
+  const { decorator } = presentedStyle(route) ?? (usesPageQuery(route) ? BY_OFFSET : {})
+  if (name === 'cursor') return decorator === 'paginateByCursor'
+  return name === 'page' || name === 'offset' ? decorator === 'paginate' : true
 }
 
 /** Its document would show a `per_page` that the route does not read. */
-export function checkSpelling (route: Route): void {
+export function checkSpelling (route: PagedRoute): void {
   if (presentedStyle(route)?.names === undefined || !usesPageQuery(route)) return
   const rule = "without PageQuery, since the route's page has names: 'camelCase'"
   throw new InvalidOption(`schema of ${route.url}`, 'querystring', rule, 'PageQuery')
 }
 
-function usesPageQuery ({ schema }: Route): boolean {
+function usesPageQuery ({ schema }: PagedRoute): boolean {
   const { querystring, query }: Record<string, SchemaNode | undefined> = { ...schema }
   return hasPageQuery(querystring ?? query)
 }
-
-// On each parameter, so that it survives when PageQuery is combined with other parameters.
-
-export type Parameter = 'page' | 'per_page' | 'offset'
 
 /** A property of `PageQuery`. It can be spread into an object of either TypeBox line. */
 export type PageParameter = TOptional<TInteger> & { '~kind': 'Integer', '~optional': true }
@@ -80,7 +71,8 @@ export type PageQuerySchema =
   TObject<{ page: PageParameter, per_page: PageParameter, offset: PageParameter }> &
   { '~unsafe': { page?: number, per_page?: number, offset?: number } }
 
-function parameter (minimum: number, description: string): PageParameter {
+function parameter (name: QueryParameter, minimum: number): PageParameter {
+  const { description } = QUERY_PARAMETERS[name]
   const schema = Type.Optional(Type.Integer({ minimum, description, [kPageParameter]: true }))
   // Hidden from Ajv, which refuses unknown keywords.
   const marks = { '~kind': { value: 'Integer' }, '~optional': { value: true } }
@@ -89,9 +81,9 @@ function parameter (minimum: number, description: string): PageParameter {
 
 /** The querystring schema of a paged route. It documents; `reply.paginate` checks without it. */
 export const PageQuery = Type.Object({
-  page: parameter(1, 'The page to get. The first is 1.'),
-  per_page: parameter(1, 'Rows on a page.'),
-  offset: parameter(0, 'Rows to skip before the first page.')
+  page: parameter('page', 1),
+  per_page: parameter('per_page', 1),
+  offset: parameter('offset', 0)
 }) as PageQuerySchema
 
 export function hasPageQuery (schema: SchemaNode | undefined): boolean {
@@ -124,13 +116,14 @@ const TWO_WAY_HEADERS = {
   Link: { type: 'string', description: 'Links to the first, prev and next page.' }
 }
 
-const CURSOR = { type: 'string', description: 'Where to go on, as the previous page said.' }
+const CURSOR = { type: 'string', description: QUERY_PARAMETERS.cursor.description }
 
 /** What OpenAPI shows of a paged route. */
-export function documented ({ way, names, previous }: PagingStyle): { query: SchemaNode, headers: object } {
+export function describePaging (style: PagingStyle): { query: SchemaNode, headers: object } {
+  const { decorator, names, previous } = style
   const { page, per_page: perPage, offset } = PageQuery.properties
   const size = { [spell('per_page', names)]: { ...perPage } }
-  const [properties, headers] = way === 'paginate'
+  const [properties, headers] = decorator === 'paginate'
     ? [{ page: { ...page }, ...size, offset: { ...offset } }, PAGE_HEADERS]
     : [{ cursor: CURSOR, ...size }, previous ? TWO_WAY_HEADERS : CURSOR_HEADERS]
   return { query: { type: 'object', properties }, headers }

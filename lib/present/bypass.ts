@@ -1,6 +1,6 @@
-import { kComputedField, kRepresented } from '../core/symbols.js'
-import { onceWarning } from '../core/warnings.js'
-import { isNode, nodesOf, type SchemaNode } from '../schema/node.js'
+import { kComputedField, kRepresented, sharedByBuilds } from '../core/symbols.js'
+import { warn } from '../core/warnings.js'
+import { nodesOf, type SchemaNode } from '../schema/node.js'
 import type { Located } from '../schema/references.js'
 import { childrenOf, SchemaWalker } from '../schema/walker.js'
 
@@ -10,19 +10,21 @@ import { childrenOf, SchemaWalker } from '../schema/walker.js'
 /** By a route's `schema.response`, which its HEAD route shares. */
 const warnedResponses = new WeakSet<object>()
 
-/** Warns if data under this schema would get past an entity, and gives the reason. */
+/** Warns if data under this schema would get past an entity, and gives the field that would. */
 export function warnOfBypass (owner: string, schema: SchemaNode): string | undefined {
   const field = bypassedBy(schema)
-  if (field === undefined) return undefined
-  const why = `its spec ${reasonOf(field)}. Nest the entity, or use listOf or oneOf`
-  onceWarning('FST_JSEND_ENTITY_BYPASSED', `${owner}: ${why}`)()
-  return why
+  if (field !== undefined) warn('FST_JSEND_ENTITY_BYPASSED', `${owner}: ${explainBypass(field)}`)
+  return field
+}
+
+export function explainBypass (field: string): string {
+  return `its spec ${reasonOf(field)}. Nest the entity, or use listOf or oneOf`
 }
 
 /** The same for a route's data that is not presented. It warns once, and gives the reason each time. */
 export function warnOfRouteBypass (route: string, response: object, field: string): string {
   const why = `its response schema ${reasonOf(field)}. Use endpoint({ present }), or represent`
-  if (!warnedResponses.has(response)) onceWarning('FST_JSEND_ENTITY_BYPASSED', `${route}: ${why}`)()
+  if (!warnedResponses.has(response)) warn('FST_JSEND_ENTITY_BYPASSED', `${route}: ${why}`)
   warnedResponses.add(response)
   return why
 }
@@ -35,16 +37,16 @@ export function bypassedBy (schema: SchemaNode): string | undefined {
 /** Such a field of an object in this data that no entity has made. */
 export function bypassedIn (data: unknown, schema: SchemaNode): string | undefined {
   const walker = new SchemaWalker(() => undefined)
-  const places = new Map<unknown, Located[]>([[data, [{ schema }]]])
+  const schemasByValue = new Map<unknown, Located[]>([[data, [{ schema }]]])
   // A Map's iterator also visits what is added on the way.
-  for (const [value, schemas] of places) {
+  for (const [value, schemas] of schemasByValue) {
     if (typeof value !== 'object' || value === null || isRepresented(value)) continue
     const group = walker.flatten(schemas, ['allOf', 'anyOf', 'oneOf'])
     const field = firstComputedIn(group.map(located => located.schema))
     const parts = Object.entries(value).map(([key, part]) =>
       [part, group.flatMap(located => childrenOf(located, value, key))] as const)
     if (field === undefined) {
-      for (const [part, own] of parts) if (own.length > 0) places.set(part, own)
+      for (const [part, own] of parts) if (own.length > 0) schemasByValue.set(part, own)
     } else if (!isRepresentInUse() || parts.some(([, own]) => own.length === 0)) {
       // With only the schema's keys, it may be `{ ...User.represent(row), token }`.
       return field
@@ -54,9 +56,8 @@ export function bypassedIn (data: unknown, schema: SchemaNode): string | undefin
 }
 
 function firstComputedIn (schemas: SchemaNode[]): string | undefined {
-  const made = schemas.flatMap(node => Object.values<object>(node.properties ?? {}))
-    .find(property => isNode(property) && kComputedField in property) as { [kComputedField]: string } | undefined
-  return made?.[kComputedField]
+  return schemas.flatMap(node => Object.values(node.properties ?? {}))
+    .map(property => Object(property)[kComputedField]).find(Boolean)
 }
 
 function reasonOf (field: string): string {
@@ -66,14 +67,7 @@ function reasonOf (field: string): string {
 
 // What an entity's `represent` has made is output already, though it may look like a model.
 
-interface Represented {
-  objects: WeakSet<object>
-  isEmpty: boolean
-}
-
-// Shared by the ESM and CommonJS builds, which may both be loaded.
-const represented = (globalThis as { [kRepresented]?: Represented })[kRepresented] ??=
-  { objects: new WeakSet(), isEmpty: true }
+const represented = sharedByBuilds(kRepresented, () => ({ objects: new WeakSet(), isEmpty: true }))
 
 export function markRepresented<Data> (data: Data): Data {
   for (const part of Array.isArray(data) ? data : [data]) {

@@ -4,7 +4,7 @@ import { spreadIfList } from '../core/data-error.js'
 import { hasKey, isObject } from '../core/values.js'
 import { isRawJson } from '../envelope/values.js'
 import { isRepresented } from './bypass.js'
-import type { Presenter, Recognition } from './presentable.js'
+import type { Presenter, RecognitionContext } from './presentable.js'
 
 /** What a presenter has done with a value that it was tried on. */
 interface DryRun {
@@ -14,7 +14,7 @@ interface DryRun {
 }
 
 /** The model or the list of models that a failure's data is; `undefined` if it is neither. */
-export function modelsIn (data: unknown, presenter: Presenter, context: Recognition): unknown {
+export function modelsIn (data: unknown, presenter: Presenter, context: RecognitionContext): unknown {
   const value = spreadIfList(data)
   const items = Array.isArray(value) ? value : [value]
   // Nothing shows what they would give, so they are refused as at any other status.
@@ -42,8 +42,8 @@ function hasOnlyMessages (data: object): boolean {
     Object.values(data).flat().every(value => typeof value === 'string' && value.includes(' '))
 }
 
-/** Only a trial shows which keys a view or an entity's functions read. Nothing is loaded for it. */
-function dryRun (value: unknown, presenter: Presenter, { options, version }: Recognition): DryRun {
+/** Only a dry run shows which keys a view or an entity's functions read. Nothing is loaded for it. */
+function dryRun (value: unknown, presenter: Presenter, { options, version }: RecognitionContext): DryRun {
   const isFound = new Map<string, boolean>()
   const copied = new Set<object>()
   const watcher: ProxyHandler<object> = {

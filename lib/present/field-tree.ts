@@ -1,9 +1,9 @@
 // All that the core knows of `?include=` and `?fields=`, so that it need not load the entities.
 import type { FastifyRequest } from 'fastify'
-import { kFieldSelection, type kOutline } from '../core/symbols.js'
-import type { ApiVersion } from './presentable.js'
+import { getOrInsert } from '../core/collections.js'
+import { kFieldSelection } from '../core/symbols.js'
 
-export const MOST_LEVELS = 4
+export const MAX_LEVELS = 4
 
 /** One field of an entity's output. Fields of several members of a `oneOf` may share a name. */
 export interface FieldNode {
@@ -17,16 +17,8 @@ export interface FieldNode {
 
 export interface FieldTree {
   (): FieldNode[]
-  /** Of a `oneOf`, or else itself alone. Outlines with the same members give the same array. */
+  /** Of a `oneOf`, or else itself alone. Trees with the same members give the same array. */
   members (): FieldTree[]
-}
-
-export interface Outlined {
-  [kOutline]: {
-    outlineIn (version: ApiVersion | undefined): FieldTree
-    /** False if it surely has no `optIn` field. It is known before any `() => entity` can be called. */
-    mayOptIn: boolean
-  }
 }
 
 /** The dotted names that a request asks for, checked and sorted. */
@@ -40,17 +32,16 @@ export function fieldSelectionOf (request: FastifyRequest): FieldSelection | und
   return (request as { [kFieldSelection]?: FieldSelection })[kFieldSelection]
 }
 
-/** By an outline, and then by the number of levels. */
+/** By a tree, and then by the number of levels. */
 const reachesOptIn = new WeakMap<FieldTree, boolean[]>()
 
 /** Whether `include` can reach an `optIn` field in so many levels. */
-export function hasOptIn (outline: FieldTree, levels = MOST_LEVELS): boolean {
+export function hasOptIn (tree: FieldTree, levels = MAX_LEVELS): boolean {
   if (levels === 0) return false
-  const known = reachesOptIn.get(outline) ?? []
-  reachesOptIn.set(outline, known)
+  const known = getOrInsert(reachesOptIn, tree, () => [])
   // Fewer levels come first, so that no `() => entity` is called further down than is needed.
   return (known[levels] ??=
-    hasOptIn(outline, levels - 1) || outline().some(name => leadsToOptIn(name, levels)))
+    hasOptIn(tree, levels - 1) || tree().some(name => leadsToOptIn(name, levels)))
 }
 
 /** Whether `include` has a use for a name, with so many levels left for it and what is inside it. */

@@ -1,11 +1,47 @@
-import type { FastifyRequest } from 'fastify'
+// All that the core, OpenAPI and the other plugins ask of an entity, so that none need load entities.
 import { CannotPresent, MissingEntity } from '../core/error-codes.js'
-import { kOutline, kPresenter, kVersions, type kDescribe } from '../core/symbols.js'
-import { hasKey, isAbandonedPromise, show } from '../core/values.js'
+import { kPresentable } from '../core/symbols.js'
+import { isAbandonedPromise, show } from '../core/values.js'
 import type { SchemaNode } from '../schema/node.js'
-import type { FieldSelection } from './field-tree.js'
+import type { ApiVersion } from './api-version.js'
+import type { FieldSelection, FieldTree } from './field-tree.js'
 
-// All that the core knows of entities, so that it need not load them.
+/**
+ * What a route can present: an entity, a `oneOf`, a `listOf` or a page. Its members are functions and
+ * not getters, since `Type.Optional` copies an entity, and `() => entity` must not be called early.
+ */
+export interface Presentable {
+  presenter (): Presenter
+  /** Its schema. With `refer`, named and large entities are references. */
+  describe (refer: ReferToComponent | undefined, view?: SchemaView): SchemaNode
+  /** The names that `?include=` and `?fields=` may have. */
+  fieldTree (version: ApiVersion | undefined): FieldTree
+  /** False if it surely has no `optIn` field. */
+  mayOptIn: boolean
+  /** Throws if it, or an entity that it leads to, names a version that there is not. */
+  checkVersions (version: ApiVersion, seen: Set<object>): void
+  /** Its declaration, for another entity to nest and for the cache to hash. */
+  target (): object
+  /** Set on a page, which cannot be nested. */
+  paging?: PagingStyle
+}
+
+/** How a route pages, and how it spells that. */
+export interface PagingStyle {
+  decorator: 'paginate' | 'paginateByCursor'
+  /** `undefined` for the default, snake_case. */
+  names?: 'camelCase' | undefined
+  previous?: boolean
+}
+
+/** `undefined` for anything else, such as a view. */
+export function presentableOf (value: unknown): Presentable | undefined {
+  return (value as { [kPresentable]?: Presentable } | null | undefined)?.[kPresentable]
+}
+
+export function isPresentable (value: unknown): boolean {
+  return presentableOf(value) !== undefined
+}
 
 export type PresentOptions = Record<string, unknown>
 
@@ -32,29 +68,24 @@ export interface PresentContext {
 /** `unknown` if no key of the model is declared, since functions read them all. */
 export type Verdict = 'model' | 'other' | 'unknown'
 
-export interface Recognition {
+export interface RecognitionContext {
   version: ApiVersion | undefined
   options (): PresentOptions
 }
 
 export interface Presenter {
-  toData (value: unknown, options: PresentOptions, call?: PresentContext): unknown
+  toData (value: unknown, options: PresentOptions, context?: PresentContext): unknown
   /** One model of a mixed list, without a root. */
-  toItem? (model: unknown, options: PresentOptions, call?: PresentContext): unknown
+  toItem? (model: unknown, options: PresentOptions, context?: PresentContext): unknown
   /** What the declared keys say of the data of a failure. */
-  verdictOn? (data: Record<string, unknown>, context: Recognition): Verdict
+  verdictOn? (data: Record<string, unknown>, context: RecognitionContext): Verdict
   /** On a list or a page: the presenter of its entity, which takes one model or several. */
   ofRows?: Presenter | undefined
 }
 
-/** Whether a value is an entity, a `oneOf`, a list or a page, as opposed to a view. */
-export function hasPresenter (value: unknown): value is { [kPresenter]: Presenter } {
-  return hasKey(value, kPresenter)
-}
-
 /** The presenter of an entity, a `listOf` or a view. `owner` names the place, for the error. */
 export function asPresenter (source: unknown, owner: string): Presenter {
-  if (hasPresenter(source)) return source[kPresenter]
+  if (isPresentable(source)) return presentableOf(source)!.presenter()
   if (typeof source !== 'function') {
     throw new MissingEntity(owner, `expected an entity, a listOf or a view, got ${show(source)}`)
   }
@@ -66,7 +97,7 @@ export function asPresenter (source: unknown, owner: string): Presenter {
       const data = source(value, { ...options, collection: Array.isArray(value) })
       // It would be serialized as `{}`.
       if (isAbandonedPromise(data)) throw new MissingEntity(owner, 'a view cannot be async')
-      if (!hasPresenter(data)) return data
+      if (!isPresentable(data)) return data
       throw new MissingEntity(owner, 'a view returns data, not an entity')
     }
   }
@@ -77,11 +108,8 @@ export function holdsEntity (schema: unknown, seen = new Set<unknown>()): boolea
   if (typeof schema !== 'object' || schema === null || seen.has(schema)) return false
   seen.add(schema)
   const isPlain = Array.isArray(schema) || Object.getPrototypeOf(schema) === Object.prototype
-  // `Type.Optional` copies an entity, and the copy has this key.
-  return kOutline in schema || (isPlain && Object.values(schema).some(part => holdsEntity(part, seen)))
+  return isPresentable(schema) || (isPlain && Object.values(schema).some(it => holdsEntity(it, seen)))
 }
-
-// All that OpenAPI knows of entities, so that it need not load them.
 
 /** A schema that stands once in a document, under its name. */
 export interface Component {
@@ -110,32 +138,9 @@ export interface SchemaView {
   whole?: object[]
 }
 
-/** An entity, a list or a page. With `refer`, named and large entities are references. */
-export interface Describable {
-  [kDescribe] (refer: ReferToComponent | undefined, view?: SchemaView): SchemaNode
-}
-
+/** The tag by which a document tells the members of a `oneOf` apart. */
 export interface Tags {
   propertyName: string
   /** By each value of the tag, the reference to its member; `undefined` for one that is in place. */
   mapping: Record<string, string | undefined>
-}
-
-// All that entities know of versions, so that neither need load the other.
-
-/** A version of an API, as an entity sees it. */
-export interface ApiVersion {
-  name: string
-  /** Whether it is the named version, or extends it. `undefined` if no version has that name. */
-  follows (name: string): boolean | undefined
-  /** All the versions of its registration by name, itself included. */
-  siblings: ReadonlyMap<string, ApiVersion>
-}
-
-/** The version that a request asks for, or another of its API's. `undefined` outside the versions. */
-export function versionOf (
-  request: FastifyRequest | undefined, name: unknown = (request as { apiVersion?: string })?.apiVersion
-): ApiVersion | undefined {
-  const scope = request?.server as { [kVersions]?: ReadonlyMap<unknown, ApiVersion> } | undefined
-  return scope?.[kVersions]?.get(name)
 }

@@ -1,12 +1,13 @@
+// `reply.success`, `fail`, `error`, `jsend` and `present`.
 import type { FastifyReply } from 'fastify'
 import type { Envelope, ErrorDetails } from '../../types/envelope.js'
+import { routeOf } from '../context/route.js'
 import { isObject } from '../core/values.js'
 import { error, fail, isMarkedEnvelope, success } from '../envelope/values.js'
 import type { Deferred, PresentOptions } from '../present/presentable.js'
 import { afterLoading, sendEarlyReply } from './early-reply.js'
 import { asError } from './failure/lost-answer.js'
 import { presentValue } from './present.js'
-import { routeOf } from './route.js'
 import { sendEnvelope, sendFault } from './send.js'
 import { stateOf } from './state.js'
 

@@ -1,8 +1,10 @@
+// Stops a request once it has been refused, or while its relations load.
 // While an async hook delays a refusal on its way out, `reply.sent` is still false. Fastify would run
 // the next hook and then the handler, and so would an app's own `if (reply.sent) return`.
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { FastifyReply } from 'fastify'
 import { mayHaveOtherSendHooks } from '../context/internals.js'
+import { routeOf } from '../context/route.js'
 import { ClientLeft } from '../core/error-codes.js'
 import type { Loading } from '../present/presentable.js'
 import { hasTimedOut, isOver, stateOf, whenOver } from './state.js'
@@ -27,7 +29,7 @@ const SENT: PropertyDescriptor & ThisType<FastifyReply> = {
 
 /** Calls `send`, and keeps the request from going on while that answer is under way. */
 export function sendEarlyReply (reply: FastifyReply, send: () => void): void {
-  // A second answer must see the hold of the first, so that Fastify drops it. And after an error,
+  // A second answer must see the first as sent, so that Fastify drops it. And after an error,
   // Fastify runs no further hook of the request anyway.
   if (reply.sent || stateOf(reply).failure !== undefined) return send()
   if (!mayHaveOtherSendHooks(reply.request)) {
@@ -54,14 +56,14 @@ function pauseUnlessFailed (reply: FastifyReply): void {
  * Makes `reply.sent` true ahead of time, which stops Fastify's hook runner. (`reply.hijack()` would
  * too, but it drops the answer if `request.signal` is in use.)
  *
- * Fastify's `handlerTimeout` reads `sent` as well, and must see the truth. So the hold ends when
- * the timeout is due, but never before the hook that answered has had its turn to end.
+ * Fastify's `handlerTimeout` reads `sent` as well, and must see the truth. So the pause ends when
+ * the timeout is due, but never before the hook that answered has returned.
  */
 function pauseRequest (reply: FastifyReply): void {
   if (reply.sent) return
   Object.defineProperty(reply, 'sent', SENT)
   reply.then = resolveWhenSent
-  if (!reply.request.routeOptions.handlerTimeout) return
+  if (!routeOf(reply.request).handlerTimeout) return
   pausedThisTick.add(reply)
   queueMicrotask(() => process.nextTick(() => pausedThisTick.delete(reply)))
 }
@@ -72,7 +74,7 @@ function resolveWhenSent (this: FastifyReply, resolve: () => void): void {
 }
 
 /**
- * When a refusal fails on its way out, the hold must end, since error handlers need the true `sent`.
+ * When a refusal fails on its way out, the pause must end, since error handlers need the true `sent`.
  * This puts them off until the hook that refused has returned, and the hook runner has stopped.
  */
 export function afterEarlyReply (reply: FastifyReply, proceed: () => void): void {
@@ -88,7 +90,7 @@ export function resumeRequest (reply: FastifyReply): void {
 }
 
 function isTimeoutDue (reply: FastifyReply): boolean {
-  const { handlerTimeout } = reply.request.routeOptions
+  const { handlerTimeout } = routeOf(reply.request)
   if (!handlerTimeout || reply.elapsedTime < handlerTimeout - TIMER_SLACK_MS) return false
   // When the signal is aborted for another reason, Fastify clears the timer.
   return !reply.request.signal.aborted || hasTimedOut(reply)

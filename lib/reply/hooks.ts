@@ -1,3 +1,4 @@
+// The plugin's three hooks: `preSerialization`, `onSend` and `onError`.
 import type { FastifyInstance, FastifyReply } from 'fastify'
 import { kHookOwner } from '../core/symbols.js'
 import { asThrown } from '../core/values.js'

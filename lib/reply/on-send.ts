@@ -5,9 +5,8 @@ import { refuseMissingModel } from '../endpoint/hooks.js'
 import { JsonText, success } from '../envelope/values.js'
 import { JSON_TYPE } from '../http/semantics.js'
 import { replaceDefaultAnswer } from './failure/answer.js'
-import { isExempt, routeOf } from './route.js'
 import { isTextForView, render } from './send.js'
-import { stateOf, type ReplyState } from './state.js'
+import { isExempt, stateOf, type ReplyState } from './state.js'
 import { presentPayload } from './success/apply-entity.js'
 import { chooseEnvelope, isUnknownRoute, type Payload } from './success/choose.js'
 import { prepareData } from './success/pre-serialization.js'
@@ -87,7 +86,7 @@ function readUnserialized (reply: FastifyReply, payload: unknown, type: unknown)
 function applyView (reply: FastifyReply, text: string): unknown {
   const data = prepareData(reply, presentPayload(reply.type(JSON_TYPE), success(text), undefined))
   const { phase, written } = stateOf(reply)
-  return phase === 'final' ? written?.body : serializeData(reply, routeOf(reply.request), data)
+  return phase === 'final' ? written?.body : serializeData(reply, data)
 }
 
 function parse (text: string): unknown {

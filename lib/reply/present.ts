@@ -1,13 +1,15 @@
+// Applies an entity or a view to a handler's result, with the options that the request gives it.
 import type { FastifyRequest } from 'fastify'
-import { endpointOf } from '../context/route.js'
+import { routeOf } from '../context/route.js'
 import { spreadIfList } from '../core/data-error.js'
 import { InvalidOption, MissingEntity } from '../core/error-codes.js'
 import { isAbandonedPromise } from '../core/values.js'
 import { isMarkedEnvelope, isRawJson, notNull, success } from '../envelope/values.js'
+import { versionOf } from '../present/api-version.js'
 import { modelsIn } from '../present/failure-models.js'
 import { fieldSelectionOf } from '../present/field-tree.js'
 import {
-  asPresenter, versionOf, type Deferred, type PresentContext, type Presenter, type PresentOptions
+  asPresenter, type Deferred, type PresentContext, type Presenter, type PresentOptions
 } from '../present/presentable.js'
 
 /** The data for `reply.present(result, given)`. `declared` is the route's `config.present`. */
@@ -21,10 +23,10 @@ export function presentValue (
   const presenter = 'with' in given
     ? asPresenter(source, 'reply.present, option `with`')
     : declared ?? presenterByClass(value)
-  const call = callOf(request, deferred)
+  const context = contextOf(request, deferred)
   // The caller may ask for another version's shape, which the endpoint's options may not.
-  call.version = versionOf(request, options.version) ?? call.version
-  return presenter.toData(value, Object.assign(optionsOf(request), options), call)
+  context.version = versionOf(request, options.version) ?? context.version
+  return presenter.toData(value, Object.assign(optionsOf(request), options), context)
 }
 
 /** Applies `config.present` to a handler's successful result, which may be in a `success`. */
@@ -33,7 +35,7 @@ export function presentResult (
 ): unknown {
   const value = spreadIfList(isMarkedEnvelope(result) ? result.data : result)
   if (value === null || isRawJson(value) || value instanceof Error) return result
-  const data = declared.toData(value, optionsOf(request), callOf(request, deferred))
+  const data = declared.toData(value, optionsOf(request), contextOf(request, deferred))
   return isMarkedEnvelope(result) && !isMarkedEnvelope(data) ? success(data) : data ?? null
 }
 
@@ -55,17 +57,17 @@ export function presentFailure (
   request: FastifyRequest, declared: Presenter, models: unknown, deferred: Deferred | undefined
 ): unknown {
   const presenter = declared.ofRows ?? declared
-  return presenter.toData(models, optionsOf(request), callOf(request, deferred)) ?? null
+  return presenter.toData(models, optionsOf(request), contextOf(request, deferred)) ?? null
 }
 
 /** What the endpoint's `options` gives for this request. */
 export function endpointOptionsOf (request: FastifyRequest): PresentOptions | undefined {
-  const own = endpointOf(request.routeOptions)?.options?.(request)
+  const own = routeOf(request).endpoint?.options?.(request)
   if (isAbandonedPromise(own)) throw new InvalidOption('endpoint', 'options', 'synchronous', 'a promise')
   return own
 }
 
-function callOf (request: FastifyRequest, deferred: Deferred | undefined): PresentContext {
+function contextOf (request: FastifyRequest, deferred: Deferred | undefined): PresentContext {
   return { deferred, selection: fieldSelectionOf(request), version: versionOf(request) }
 }
 
@@ -92,9 +94,9 @@ function presenterByClass (value: unknown): Presenter {
   const first = presenters.find(Boolean)
   if (first?.toItem && presenters.every(other => other === first || other === undefined)) return first
   return {
-    toData (_value, options, call) {
+    toData (_value, options, context) {
       const items = presenters.map((presenter, index) =>
-        presenter ? (presenter.toItem ?? presenter.toData)(models[index], options, call) : null)
+        presenter ? (presenter.toItem ?? presenter.toData)(models[index], options, context) : null)
       return models === value ? items : items[0]
     }
   }

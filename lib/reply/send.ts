@@ -1,13 +1,14 @@
+// Sends an envelope that the app asked for, and writes the text of every envelope.
 import { channel } from 'node:diagnostics_channel'
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
+import { routeOf } from '../context/route.js'
 import { settingsOf } from '../context/settings.js'
 import { checkOutput } from '../endpoint/check-output.js'
 import { isRawJson, stringify } from '../envelope/values.js'
 import { isJSendFail } from '../errors/classes.js'
 import { httpError } from '../errors/describe.js'
 import { allowsBody, isAnyJsonType, isJsonType, JSON_TYPE } from '../http/semantics.js'
-import { routeOf } from './route.js'
 import { clearSerializer, hasTimedOut, isAnsweringError, stateOf } from './state.js'
 
 /** Sends an envelope that the app asked for. Its data takes the usual way: hooks, then schema. */

@@ -1,6 +1,8 @@
 import type { OutgoingHttpHeaders } from 'node:http'
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
+import { routeOf } from '../context/route.js'
+import { settingsOf } from '../context/settings.js'
 import { kState } from '../core/symbols.js'
 import { statusImpliedBy } from '../envelope/format.js'
 
@@ -44,11 +46,11 @@ export interface Failure {
   /** Whether no handler of the app's stands behind the plugin's, but Fastify's own, which logs. */
   isDefaultHandlerNext: boolean
   stage: ErrorStage
-  /** Whether this turn has given an answer to `send`. */
+  /** Whether this stage has given an answer to `send`. */
   isAnswered: boolean
 }
 
-/** Who has an error. Each turn answers it, or passes it to a later one. */
+/** Who has an error. Each stage answers it, or passes it to a later one. */
 export type ErrorStage =
   | {
     /** The handlers that Fastify runs ahead of the plugin's: a route's, or a child scope's. */
@@ -108,7 +110,7 @@ export function clearSerializer (reply: FastifyReply): FastifyReply {
 
 export function hasTimedOut ({ request }: FastifyReply): boolean {
   // Fastify makes a signal when it is first read, so only routes that have one are asked.
-  return Boolean(request.routeOptions.handlerTimeout) &&
+  return Boolean(routeOf(request).handlerTimeout) &&
     request.signal.reason?.code === 'FST_ERR_HANDLER_TIMEOUT'
 }
 
@@ -131,4 +133,16 @@ export function isOver ({ raw }: FastifyReply): boolean {
 export function whenOver (reply: FastifyReply): Promise<void> {
   if (isOver(reply)) return Promise.resolve()
   return new Promise(resolve => reply.raw.once('finish', resolve).once('close', resolve))
+}
+
+/** Whether this request's answers and errors are none of the plugin's business. */
+export function isExempt (reply: FastifyReply, route = routeOf(reply.request)): boolean {
+  return route.isOptedOut || isPreflight(reply) || Boolean(settingsOf(reply).ignores?.(reply.request))
+}
+
+/** A CORS preflight. Any client can send its header, so one that has gone wrong is still masked. */
+function isPreflight (reply: FastifyReply): boolean {
+  const { request } = reply
+  return request.method === 'OPTIONS' && 'access-control-request-method' in request.headers &&
+    stateOf(reply).failure === undefined
 }

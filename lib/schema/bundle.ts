@@ -1,6 +1,7 @@
+import { getOrInsert } from '../core/collections.js'
 import { kDeclaresIf } from '../core/symbols.js'
 import { mapSchema, partsOf, type SchemaNode } from './node.js'
-import { followAsTyped, lineOf, type GetShared, type Located } from './references.js'
+import { ancestryOf, followAsTyped, type GetShared, type Located } from './references.js'
 
 /** A schema in which every reference is a key of one table, with no `$id` and no definitions. */
 export interface Bundle {
@@ -21,37 +22,37 @@ export interface BundleOptions {
 
 export function bundle (schema: SchemaNode, options: BundleOptions = {}): Bundle {
   const { referenceTo = count => `urn:target:${count}`, first = [], getShared } = options
-  const placeOf = placeNamer()
+  const locationOf = locationNamer()
   const found = new Map<string, { $ref: string, target: Located }>()
   const unresolved: string[] = []
 
-  function note (target: Located): void {
-    const place = placeOf(target)
-    if (!found.has(place)) found.set(place, { $ref: referenceTo(found.size + 1, target), target })
+  function addTarget (target: Located): void {
+    const location = locationOf(target)
+    if (!found.has(location)) found.set(location, { $ref: referenceTo(found.size + 1, target), target })
   }
 
   function findTargets (located: Located): void {
     const { $defs, definitions, ...own } = located.schema
     const target = followAsTyped(located, getShared)
     if (target === undefined && own.$ref !== undefined) unresolved.push(own.$ref)
-    if (target !== undefined) note(target)
+    if (target !== undefined) addTarget(target)
     for (const part of partsOf(own)) findTargets({ schema: part, parent: located })
   }
 
   function write (located: Located): SchemaNode {
     const { $id, $anchor, $schema, $defs, definitions, ...own } = located.schema
     const target = followAsTyped(located, getShared)
-    if (target !== undefined) own.$ref = found.get(placeOf(target))!.$ref
+    if (target !== undefined) own.$ref = found.get(locationOf(target))!.$ref
     if (located.schema['~kind'] === 'Dependent') Object.assign(own, { [kDeclaresIf]: true })
     return mapSchema(own, part => writeOrRefer({ schema: part, parent: located }))
   }
 
   function writeOrRefer (located: Located): SchemaNode {
-    const $ref = found.size === 0 ? undefined : found.get(placeOf(located))?.$ref
+    const $ref = found.size === 0 ? undefined : found.get(locationOf(located))?.$ref
     return $ref === undefined ? write(located) : { $ref }
   }
 
-  first.forEach(note)
+  first.forEach(addTarget)
   findTargets({ schema })
   // A Map's iterator also visits what is added on the way.
   for (const { target } of found.values()) findTargets(target)
@@ -60,9 +61,8 @@ export function bundle (schema: SchemaNode, options: BundleOptions = {}): Bundle
 }
 
 /** One object may stand in two places, and its references mean something else in each. */
-function placeNamer (): (located: Located) => string {
+function locationNamer (): (located: Located) => string {
   const numbers = new Map<SchemaNode, number>()
-  const numberOf = ({ schema }: Located): number =>
-    numbers.get(schema) ?? numbers.set(schema, numbers.size).size - 1
-  return located => lineOf(located).map(numberOf).join()
+  const numberOf = ({ schema }: Located): number => getOrInsert(numbers, schema, () => numbers.size)
+  return located => ancestryOf(located).map(numberOf).join()
 }

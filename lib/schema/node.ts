@@ -1,4 +1,5 @@
 import type { TSchema } from '@sinclair/typebox'
+import { reachable } from '../core/collections.js'
 
 /** A JSON Schema, with the types of the keywords that this package reads most. */
 export interface SchemaNode {
@@ -77,7 +78,24 @@ export function requiredOf ({ required }: SchemaNode): string[] {
 
 /** The values that `const` or `enum` allows. */
 export function literalsOf (schema: SchemaNode): unknown[] | undefined {
-  return schema.const === undefined ? schema.enum as unknown[] | undefined : [schema.const]
+  if (schema.const !== undefined) return [schema.const]
+  return Array.isArray(schema.enum) ? schema.enum : undefined
+}
+
+/** As `literalsOf`, for telling a union's branches apart, where `type: 'null'` is one value too. */
+export function tagValuesOf (schema: SchemaNode): unknown[] | undefined {
+  return literalsOf(schema) ?? (schema.type === 'null' ? [null] : undefined)
+}
+
+/** As `literalsOf`, and also for a union of literals, which is how TypeBox writes an enum. */
+export function unionLiteralsOf (schema: SchemaNode): unknown[] | undefined {
+  const lists = schema.anyOf?.map(unionLiteralsOf)
+  return literalsOf(schema) ?? (lists?.every(list => list !== undefined) ? lists.flat() : undefined)
+}
+
+/** The JSON type of a value. An integer is a `number`. */
+export function kindOf (value: unknown): string {
+  return value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value
 }
 
 /** Without the repeats, which JSON Schema forbids in `enum` and `required`. */
@@ -144,8 +162,13 @@ export function partsOf (schema: SchemaNode): SchemaNode[] {
 
 /** A schema and all the schemas inside it, each once. */
 export function nodesOf (root: SchemaNode): SchemaNode[] {
-  const nodes = new Set([root])
-  // A Set's iterator also visits what is added on the way.
-  for (const node of nodes) for (const part of partsOf(node)) nodes.add(part)
-  return [...nodes]
+  return reachable([root], partsOf)
+}
+
+/** The schemas of an array's first items and of its others, in either draft's keywords. */
+export function itemsOf (schema: SchemaNode): { tuple: unknown, rest: unknown } {
+  const { prefixItems, items, additionalItems } = schema
+  return Array.isArray(items)
+    ? { tuple: items, rest: additionalItems }
+    : { tuple: prefixItems, rest: items }
 }

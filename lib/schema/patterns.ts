@@ -1,10 +1,10 @@
+// Regular expressions in schemas: as their authors meant them, and as JSON Schema can write them.
 import { kRegExps } from '../core/symbols.js'
 import type { SchemaNode } from './node.js'
 
-/** What a string must match beside `pattern`: Zod's flagged expressions, and TypeBox's `RegExp`. */
+/** What a string must match beside `pattern`, in a normalised schema. */
 export function regExpsOf (schema: SchemaNode): RegExp[] {
-  if (schema.type !== 'RegExp') return (schema as { [kRegExps]?: RegExp[] })[kRegExps] ?? []
-  return [new RegExp(schema.source as string, (schema.flags as string).replace(/[gy]/g, ''))]
+  return (schema as { [kRegExps]?: RegExp[] })[kRegExps] ?? []
 }
 
 /** Compiles a schema's pattern as its author meant it. */

@@ -31,7 +31,7 @@ export function follow (from: Located, getShared?: GetShared): Located | undefin
  */
 export function followAsTyped (from: Located, getShared?: GetShared): Located | undefined {
   const isObject = ({ schema }: Located): boolean => schema['~kind'] === 'Object'
-  const self = from.schema['~kind'] === 'This' ? lineOf(from).find(isObject) : undefined
+  const self = from.schema['~kind'] === 'This' ? ancestryOf(from).find(isObject) : undefined
   return self ?? follow(from, getShared)
 }
 
@@ -45,10 +45,10 @@ export function hasLocalReference ({ $ref }: SchemaNode): boolean {
 }
 
 /** A schema and those around it, the nearest first. */
-export function lineOf (located: Located): Located[] {
-  const line: Located[] = []
-  for (let link: Located | undefined = located; link; link = link.parent) line.push(link)
-  return line
+export function ancestryOf (located: Located): Located[] {
+  const ancestry: Located[] = []
+  for (let link: Located | undefined = located; link; link = link.parent) ancestry.push(link)
+  return ancestry
 }
 
 /**
@@ -58,20 +58,20 @@ export function lineOf (located: Located): Located[] {
 function documentsAround (from: Located): Located[] {
   const isDocument = ({ schema: { $id, $schema }, parent }: Located): boolean =>
     !parent || typeof $schema === 'string' || (typeof $id === 'string' && !$id.startsWith('#'))
-  const line = lineOf(from)
-  return [...line.filter(isDocument), ...line.filter(link => !isDocument(link))]
+  const ancestry = ancestryOf(from)
+  return [...ancestry.filter(isDocument), ...ancestry.filter(link => !isDocument(link))]
 }
 
 /** The nearest wins, since two modules in one schema may each define a `Node`. */
 function findId (from: Located, id: string, getShared: GetShared | undefined): Located | undefined {
-  const line = lineOf(from)
-  for (const link of line) {
+  const ancestry = ancestryOf(from)
+  for (const link of ancestry) {
     if (link.schema.$id === id) return link
     const defined = defsOf(link.schema).find(part => isNode(part) && part.$id === id)
     if (defined !== undefined) return { schema: defined as SchemaNode, parent: link }
   }
   const shared = getShared?.(id)
-  return namedIn(line.at(-1)!).get(id) ?? (isNode(shared) ? { schema: shared } : undefined)
+  return namedIn(ancestry.at(-1)!).get(id) ?? (isNode(shared) ? { schema: shared } : undefined)
 }
 
 /** Hidden `$defs`, as in a large entity's `.schema`, are for TypeBox alone. */

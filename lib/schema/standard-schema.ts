@@ -1,4 +1,5 @@
-import { kHoldsEntities, kRegExps, kSchemaIdCount } from '../core/symbols.js'
+// Turns another library's schema, such as Zod's, into JSON Schema that can stand inside an entity's.
+import { kHoldsEntities, kRegExps, kSchemaIdCount, sharedByBuilds } from '../core/symbols.js'
 import { isNode, mapSchema, nodesOf, type SchemaNode } from './node.js'
 import { followAsTyped, hasLocalReference, type Located } from './references.js'
 
@@ -41,12 +42,11 @@ function withRegExps ({ [FLAGGED]: flagged, ...schema }: SchemaNode): SchemaNode
 }
 
 // Shared by both builds, whose schemas may meet in one document.
-const counter = globalThis as { [kSchemaIdCount]?: number }
+const ids = sharedByBuilds(kSchemaIdCount, () => ({ count: 0 }))
 
 /** An `$id` for a schema that refers to itself. */
 export function newSchemaId (): string {
-  counter[kSchemaIdCount] = (counter[kSchemaIdCount] ?? 0) + 1
-  return `Entity${counter[kSchemaIdCount]}`
+  return `Entity${++ids.count}`
 }
 
 /** A schema that means the same inside another. One with no `#…` reference is given as it is. */

@@ -1,4 +1,4 @@
-import { isNode, type SchemaNode } from './node.js'
+import { isNode, itemsOf, type SchemaNode } from './node.js'
 import { toRegExp } from './patterns.js'
 import { follow, type GetShared, type Located } from './references.js'
 
@@ -35,14 +35,6 @@ export class SchemaWalker {
 
 export function isUnion (schema: SchemaNode): boolean {
   return Array.isArray(schema.anyOf ?? schema.oneOf)
-}
-
-/** The schemas of an array's first items and of its others, in either draft's keywords. */
-export function itemsOf (schema: SchemaNode): { tuple: unknown, rest: unknown } {
-  const { prefixItems, items, additionalItems } = schema
-  return Array.isArray(items)
-    ? { tuple: items, rest: additionalItems }
-    : { tuple: prefixItems, rest: items }
 }
 
 /** The schemas of one property or item of `parent`. */

@@ -1,16 +1,17 @@
-import { faultOf, isSamePath, valueAt, type Fault, type Reported } from './fault.js'
+// ArkType's faults, as the rules of JSON Schema that they stand for.
+import { isSamePath, readFault, valueAt, type Fault, type Reported } from './fault.js'
 import {
   bounded, CUSTOM, either, formatted, listed, matching, multipleOf, ofType, plain, required, sized,
-  wantsInteger, type Dialect, type Rule
+  wantsInteger, type Rule, type RuleReader
 } from './rule.js'
 
 interface ArkError extends Reported { errors?: ArkError[], cases?: unknown[] }
 
-export const arkTypeRules: Dialect = {
+export const arkTypeRules: RuleReader = {
   recognizes: reported => 'propString' in reported && typeof reported.code === 'string',
   // ArkType 2 joins the faults of one value, under a message that quotes it.
   partsOf: fault => fault.reported.code === 'intersection'
-    ? (fault.reported as ArkError).errors!.map(inner => ({ ...faultOf(inner), path: fault.path }))
+    ? (fault.reported as ArkError).errors!.map(inner => ({ ...readFault(inner), path: fault.path }))
     : undefined,
   isDefault: ({ message, reported: { code, expected, meta } }) =>
     valueAt(meta, ['message']) === undefined && valueAt(meta, ['problem']) === undefined &&
@@ -38,7 +39,7 @@ function ruleOf (error: ArkError, fault: Fault): Rule {
     case 'pattern': return format === undefined ? matching(rule) : formatted(format)
     case 'discriminant': return casesRule(error)
     case 'union': return either(error.errors!.map(inner =>
-      isSamePath(faultOf(inner).path, fault.path) ? ruleOf(inner, fault) : CUSTOM))
+      isSamePath(readFault(inner).path, fault.path) ? ruleOf(inner, fault) : CUSTOM))
     default: return formatted(format)
   }
 }

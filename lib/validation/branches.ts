@@ -1,9 +1,11 @@
-import { faultOf, IS_NOT_LISTED, MAX_BRANCH_FAULTS, type Fault, type Reported } from './fault.js'
+// For a value that fails a union of Zod, Valibot or Joi, finds the branch that it was meant for.
+import { getOrInsert } from '../core/collections.js'
+import { IS_NOT_LISTED, MAX_BRANCH_FAULTS, readFault, type Fault, type Reported } from './fault.js'
 
 /** Why a branch refused a value: for its type, or for not being the one value that it allows. */
 export type MismatchOf = (fault: Fault) => 'type' | 'literal' | undefined
 
-interface Choice {
+interface BranchChoice {
   /** The branch that the value was meant for, if that can be told. */
   index?: number
   /** That branch's faults; without one, the faults that every branch has. */
@@ -11,7 +13,7 @@ interface Choice {
 }
 
 /** Chooses among a union's branches by their faults, whose paths start at the union. */
-export function chooseBranch (branches: Fault[][], mismatchOf: MismatchOf): Choice {
+export function chooseBranch (branches: Fault[][], mismatchOf: MismatchOf): BranchChoice {
   const isWrongValue = (fault: Fault): unknown => fault.path.length === 0 && mismatchOf(fault)
   // A key that one branch holds to a literal is a tag in the others too, whatever they allow there.
   const tags = new Set(branches.flat()
@@ -49,7 +51,7 @@ export function faultsOfBranch (list: Reported[], depth = 0): Fault[] {
     const { path } = list[at]!
     if (Array.isArray(path) && path.length === depth + 1) kept.push(list[at]!)
   }
-  return kept.map(faultOf)
+  return kept.map(readFault)
 }
 
 /**
@@ -75,10 +77,6 @@ export function splitByBranch (
 /** Gives a short id to a path and a detail. Their text would copy a long key once for each fault. */
 export function newIdentifier (): (path: unknown[], detail: unknown) => string {
   const numbers = new Map<string, number>()
-  const numberOf = (part: unknown): number => {
-    const text = String(part)
-    if (!numbers.has(text)) numbers.set(text, numbers.size)
-    return numbers.get(text)!
-  }
+  const numberOf = (part: unknown): number => getOrInsert(numbers, String(part), () => numbers.size)
   return (path, detail) => [...path, detail].map(numberOf).join()
 }

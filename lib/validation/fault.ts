@@ -1,3 +1,4 @@
+// A validation fault in the one form that all validators' are turned into, and the bounds on them.
 import type { FastifyRequest } from 'fastify'
 import { hasKey } from '../core/values.js'
 import { unescapePointer } from '../schema/references.js'
@@ -35,13 +36,13 @@ export const IS_REQUIRED = 'is required'
 export const IS_NOT_ALLOWED = 'is not allowed'
 export const IS_NOT_LISTED = 'must be equal to one of the allowed values'
 
-export function faultOf (reported: Reported): Fault {
+export function readFault (reported: Reported): Fault {
   return { path: pathOf(reported), message: messageOf(reported), reported }
 }
 
 /** One at a time, since a list may have a million faults and an answer takes only the first. */
-export function * faultsOf (list: Reported[]): Generator<Fault> {
-  for (const reported of list) yield faultOf(reported)
+export function * readEach (list: Reported[]): Generator<Fault> {
+  for (const reported of list) yield readFault(reported)
 }
 
 /** Validators report a missing or surplus property on its parent; a form needs it on the field. */

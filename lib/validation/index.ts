@@ -1,6 +1,8 @@
+// From a validation error to the data of its `fail`: a message for each field, or all the details.
 import type { FastifyRequest } from 'fastify'
 import type { ValidationDetail } from '../../types/envelope.js'
 import type { ValidationIssue } from '../../types/options.js'
+import { routeOf } from '../context/route.js'
 import type { Settings } from '../context/settings.js'
 import { kFaults, kValidatedBy } from '../core/symbols.js'
 import type { Thrown } from '../core/values.js'
@@ -8,10 +10,11 @@ import type { SentFault } from '../envelope/format.js'
 import { mediaTypeOf } from '../http/semantics.js'
 import { pointerFragment } from '../schema/references.js'
 import {
-  faultOf, MAX_BYTES, MAX_FIELD_FAULTS, MAX_FIELDS, MAX_PARAMS_BYTES, MAX_TEXT_LENGTH, shorten,
-  shortenPath, valueAt, type Fault, type Reported, type Subject
+  MAX_BYTES, MAX_FIELD_FAULTS, MAX_PARAMS_BYTES, MAX_TEXT_LENGTH, shorten, shortenPath, valueAt,
+  type Fault, type Reported, type Subject
 } from './fault.js'
-import { explainFault, readFaults } from './registry.js'
+import { dottedKey, faultsByField } from './fields.js'
+import { explainFault } from './registry.js'
 import type { Explained } from './rule.js'
 import { isZodBound } from './zod.js'
 
@@ -58,14 +61,14 @@ function * everyFault (
       if (isMissing) break
       if (isMistyped && isZodBound(fault)) continue
       const path = shortenPath(fault.path.map(String))
-      const place = { part, path, ...field !== dottedKey(path, part) && { key: field } }
+      const location = { part, path, ...field !== dottedKey(path, part) && { key: field } }
       for (const explained of explainFault(fault, subject)) {
         isMissing ||= explained.code === 'required'
         isMistyped ||= explained.code === 'type'
         const own = shorten(explained.message)
         const reworded = validationMessage?.(issueOf(fault, field, own, () => explained), request)
         const message = typeof reworded === 'string' ? shorten(reworded) : own
-        yield { ...place, code: explained.code, message, params: explained.params ?? {} }
+        yield { ...location, code: explained.code, message, params: explained.params ?? {} }
       }
     }
   }
@@ -73,7 +76,7 @@ function * everyFault (
 
 function subjectOf (request: FastifyRequest, error: Thrown): Subject {
   const part = String(error.validationContext ?? 'body')
-  const declared = valueAt(error, [kValidatedBy]) ?? valueAt(request.routeOptions.schema, [part])
+  const declared = valueAt(error, [kValidatedBy]) ?? valueAt(routeOf(request).schema, [part])
   const mediaType = mediaTypeOf(request.headers['content-type'])
   // Fastify lets a body have a schema for each media type, under `content`.
   const byType = part === 'body' ? valueAt(declared, ['content', mediaType, 'schema']) : undefined
@@ -107,12 +110,12 @@ function ajvErrorOf (
 
 /** A property that is computed when first read, and is otherwise like any other. */
 function defineLazy (target: object, key: string, compute: () => unknown): void {
-  let held: { value: unknown } | undefined
+  let cached: { value: unknown } | undefined
   Object.defineProperty(target, key, {
     enumerable: true,
     configurable: true,
-    get: () => (held ??= { value: compute() }).value,
-    set: value => { held = { value } }
+    get: () => (cached ??= { value: compute() }).value,
+    set: value => { cached = { value } }
   })
 }
 
@@ -139,17 +142,17 @@ function withinBounds (
   faults: Iterable<SentFault>, room: number, measure: (fault: SentFault) => number
 ): Map<string, SentFault[]> {
   const byField = new Map<string, SentFault[]>()
-  const told = new Set<string>()
+  const seen = new Set<string>()
   let bytes = 0
   for (const whole of faults) {
     const fault = fitted(whole, fault => measure(fault) < room)
     const field = fault.key ?? dottedKey(fault.path, fault.part)
     const kept = byField.get(field) ?? []
     const text = JSON.stringify(fault)
-    if (kept.length === MAX_FIELD_FAULTS || told.has(text)) continue
+    if (kept.length === MAX_FIELD_FAULTS || seen.has(text)) continue
     bytes += measure(fault) + 1
     if (bytes > room) break
-    told.add(text)
+    seen.add(text)
     byField.set(field, [...kept, fault])
   }
   return byField
@@ -182,78 +185,4 @@ function detailOf ({ code, message, params }: SentFault): ValidationDetail {
 
 function sizeOf (value: object): number {
   return Buffer.byteLength(JSON.stringify(value))
-}
-
-interface Field {
-  path: string[]
-  faults: Fault[]
-}
-
-/** Faults under one very long key all get the same shortened key, so they never fill the answer. */
-const MAX_PATH_CHARACTERS = 4_000_000
-
-/** The first faults of each of the first fields, under the keys that the answer gives them. */
-function faultsByField (
-  error: Thrown, subject: Subject, mostOfEach: number
-): Map<string, Fault[]> {
-  try {
-    const faults = group(readFaults(error, subject), subject.part, mostOfEach)
-    if (faults.size > 0) return faults
-  } catch {
-    // The validator has refused the request, so it is at fault even if the reasons cannot be read.
-  }
-  return new Map([[subject.part, [faultOf({})]]])
-}
-
-function group (faults: Iterable<Fault>, part: string, mostOfEach: number): Map<string, Fault[]> {
-  const fields = fieldsOf(faults, mostOfEach)
-  const byKey = new Map<string, Fault[]>()
-  for (const [index, key] of keysOf(fields.map(({ path }) => path), part).entries()) {
-    byKey.set(key, [...byKey.get(key) ?? [], ...fields[index]!.faults].slice(0, mostOfEach))
-  }
-  return byKey
-}
-
-function fieldsOf (faults: Iterable<Fault>, mostOfEach: number): Field[] {
-  const byPath = new Map<string, Field>()
-  let characters = 0
-  for (const fault of faults) {
-    const steps = fault.path.map(String)
-    const path = shortenPath(steps)
-    const id = JSON.stringify(path)
-    if (!byPath.has(id) && byPath.size === MAX_FIELDS) break
-    const field = byPath.get(id) ?? { path, faults: [] }
-    if (field.faults.length < mostOfEach) field.faults.push(fault)
-    byPath.set(id, field)
-    characters += steps.reduce((sum, step) => sum + step.length + 1, 0)
-    const isFull = byPath.size === MAX_FIELDS && mostOfEach === 1
-    if (isFull || characters > MAX_PATH_CHARACTERS) break
-  }
-  return [...byPath.values()]
-}
-
-function dottedKey (steps: string[], part: string): string {
-  return shorten(steps.join('.')) || part
-}
-
-/** The key of each of these distinct paths. Those that would share one get brackets: `["a.b"].c`. */
-function keysOf (paths: string[][], part: string): string[] {
-  let keys = paths.map(steps => dottedKey(steps, part))
-  // A key with brackets may in turn be another path's dotted one. Each key changes at most once.
-  while (new Set(keys).size < keys.length) {
-    const earlier = keys
-    const isShared = (key: string): boolean => earlier.indexOf(key) !== earlier.lastIndexOf(key)
-    keys = earlier.map((key, index) => isShared(key) ? withBrackets(paths[index]!, part) : key)
-    // Keys that differ only past their greatest length stay equal.
-    if (keys.every((key, index) => key === earlier[index])) break
-  }
-  return keys
-}
-
-function withBrackets (steps: string[], part: string): string {
-  const isAmbiguous = (step: string): boolean =>
-    step === '' || /[.[]/.test(step) || (step === part && steps.length === 1)
-  const pieces = steps.map((step, index) =>
-    isAmbiguous(step) ? `[${JSON.stringify(step)}]` : index === 0 ? step : `.${step}`)
-  return shorten(pieces.join('')) || part
 }

@@ -1,14 +1,15 @@
+// Joi's faults: the field that each is about, and the rule of JSON Schema that it stands for.
 import { isObject } from '../core/values.js'
 import {
   chooseBranch, faultsOfBranch, newIdentifier, splitByBranch, type MismatchOf
 } from './branches.js'
 import {
-  faultOf, faultsOf, IS_NOT_LISTED, isLarge, isSamePath, onFields, valueAt, type Fault, type Reader,
+  IS_NOT_LISTED, isLarge, isSamePath, onFields, readEach, readFault, valueAt, type Fault, type Reader,
   type Reported
 } from './fault.js'
 import {
   bounded, CUSTOM, either, formatted, listed, matching, multipleOf, ofType, plain, required, sized,
-  wantsInteger, type Dialect, type Rule
+  wantsInteger, type Rule, type RuleReader
 } from './rule.js'
 
 interface Schema {
@@ -32,7 +33,7 @@ export const joiReader: Reader = {
   recognizes: first => typeof first.type === 'string' && 'context' in first,
 
   * read (details, { schema }) {
-    for (const fault of expand(faultsOf(details), 0, schema as Schema | undefined)) {
+    for (const fault of expand(readEach(details), 0, schema as Schema | undefined)) {
       const key = PEER_KEYS.get(fault.reported.type)
       yield * key === undefined ? [fault] : onFields(fault, contextOf(fault)[key], fault.message)
     }
@@ -50,9 +51,9 @@ function * expand (
       yield fault
       continue
     }
-    const { said, branches } = askAgain(fault, schemas)
+    const { original, branches } = revalidate(fault, schemas)
     const choice = chooseBranch(branches, mismatchOf)
-    const meant = confirm(said, choice.faults, fault.path.length, schemas.length)
+    const meant = confirm(original, choice.faults, fault.path.length, schemas.length)
     if (meant.length === 0) yield fault
     else yield * expand(meant, fault.path.length, schemas[choice.index ?? 0])
   }
@@ -61,33 +62,33 @@ function * expand (
 /**
  * Joi does not say which of a union's faults are whose, so each branch validates the value again.
  * A large value is validated only up to its first fault, which shows where the branch's share of
- * the list starts. Paths in `said` start at the root, and those in `branches` at the union.
+ * the list starts. Paths in `original` start at the root, and those in `branches` at the union.
  */
-function askAgain (union: Fault, schemas: Schema[]): { said: Fault[], branches: Fault[][] } {
+function revalidate (union: Fault, schemas: Schema[]): { original: Fault[], branches: Fault[][] } {
   const { value, details = [] } = contextOf(union)
   const abortEarly = isLarge(value)
-  const asked = schemas.map(schema => detailsBy(schema, value, abortEarly))
-  const branches = asked.map(list => faultsOfBranch(list))
-  if (!abortEarly) return { said: details.map(faultOf), branches }
+  const byBranch = schemas.map(schema => detailsBy(schema, value, abortEarly))
+  const branches = byBranch.map(list => faultsOfBranch(list))
+  if (!abortEarly) return { original: details.map(readFault), branches }
 
   const depth = union.path.length
   const fromUnion = (fault: Fault): Fault => ({ ...fault, path: fault.path.slice(depth) })
   const isSame = (listed: Reported, first: Reported): boolean =>
-    listed.type === first.type && isSamePath(fromUnion(faultOf(listed)).path, faultOf(first).path)
-  const shares = splitByBranch(details, asked.map(([first]) => first), isSame)
+    listed.type === first.type && isSamePath(fromUnion(readFault(listed)).path, readFault(first).path)
+  const shares = splitByBranch(details, byBranch.map(([first]) => first), isSame)
     ?.map(share => faultsOfBranch(share, depth))
   return shares === undefined
-    ? { said: faultsOfBranch(details, depth), branches }
-    : { said: shares.flat(), branches: shares.map(share => share.map(fromUnion)) }
+    ? { original: faultsOfBranch(details, depth), branches }
+    : { original: shares.flat(), branches: shares.map(share => share.map(fromUnion)) }
 }
 
-/** A branch that is asked again lacks the app's options, so only what Joi `said` at first is kept. */
-function confirm (said: Fault[], found: Fault[], depth: number, branchCount: number): Fault[] {
-  const ofFittingBranches = said.filter(fault => fault.path.length > depth || !mismatchOf(fault))
-  if (said.length - ofFittingBranches.length === branchCount - 1) return ofFittingBranches
+/** A branch that is validated again lacks the app's options, so only the `original` faults are kept. */
+function confirm (original: Fault[], found: Fault[], depth: number, branchCount: number): Fault[] {
+  const ofFittingBranches = original.filter(fault => fault.path.length > depth || !mismatchOf(fault))
+  if (original.length - ofFittingBranches.length === branchCount - 1) return ofFittingBranches
 
   const idOf = newIdentifier()
-  const byId = new Map(said.map(fault => [idOf(fault.path.slice(depth), fault.reported.type), fault]))
+  const byId = new Map(original.map(fault => [idOf(fault.path.slice(depth), fault.reported.type), fault]))
   return found.flatMap(({ reported, path, message, alternatives }) => {
     const fault = byId.get(idOf(path, reported.type))
     if (fault === undefined) return []
@@ -159,7 +160,7 @@ const DEFAULT_WORDS =
 /** Only these quote the value, with or without a label. */
 const PATTERN_WORDS = / (?:fails to match the|matches the inverted) /
 
-export const joiRules: Dialect = {
+export const joiRules: RuleReader = {
   recognizes: reported => typeof reported.type === 'string' && 'context' in reported,
   isDefault: fault => quotes(fault) || followsLabel(fault),
   quotes,

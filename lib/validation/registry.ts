@@ -1,12 +1,15 @@
+// The validators whose faults can be read. A further one gets a file, and a place in these lists.
 import type { Thrown } from '../core/values.js'
 import { ajvReader, ajvRules, typeBoxRules } from './ajv/index.js'
 import { arkTypeRules } from './arktype.js'
 import {
-  faultsOf, IS_NOT_ALLOWED, IS_NOT_LISTED, IS_REQUIRED, valueAt, type Fault, type Reader,
+  IS_NOT_ALLOWED, IS_NOT_LISTED, IS_REQUIRED, readEach, valueAt, type Fault, type Reader,
   type Reported, type Subject
 } from './fault.js'
 import { joiReader, joiRules } from './joi.js'
-import { CUSTOM, either, ofTypes, wordsFor, type Dialect, type Explained, type Rule } from './rule.js'
+import {
+  CUSTOM, either, ofTypes, wordsFor, type Explained, type Rule, type RuleReader
+} from './rule.js'
 import { valibotReader, valibotRules } from './valibot.js'
 import { yupReader, yupRules } from './yup.js'
 import { isWrappedIssue, unwrapped, zodReader, zodRules } from './zod.js'
@@ -29,7 +32,7 @@ const LIST_PATHS = [
 export function readFaults (error: Thrown, subject: Subject): Iterable<Fault> {
   const list = listOf(error)
   if (subject.isListed && isWrappedIssue(list[0]!)) return zodReader.read(list.map(unwrapped), subject)
-  return READERS.find(reader => reader.recognizes(list[0]!))?.read(list, subject) ?? faultsOf(list)
+  return READERS.find(reader => reader.recognizes(list[0]!))?.read(list, subject) ?? readEach(list)
 }
 
 function listOf (error: Thrown): Reported[] {
@@ -44,36 +47,36 @@ function isListOfFaults (list: unknown): list is Reported[] {
   return Array.isArray(list) && list[0] instanceof Object
 }
 
-const DIALECTS: Dialect[] = [arkTypeRules, zodRules, valibotRules, joiRules, yupRules, ajvRules, typeBoxRules]
+const RULE_READERS: RuleReader[] = [arkTypeRules, zodRules, valibotRules, joiRules, yupRules, ajvRules, typeBoxRules]
 const PLUGIN_WORDS = [IS_REQUIRED, IS_NOT_ALLOWED, IS_NOT_LISTED]
 
 /** A fault's code and params, and a message that quotes no value unless the app wrote it so. */
 export function explainFault (fault: Fault, subject: Subject): Explained[] {
-  const dialect = DIALECTS.find(dialect => dialect.recognizes(fault.reported))
-  if (dialect === undefined) return [{ ...CUSTOM, message: fault.message, isDefault: false }]
+  const reader = RULE_READERS.find(reader => reader.recognizes(fault.reported))
+  if (reader === undefined) return [{ ...CUSTOM, message: fault.message, isDefault: false }]
   try {
-    return (dialect.partsOf?.(fault) ?? [fault]).map(part => explainBy(dialect, part, subject))
+    return (reader.partsOf?.(fault) ?? [fault]).map(part => explainBy(reader, part, subject))
   } catch {
     // The request is at fault all the same. Nothing says that this message is free of its values.
     return [{ ...CUSTOM, message: wordsFor(CUSTOM), isDefault: false }]
   }
 }
 
-function explainBy (dialect: Dialect, fault: Fault, subject: Subject): Explained {
-  const rule = ruleOf(dialect, fault, subject)
-  const isDefault = PLUGIN_WORDS.includes(fault.message) || dialect.isDefault(fault)
+function explainBy (reader: RuleReader, fault: Fault, subject: Subject): Explained {
+  const rule = ruleOf(reader, fault, subject)
+  const isDefault = PLUGIN_WORDS.includes(fault.message) || reader.isDefault(fault)
   // Some validators word a missing field as one of the wrong type.
-  const isReplaced = isDefault && (rule.code === 'required' || dialect.quotes?.(fault, rule, subject))
+  const isReplaced = isDefault && (rule.code === 'required' || reader.quotes?.(fault, rule, subject))
   const message = isReplaced ? wordsFor(rule) : fault.message
   // The copy keeps a list of the schema's own from the app's hands.
   return { ...JSON.parse(JSON.stringify(rule)), message, isDefault }
 }
 
-function ruleOf (dialect: Dialect, fault: Fault, subject: Subject): Rule {
+function ruleOf (reader: RuleReader, fault: Fault, subject: Subject): Rule {
   const rule = fault.alternatives === undefined
-    ? dialect.ruleOf(fault, subject)
-    : either(fault.alternatives.map(({ reported }) => dialect.ruleOf({ ...fault, reported }, subject)))
+    ? reader.ruleOf(fault, subject)
+    : either(fault.alternatives.map(({ reported }) => reader.ruleOf({ ...fault, reported }, subject)))
   const types = [rule.params?.type].flat()
-  if (!types.includes('number') || !dialect.wantsInteger?.(fault, subject)) return rule
+  if (!types.includes('number') || !reader.wantsInteger?.(fault, subject)) return rule
   return ofTypes(types.map(type => type === 'number' ? 'integer' : type))
 }

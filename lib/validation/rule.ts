@@ -1,3 +1,5 @@
+// The `code` and `params` of a validation fault. They are Ajv's, whichever validator found it.
+import { getOrInsert } from '../core/collections.js'
 import { hasKey, isObject } from '../core/values.js'
 import { isNode, nodesOf, type SchemaNode } from '../schema/node.js'
 import { childrenOf, SchemaWalker } from '../schema/walker.js'
@@ -19,7 +21,7 @@ export interface Explained extends Rule {
 }
 
 /** Puts the faults of one validator in Ajv's terms. */
-export interface Dialect {
+export interface RuleReader {
   recognizes (reported: Reported): boolean
   /** The faults that this one stands for, if it has several under one message. */
   partsOf? (fault: Fault): Fault[] | undefined
@@ -194,21 +196,15 @@ export function schemasAt (path: unknown[], { request, schema, value }: Subject)
  * gathered once for all the faults of a request.
  */
 export function schemasWith (keyword: string, subject: Subject): SchemaNode[] {
-  const byKeyword = rulesBySubject.get(subject) ?? new Map<string, SchemaNode[]>()
-  rulesBySubject.set(subject, byKeyword)
-  if (!byKeyword.has(keyword)) {
+  return getOrInsert(getOrInsert(rulesBySubject, subject, () => new Map()), keyword, () => {
     const nodes = everyNode(subject).filter(node => hasKey(node, keyword))
-    const byValue = new Map(nodes.map(node => [JSON.stringify(node[keyword]), node]))
-    byKeyword.set(keyword, [...byValue.values()])
-  }
-  return byKeyword.get(keyword)!
+    return [...new Map(nodes.map(node => [JSON.stringify(node[keyword]), node])).values()]
+  })
 }
 
 function everyNode ({ request, schema }: Subject): SchemaNode[] {
-  return [schema, ...Object.values(request.server.getSchemas())].filter(isNode).flatMap(root => {
-    if (!nodesBySchema.has(root)) nodesBySchema.set(root, nodesOf(root))
-    return nodesBySchema.get(root)!
-  })
+  return [schema, ...Object.values(request.server.getSchemas())].filter(isNode)
+    .flatMap(root => getOrInsert(nodesBySchema, root, () => nodesOf(root)))
 }
 
 /** Asks the JSON Schema that a library writes for its own, as Zod, ArkType and Joi do. */
@@ -221,8 +217,7 @@ export function wantsInteger ({ path }: Fault, subject: Subject): boolean {
 function asJsonSchema (schema: unknown): SchemaNode | undefined {
   if (valueAt(schema, ['~standard', 'jsonSchema']) === undefined) return undefined
   const source = schema as Convertible
-  if (!converted.has(source)) converted.set(source, convert(source))
-  return converted.get(source)
+  return getOrInsert(converted, source, () => convert(source))
 }
 
 function convert (source: Convertible): SchemaNode {

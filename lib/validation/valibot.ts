@@ -1,10 +1,11 @@
+// Valibot's issues: the field that each is about, and the rule of JSON Schema that it stands for.
 import { chooseBranch, faultsOfBranch, splitByBranch, type MismatchOf } from './branches.js'
 import {
-  faultOf, faultsOf, isLarge, isSamePath, valueAt, type Fault, type Reader, type Reported
+  isLarge, isSamePath, readEach, readFault, valueAt, type Fault, type Reader, type Reported
 } from './fault.js'
 import {
   among, bounded, CUSTOM, either, formatted, listed, matching, multipleOf, ofType, plain, required,
-  sized, type Dialect, type Rule
+  sized, type Rule, type RuleReader
 } from './rule.js'
 
 interface UnionIssue extends Reported {
@@ -17,7 +18,7 @@ interface Branch { schema: Schema, issues: Reported[] }
 
 export const valibotReader: Reader = {
   recognizes: first => typeof first.kind === 'string' && 'received' in first,
-  read: (issues, { schema }) => expand(faultsOf(issues), [], schema as Schema | undefined)
+  read: (issues, { schema }) => expand(readEach(issues), [], schema as Schema | undefined)
 }
 
 /** `faults` have paths that start at `root`, which stands at `base` in the request. */
@@ -37,7 +38,7 @@ function * expand (
 function branchesOf (issue: UnionIssue, root: Schema): Branch[] {
   const { path = [], issues = [], expected, input } = issue
   const candidates = unionsAt(root, path).filter(({ expects }) => expects === expected)
-    .map(({ options }) => askAgain(options!, input, issues))
+    .map(({ options }) => revalidate(options!, input, issues))
     .filter(branches => branches.every(branch => branch.issues.length > 0))
   const hasFirstIssue = (branch: Branch): boolean => branch.issues.some(it => isSame(it, issues[0]!))
   const branches = candidates.find(it => it.some(hasFirstIssue)) ?? candidates[0] ?? []
@@ -53,20 +54,20 @@ function branchesOf (issue: UnionIssue, root: Schema): Branch[] {
  * again. A large value is validated only up to its first issue, which shows where the branch's
  * share of `joined` starts.
  */
-function askAgain (options: Schema[], value: unknown, joined: Reported[]): Branch[] {
+function revalidate (options: Schema[], value: unknown, joined: Reported[]): Branch[] {
   const abortEarly = isLarge(value)
-  const asked = options.map(schema => {
+  const byBranch = options.map(schema => {
     const { issues = [] } =
       abortEarly ? schema['~run']({ value }, { abortEarly }) : schema['~standard'].validate(value)
     return issues
   })
-  const shares = abortEarly ? splitByBranch(joined, asked.map(([first]) => first), isSame) : undefined
-  return options.map((schema, index) => ({ schema, issues: (shares ?? asked)[index]! }))
+  const shares = abortEarly ? splitByBranch(joined, byBranch.map(([first]) => first), isSame) : undefined
+  return options.map((schema, index) => ({ schema, issues: (shares ?? byBranch)[index]! }))
 }
 
 function isSame (one: Reported, other: Reported): boolean {
   return one.type === other.type && one.expected === other.expected &&
-    Object.is(one.input, other.input) && isSamePath(faultOf(one).path, faultOf(other).path)
+    Object.is(one.input, other.input) && isSamePath(readFault(one).path, readFault(other).path)
 }
 
 const mismatchOf: MismatchOf = ({ reported }) => {
@@ -165,7 +166,7 @@ const FORMATS = new Map<unknown, string>(Object.entries({
   ipv6: 'ipv6'
 }))
 
-export const valibotRules: Dialect = {
+export const valibotRules: RuleReader = {
   recognizes: reported => typeof reported.kind === 'string' && 'received' in reported,
   isDefault: ({ reported: { message, received } }) =>
     String(message).startsWith('Invalid ') && String(message).endsWith(`eceived ${received}`),

@@ -1,11 +1,12 @@
+// Yup's faults: the field that each is about, and the rule of JSON Schema that it stands for.
 import { hasKey } from '../core/values.js'
 import {
-  faultOf, IS_NOT_ALLOWED, MAX_TEXT_LENGTH, onFields, valueAt, type Fault, type Reader, type Reported,
-  type Subject
+  IS_NOT_ALLOWED, MAX_TEXT_LENGTH, onFields, readFault, valueAt, type Fault, type Reader,
+  type Reported, type Subject
 } from './fault.js'
 import {
-  bounded, CUSTOM, formatted, listed, matching, ofType, plain, required, sized, type Dialect,
-  type Rule, type Side
+  bounded, CUSTOM, formatted, listed, matching, ofType, plain, required, sized, type Rule,
+  type RuleReader, type Side
 } from './rule.js'
 
 /** Yup's tests for surplus keys, and the parameter in which each joins their names with commas. */
@@ -26,7 +27,7 @@ export const yupReader: Reader = {
 
 /** Yup's path is one text, such as `lines[1]["a.b"]`. It stays so if its keys cannot be told apart. */
 function inSteps (reported: Reported): Fault {
-  const fault = faultOf(reported)
+  const fault = readFault(reported)
   const text = String(reported.path)
   if (text.length > MAX_TEXT_LENGTH) return fault
   const path = Array.from(text.matchAll(/\["([^"[]*)"\]|[^.[\]]+/g), ([step, quoted]) => quoted ?? step)
@@ -68,7 +69,7 @@ const ARGUMENTS = ['min', 'max', 'more', 'less', 'length', 'regex', 'precision']
 /** A fault does not say who worded it, so Yup's English is known by what follows the field's name. */
 const DEFAULT_WORDS = /^ (?:must |field must |tuple value has |is a required field$|cannot be null$)/
 
-export const yupRules: Dialect = {
+export const yupRules: RuleReader = {
   recognizes: reported => reported.name === 'ValidationError' && typeof reported.type === 'string',
 
   isDefault ({ message, reported }) {

@@ -1,13 +1,14 @@
+// Zod's issues: the field that each is about, and the rule of JSON Schema that it stands for.
 import { kZodProviderIssue } from '../core/symbols.js'
 import { hasKey } from '../core/values.js'
 import { chooseBranch, faultsOfBranch, type MismatchOf } from './branches.js'
 import {
-  faultOf, IS_NOT_ALLOWED, onFields, stepsOf, valueAt, type Fault, type Reader, type Reported,
+  IS_NOT_ALLOWED, onFields, readFault, stepsOf, valueAt, type Fault, type Reader, type Reported,
   type Subject
 } from './fault.js'
 import {
   among, bounded, CUSTOM, either, formatted, isAbsent, listed, matching, multipleOf, ofType, plain,
-  required, wantsInteger, type Dialect, type Rule
+  required, wantsInteger, type Rule, type RuleReader
 } from './rule.js'
 
 interface Issue {
@@ -28,7 +29,7 @@ export const zodReader: Reader = {
 
   * read (faults, { value }) {
     for (const reported of faults) {
-      const fault = faultOf(reported)
+      const fault = readFault(reported)
       const isJoined = kZodProviderIssue in reported && fault.path.length > 0
       yield * expand(isJoined ? { ...fault, path: keysIn(`${reported.instancePath}`, value) } : fault)
     }
@@ -127,7 +128,7 @@ const DEFAULT_WORDS = new RegExp('^(?:Too (?:small|big): expected |Invalid (?:' 
 ].join('|') + '))')
 
 /** Zod's own issues, and the copies of fastify-type-provider-zod and of fastify-zod-openapi. */
-export const zodRules: Dialect = {
+export const zodRules: RuleReader = {
   recognizes: reported => kZodProviderIssue in reported || isWrappedIssue(reported) ||
     (typeof reported.code === 'string' && Array.isArray(reported.path)),
   isDefault: ({ reported }) => DEFAULT_WORDS.test(String(reported.message)),

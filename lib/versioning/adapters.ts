@@ -1,3 +1,4 @@
+// `adaptBody`, and which adapters lie between a version and a route that it inherits.
 import type { StaticOf } from '../../types/schemas.js'
 import type { BodyAdapter } from '../../types/versioning.js'
 import { InvalidOption } from '../core/error-codes.js'
@@ -6,15 +7,8 @@ import { hasKey, show } from '../core/values.js'
 import { invalidArgument } from '../envelope/values.js'
 import { holdsEntity } from '../present/presentable.js'
 import { hasReferences } from '../schema/references.js'
-import type { VersionedRoute, VersionedRoutes } from './claims.js'
-import { OWNER, type Version, type Versions } from './versions.js'
-
-export interface Adapter {
-  /** As `POST /issues`. */
-  route: string
-  schema: object
-  convert (body: unknown): unknown
-}
+import type { VersionedRoute, VersionedRoutes } from './routes.js'
+import { OWNER, type Adapter, type Version, type Versions } from './versions.js'
 
 /**
  * Gives an inherited route a new body, and keeps its hooks, its handler and its answer. `convert`
@@ -66,10 +60,10 @@ export class Adapters {
   /** By method and comparable path, and then by the name of the version that has it. */
   readonly #byRoute = new Map<string, Map<string, Adapter>>()
 
-  constructor (private readonly versions: Versions, private readonly claims: VersionedRoutes) {
+  constructor (private readonly versions: Versions, private readonly routes: VersionedRoutes) {
     for (const { name, adapt } of versions.all) {
       for (const adapter of adapt) {
-        const [method, path] = claims.parseRoute(adapter.route)
+        const [method, path] = routes.parseRoute(adapter.route)
         const own = this.#byRoute.get(`${method} ${path}`) ?? new Map<string, Adapter>()
         if (own.has(name)) throw badAdapter(name, 'a list with each route once', adapter)
         this.#byRoute.set(`${method} ${path}`, own.set(name, adapter))
@@ -84,9 +78,9 @@ export class Adapters {
   }
 
   /** The adapters between a version and the one that declared the route, the newest first. */
-  chainFor (claim: VersionedRoute, method: string, { lineage, distances }: Version): Adapter[] {
-    const byVersion = this.#byRoute.get(`${method} ${claim.path}`)
-    return lineage.slice(0, distances.get(claim.version) ?? 0)
+  chainFor (route: VersionedRoute, method: string, { lineage, distances }: Version): Adapter[] {
+    const byVersion = this.#byRoute.get(`${method} ${route.path}`)
+    return lineage.slice(0, distances.get(route.version) ?? 0)
       .flatMap(name => byVersion?.get(name) ?? [])
   }
 
@@ -94,8 +88,8 @@ export class Adapters {
   check (): void {
     for (const version of this.versions.all) {
       for (const adapter of version.adapt) {
-        const [method, path] = this.claims.parseRoute(adapter.route)
-        if (this.claims.routesAt(path, version, method).some(it => it.version !== version.name)) continue
+        const [method, path] = this.routes.parseRoute(adapter.route)
+        if (this.routes.routesAt(path, version, method).some(it => it.version !== version.name)) continue
         throw badAdapter(version.name, 'for routes that it inherits, without any prefix', adapter)
       }
     }

@@ -1,12 +1,13 @@
 // Converts a request's body to the one that its inherited route was written for.
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
+import { routeOf } from '../context/route.js'
 import { CannotAdapt } from '../core/error-codes.js'
 import { kAdaptedBody, kAdapterChain, kValidatedBy } from '../core/symbols.js'
 import { hasKey, isObject } from '../core/values.js'
 import { mediaTypeOf } from '../http/semantics.js'
-import type { Adapter } from './adapters.js'
-import type { VersionedRoute } from './claims.js'
-import type { Routing } from './hooks.js'
+import type { VersionedRoute } from './routes.js'
+import type { Routing } from './routing.js'
+import type { Adapter } from './versions.js'
 
 type Done = (error?: Error) => void
 type Work = void | Promise<void>
@@ -27,7 +28,8 @@ export function addConvertingHooks (api: FastifyInstance, { adapters }: Routing)
   api.decorateRequest(kAdaptedBody, null)
   api.addHook('preValidation', function convertBody (request, _reply, done) {
     if (!adapters.methods.has(request.method) || request.body === undefined) return done()
-    const chain = (request.routeOptions.config as { [kAdapterChain]?: ChainOf })[kAdapterChain]?.(request) ?? []
+    const { [kAdapterChain]: chainOf } = routeOf(request).config as { [kAdapterChain]?: ChainOf }
+    const chain = chainOf?.(request) ?? []
     if (chain.length === 0) done()
     else settle(() => convert(request, chain, request.body), done)
   })
@@ -39,10 +41,10 @@ export function addConvertingHooks (api: FastifyInstance, { adapters }: Routing)
 }
 
 /** Has a route refuse a bad new body where it would an old one: after its hooks have had their say. */
-export function adaptRoute (route: RouteOptions, claim: VersionedRoute, { adapters, versions }: Routing): void {
-  if (!adapters.mayAdapt(claim)) return
-  const chains = new Map(claim.methods.map(method => [method, new Map(versions.all.map(version =>
-    [version.name as unknown, adapters.chainFor(claim, method, version)]))]))
+export function adaptRoute (route: RouteOptions, versioned: VersionedRoute, { adapters, versions }: Routing): void {
+  if (!adapters.mayAdapt(versioned)) return
+  const chains = new Map(versioned.methods.map(method => [method, new Map(versions.all.map(version =>
+    [version.name as unknown, adapters.chainFor(versioned, method, version)]))]))
   // A hook may have set `apiVersion` to a name that no version has.
   const chainOf: ChainOf = ({ method, apiVersion }) => chains.get(method)!.get(apiVersion) ?? []
   function checkBody (request: Request, _reply: FastifyReply, done: Done): void {
@@ -120,8 +122,8 @@ function misfit (request: Request, faults: object): Error {
   return cannotAdapt(request, `the schema before it refuses what \`convert\` gave: ${firstOf(faults)}`)
 }
 
-function cannotAdapt ({ method, routeOptions, apiVersion }: Request, why: string): Error {
-  return new CannotAdapt(`${method} ${routeOptions.url}`, apiVersion!, why)
+function cannotAdapt (request: Request, why: string): Error {
+  return new CannotAdapt(`${request.method} ${routeOf(request).url}`, request.apiVersion!, why)
 }
 
 function firstOf (faults: object): string {

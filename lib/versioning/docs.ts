@@ -7,9 +7,9 @@ import { Components, type Document } from '../openapi/components.js'
 import { jsendTransformObject } from '../openapi/transform-object.js'
 import { jsendTransform } from '../openapi/transform.js'
 import { distinct, isNode, type SchemaNode } from '../schema/node.js'
-import { follow, lineOf, type GetShared, type Located } from '../schema/references.js'
-import type { VersionedRoute } from './claims.js'
-import type { Routing } from './hooks.js'
+import { ancestryOf, follow, type GetShared, type Located } from '../schema/references.js'
+import type { VersionedRoute } from './routes.js'
+import type { Routing } from './routing.js'
 import type { Version } from './versions.js'
 
 type Plugin = FastifyPluginAsync<Record<string, unknown>>
@@ -92,12 +92,12 @@ function versionTransform (
   const { inPath, documentedAs } = routing.strategy
 
   return input => {
-    const claim = input.route.constraints?.[routing.constraint] as VersionedRoute | undefined
-    const methods = claim === undefined ? [] : shownMethods(claim, version, routing)
+    const versioned = input.route.constraints?.[routing.constraint] as VersionedRoute | undefined
+    const methods = versioned === undefined ? [] : shownMethods(versioned, version, routing)
     if (methods.length === 0) return { schema: { hide: true }, url: input.url }
 
     const ownUrl = inPath ? input.url.replace(`:${inPath.parameter}`, version.name) : input.url
-    const [adapter] = methods.flatMap(method => routing.adapters.chainFor(claim!, method, version))
+    const [adapter] = methods.flatMap(method => routing.adapters.chainFor(versioned!, method, version))
     const shown = adapter ? { ...input.schema, body: adapter.schema } : input.schema
     const route = { ...input.route, url: ownUrl, ...adapter && { schema: shown } }
     const own = { ...input, schema: shown, url: ownUrl, route }
@@ -115,13 +115,13 @@ function versionTransform (
 }
 
 /** A document has room for one route of a method and path: the one for all hosts, or the nearest. */
-function shownMethods (claim: VersionedRoute, version: Version, { claims }: Routing): string[] {
-  return claim.methods.filter(method => {
-    const routes = claims.routesAt(claim.path, version, method)
-    const shown = routes.find(route => !route.isConstrained) ?? routes[0]
+function shownMethods (versioned: VersionedRoute, version: Version, { routes }: Routing): string[] {
+  return versioned.methods.filter(method => {
+    const own = routes.routesAt(versioned.path, version, method)
+    const shown = own.find(route => !route.isConstrained) ?? own[0]
     // Not `shown` alone: `/items` and `/items/` may be two routes.
-    return routes.includes(claim) &&
-      claim.version === shown!.version && claim.isConstrained === shown!.isConstrained
+    return own.includes(versioned) &&
+      versioned.version === shown!.version && versioned.isConstrained === shown!.isConstrained
   })
 }
 
@@ -184,7 +184,7 @@ function withSharedInline (root: object, getShared: GetShared): object {
     const parts = Object.entries(value).map(([key, part]) => [key, write(part, located, open)])
     const copy: SchemaNode = { ...value, ...Object.fromEntries(parts) }
     const target = follow(located, getShared)
-    if (target === undefined || lineOf(target).at(-1)!.schema === root) return copy
+    if (target === undefined || ancestryOf(target).at(-1)!.schema === root) return copy
 
     const { $ref, ...beside } = copy
     // A schema that holds itself cannot be written out, so it says nothing from there on.

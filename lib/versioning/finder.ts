@@ -1,8 +1,9 @@
+// What versioning asks of Fastify's router: what it would match, and which paths are equal to it.
 import type { IncomingMessage } from 'node:http'
 import type { FastifyInstance, HTTPMethods } from 'fastify'
 import type { Version } from './versions.js'
 
-export type Asked = Pick<IncomingMessage, 'method' | 'url' | 'headers'>
+export type RequestLine = Pick<IncomingMessage, 'method' | 'url' | 'headers'>
 
 /** The route parameters of a match. */
 type Match = Record<string, unknown> | undefined
@@ -13,7 +14,7 @@ export class Probe {
 }
 
 /** Asks the router what it would match, with nothing run. */
-export class Finder {
+export class RouteFinder {
   // Only the router can derive an app's own constraints, so each declared value is tried.
   readonly #declared = new Map<string, object>([['[]', {}]])
 
@@ -25,23 +26,23 @@ export class Finder {
   }
 
   /** Among the routes outside the versions. */
-  outside (asked: Asked): Match {
-    return this.#find(asked, {})
+  outside (request: RequestLine): Match {
+    return this.#find(request, {})
   }
 
   /** Among those and a version's. */
-  any (asked: Asked, version: Version | undefined): Match {
-    return this.#find(asked, { [this.constraint]: new Probe(asked.method!, version) })
+  any (request: RequestLine, version: Version | undefined): Match {
+    return this.#find(request, { [this.constraint]: new Probe(request.method!, version) })
   }
 
   /** Whether a version has a route for this, under any constraints, and `accepts` its match. */
-  mayHave (asked: Asked, version: Version | undefined, accepts: (match: Match) => boolean): boolean {
-    const probe = { [this.constraint]: new Probe(asked.method!, version) }
+  mayHave (request: RequestLine, version: Version | undefined, accepts: (match: Match) => boolean): boolean {
+    const probe = { [this.constraint]: new Probe(request.method!, version) }
     return [...this.#declared.values()]
-      .some(values => accepts(this.#find(asked, { ...values, ...probe })))
+      .some(values => accepts(this.#find(request, { ...values, ...probe })))
   }
 
-  #find ({ method, url, headers }: Asked, constraints: object): Match {
+  #find ({ method, url, headers }: RequestLine, constraints: object): Match {
     const host = headers.host || headers[':authority']
     const version = this.fastify.hasConstraintStrategy('version') ? headers['accept-version'] : undefined
     return this.fastify.findRoute({

@@ -4,13 +4,10 @@ import { settingsOf } from '../context/settings.js'
 import { kApiVersion } from '../core/symbols.js'
 import { httpError } from '../errors/describe.js'
 import { exposeToBrowsers, extendVary } from '../http/negotiation.js'
-import type { ApiVersion } from '../present/presentable.js'
 import { sendRendered } from '../reply/send.js'
-import type { Adapters } from './adapters.js'
-import type { VersionedRoutes } from './claims.js'
-import type { Finder } from './finder.js'
+import type { Routing } from './routing.js'
 import type { Strategy } from './strategies.js'
-import type { Version, Versions } from './versions.js'
+import type { Version } from './versions.js'
 
 type WithVersion = FastifyRequest & { [kApiVersion]?: string | undefined }
 type Marks = Record<symbol, unknown>
@@ -38,7 +35,7 @@ export function addVersionHooks (api: FastifyInstance, routing: Routing): void {
       return
     }
     request.apiVersion = version.name
-    if (documentedAs?.part === 'querystring') hideFromSchema(request, documentedAs.name)
+    if (documentedAs?.part === 'querystring') hideFromSchema(request, 'apiver', documentedAs.name)
     if (version.headers) reply.headers(version.headers)
     done()
   })
@@ -70,19 +67,4 @@ function takeVersion (request: FastifyRequest, { select, inPath }: Strategy): Ve
   const named = inPath.named(String(params[inPath.parameter]))
   delete params[inPath.parameter]
   return named === version ? version : undefined
-}
-
-/** What the parts of one registration share. */
-export interface Routing {
-  versions: Versions
-  strategy: Strategy
-  /** The name of the router's constraint. */
-  constraint: string
-  claims: VersionedRoutes
-  adapters: Adapters
-  /** The versions as entities see them, by name. */
-  apiVersions: ReadonlyMap<string, ApiVersion>
-  finder: Finder
-  /** Set on a raw request whose answer depends on the version that it names. */
-  kVersioned: symbol
 }

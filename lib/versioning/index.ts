@@ -3,18 +3,16 @@ import fp from 'fastify-plugin'
 import type { VersioningOptions } from '../../types/versioning.js'
 import { appOf } from '../context/apps.js'
 import { kVersions } from '../core/symbols.js'
-import { Adapters } from './adapters.js'
 import { addConvertingHooks } from './bodies.js'
-import { VersionedRoutes } from './claims.js'
-import { addVersionConstraint, freeConstraintName, refuseConflicts } from './constraint.js'
-import { apiVersionsOf, checkEntities, claimRoutes, NotFoundHandlers } from './declare.js'
+import { checkEntities, refuseConflicts } from './checks.js'
+import { addVersionConstraint } from './constraint.js'
+import { versionRoutes } from './declare.js'
 import { addDocs } from './docs.js'
-import { comparing, Finder } from './finder.js'
-import { addVaryHook, addVersionHooks, type Routing } from './hooks.js'
+import { addVaryHook, addVersionHooks } from './hooks.js'
+import { NotFoundHandlers } from './not-found.js'
 import { checkVersioningOptions } from './options.js'
 import { explainRouterLimit } from './router-limit.js'
-import { STRATEGIES } from './strategies.js'
-import { resolveVersions } from './versions.js'
+import { routingFor } from './routing.js'
 
 export { adaptBody } from './adapters.js'
 export type { StaticOf } from '../../types/schemas.js'
@@ -31,7 +29,7 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
   // If the app was made before this plugin was imported, its root instance is not known.
   addVaryHook(appOf(fastify).root ?? fastify, routing)
   fastify.addHook('onReady', async () => {
-    routing.claims.checkRemovals()
+    routing.routes.checkRemovals()
     routing.adapters.check()
     checkEntities(routing)
     refuseConflicts(fastify, routing)
@@ -46,7 +44,7 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
     // Parents first: for the router and in the documents, a later route replaces an earlier one.
     for (const version of versions.all.toSorted((a, b) => a.lineage.length - b.lineage.length)) {
       scope.register(async own => {
-        claimRoutes(own, version, routing)
+        versionRoutes(own, version, routing)
         notFound.shareIn(own, version)
         if (version.routes) own.register(version.routes as FastifyPluginAsync)
       })
@@ -60,22 +58,6 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
       prefix: inPath ? `${prefix.replace(/\/$/, '')}/:${inPath.parameter}` : prefix
     })
   })
-}
-
-function routingFor (fastify: FastifyInstance, options: VersioningOptions): Routing {
-  const versions = resolveVersions(options)
-  const claims = new VersionedRoutes(versions, comparing(fastify))
-  const constraint = freeConstraintName(fastify)
-  return {
-    versions,
-    strategy: STRATEGIES[options.using ?? 'path'](versions, options, fastify),
-    constraint,
-    claims,
-    adapters: new Adapters(versions, claims),
-    apiVersions: apiVersionsOf(fastify, versions),
-    finder: new Finder(fastify, constraint),
-    kVersioned: Symbol('fastify-jsend.versioned')
-  }
 }
 
 /**

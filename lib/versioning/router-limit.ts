@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify'
 import { CannotVersion } from '../core/error-codes.js'
-import type { Routing } from './hooks.js'
+import type { Routing } from './routing.js'
 
 // Thrown by `addHandler` in find-my-way's lib/handler-storage.js, with no code.
 const LIMIT_REACHED = /maximum of (\d+) route handlers/
@@ -26,11 +26,11 @@ export function explainRouterLimit (api: FastifyInstance, routing: Routing): voi
   }
 }
 
-function tooManyRoutes (limit: string, { claims, strategy: { inPath } }: Routing): Error {
-  const { version, kind, path, url, handler } = claims.all.at(-1)!
-  const rivals = claims.at(path)
+function tooManyRoutes (limit: string, { routes, strategy: { inPath } }: Routing): Error {
+  const { version, kind, path, url, handler } = routes.all.at(-1)!
+  const rivals = routes.at(path)
   const countOf = (method: string): number => rivals.filter(it => it.methods.includes(method)).length
-  // The last claim may have several methods, or be the HEAD route that Fastify made of a GET.
+  // The last route may have several methods, or be the HEAD route that Fastify made of a GET.
   const [method] = rivals.filter(it => it.version === version && it.handler === handler)
     .flatMap(it => it.methods).sort((a, b) => countOf(b) - countOf(a))
   const route = `${method} ${inPath ? url.replace(`:${inPath.parameter}`, version) : url}`

@@ -1,3 +1,4 @@
+// The option `using`: how a request names its version.
 import type { IncomingMessage } from 'node:http'
 import type { FastifyInstance } from 'fastify'
 import type { VersioningOptions } from '../../types/versioning.js'
@@ -36,8 +37,8 @@ const acceptVersion: StrategyFactory = ({ all, fallback }, { header = 'Accept-Ve
   const byName = new Map(all.map(version => [version.name.toLowerCase(), version]))
   return {
     select (request) {
-      const asked = String(request.headers[name] ?? '').toLowerCase()
-      return asked === '' || asked === '*' ? fallback : byName.get(asked)
+      const requested = String(request.headers[name] ?? '').toLowerCase()
+      return requested === '' || requested === '*' ? fallback : byName.get(requested)
     },
     refusalStatus: 406,
     vary: header,
@@ -77,8 +78,8 @@ const header: StrategyFactory = ({ all, fallback }, { vendor }) => {
 /** `?apiver=v2` */
 const param: StrategyFactory = ({ all, fallback }, { parameter = 'apiver' }) => ({
   select (request) {
-    const asked = searchParamsOf(request.url!).getAll(parameter).join()
-    return asked === '' ? fallback : all.find(({ name }) => name === asked)
+    const requested = searchParamsOf(request.url!).getAll(parameter).join()
+    return requested === '' ? fallback : all.find(({ name }) => name === requested)
   },
   refusalStatus: 404,
   documentedAs: { part: 'querystring', name: parameter }

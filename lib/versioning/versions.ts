@@ -1,11 +1,19 @@
+// The option `versions`, checked, with each version's ancestors worked out.
 import type { VersioningOptions, VersionOptions } from '../../types/versioning.js'
 import { anyOf } from '../core/check-options.js'
 import { InvalidOption } from '../core/error-codes.js'
 import { show } from '../core/values.js'
-import type { Adapter } from './adapters.js'
 
 /** Names the plugin in the errors for its options. */
 export const OWNER = 'versioningPlugin'
+
+/** What `adaptBody` gives. */
+export interface Adapter {
+  /** As `POST /issues`. */
+  route: string
+  schema: object
+  convert (body: unknown): unknown
+}
 
 export interface Version {
   name: string

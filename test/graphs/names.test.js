@@ -3,17 +3,17 @@ import { Type } from '@sinclair/typebox'
 import t from 'tap'
 import { endpoint } from 'fastify-jsend'
 import { entity, oneOf } from 'fastify-jsend/entity'
+import { presentableOf } from '../../dist/esm/test/internals.js'
 import { answers, buildApp, failed, respond } from '../helpers.js'
 import { documentOf } from '../openapi/documents.js'
 import { blockOf, times } from './graphs.js'
 
-const kOutline = Symbol.for('fastify-jsend.outline')
 const DEEP = 'parent.parent.parent'
 
 /** Counts each look at what one of an entity's output names nests. */
 function watch (present) {
   const counter = { reads: 0 }
-  for (const name of present[kOutline].outlineIn(undefined)()) {
+  for (const name of presentableOf(present).fieldTree(undefined)()) {
     const { nested } = name
     Object.defineProperty(name, 'nested', { get: () => ++counter.reads && nested })
   }

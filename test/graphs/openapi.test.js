@@ -4,7 +4,7 @@ import t from 'tap'
 import { endpoint } from 'fastify-jsend'
 import { entity, listOf, oneOf } from 'fastify-jsend/entity'
 import { pageOf } from 'fastify-jsend/pagination'
-import { fitsInDocument, kTarget } from '../../dist/esm/test/internals.js'
+import { fitsInDocument, targetOf } from '../../dist/esm/test/internals.js'
 import { ok } from '../helpers.js'
 import { admits, dataAt, DIALECTS, documentOf, ref, schemasOf } from '../openapi/documents.js'
 import { blockOf, chainOf, holding, ringOf, ringRow, threadOf, times } from './graphs.js'
@@ -77,7 +77,7 @@ t.test('the limits of what stays in place, on which checked-in documents depend'
   const chain = count => chainOf(count, UNNAMED)[0]
   const ring = count => ringOf(count, UNNAMED)[0]
   // Writing documents of these sizes would take seconds.
-  const fits = present => fitsInDocument(present[kTarget]().declaration)
+  const fits = present => fitsInDocument(targetOf(present).declaration)
   for (const [make, most] of [[wide, 50], [forest, 1000], [chain, 400], [ring, 7], [blockOf, 158]]) {
     t.strictSame([fits(make(most)), fits(make(most + 1))], [true, false], make.name)
   }

@@ -1,4 +1,4 @@
-// The answers that lib/openapi/responses.ts documents for an endpoint.
+// The answers that `jsendTransform` documents for an endpoint.
 import type { ErrorEnvelope, FailEnvelope, SuccessEnvelope, ValidationDetail } from '../envelope.js'
 import type { Facts } from '../facts.js'
 import type { AsJson } from '../fit.js'

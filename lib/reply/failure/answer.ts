@@ -1,11 +1,11 @@
+// The plugin's own answer to an error that no handler or rescuer of the app's has answered.
 import type { FastifyReply } from 'fastify'
 import { settingsOf } from '../../context/settings.js'
 import { describeError, httpError } from '../../errors/describe.js'
 import { JSON_TYPE } from '../../http/semantics.js'
 import { resumeRequest } from '../early-reply.js'
-import { isExempt } from '../route.js'
 import { render, renderMasked, sendText } from '../send.js'
-import { isAnswering, resetState, stateOf, type ErrorStage, type Failure } from '../state.js'
+import { isAnswering, isExempt, resetState, stateOf, type ErrorStage, type Failure } from '../state.js'
 import { dropBodyHeaders, setErrorHeaders } from './headers.js'
 import { logError, warnOfSkippedRescuer } from './log.js'
 import { watchSend } from './lost-answer.js'

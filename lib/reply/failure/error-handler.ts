@@ -1,3 +1,4 @@
+// The plugin's error handler. It offers an error to the app's handlers and rescuers, and then answers.
 import { finished } from 'node:stream'
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { hasAppErrorHandler } from '../../context/internals.js'
@@ -22,7 +23,7 @@ export function installErrorHandler (fastify: FastifyInstance, settings: Setting
     const own = settings.errorHandler?.bind(fastify) as ErrorHandler | undefined
     const earlier = stateOf(reply).failure
     if (earlier !== undefined && 'passOn' in earlier.stage && isUnanswered(reply, earlier)) {
-      // The handler whose turn it is has called `fastify.errorHandler`, which is this function.
+      // The app's handler that has the error has called `fastify.errorHandler`, which is this function.
       earlier.stage.passOn(error)
       return untilSent(reply)
     }
@@ -70,7 +71,7 @@ interface ErrorResponder {
 
 /**
  * Gives an error to whoever is next: each of the app's handlers, then its rescuer, and at last the
- * plugin. Handlers that Fastify runs ahead of the plugin's have had their turn by now.
+ * plugin. Handlers that Fastify runs ahead of the plugin's have run by now.
  */
 function nextStage (reply: FastifyReply, error: unknown, handlers: ErrorHandler[]): void {
   const rescue = handlers.length === 0 ? findRescue(reply.server, error) : undefined
@@ -80,19 +81,19 @@ function nextStage (reply: FastifyReply, error: unknown, handlers: ErrorHandler[
 }
 
 /** A synchronous throw is passed on at once, so that no other answer can slip in before it. */
-async function runResponder (reply: FastifyReply, error: unknown, taker: ErrorResponder): Promise<void> {
-  const failure = beginFailure(reply, error, { of: taker.of, passOn: taker.passOn })
+async function runResponder (reply: FastifyReply, error: unknown, responder: ErrorResponder): Promise<void> {
+  const failure = beginFailure(reply, error, { of: responder.of, passOn: responder.passOn })
   try {
-    const returned = taker.run(failure)
+    const returned = responder.run(failure)
     // As in Fastify, a handler that returns nothing may still send, from a callback.
-    if (returned === undefined && taker.of === 'handler') return
+    if (returned === undefined && responder.of === 'handler') return
     const result = await returned
-    if (isUnanswered(reply, failure)) taker.settle(result)
+    if (isUnanswered(reply, failure)) responder.settle(result)
   } catch (thrown) {
-    if (isUnanswered(reply, failure)) taker.passOn(thrown)
+    if (isUnanswered(reply, failure)) responder.passOn(thrown)
     else logError(reply, thrown)
   }
-  taker.onEnd?.()
+  responder.onEnd?.()
 }
 
 function asHandler (reply: FastifyReply, error: unknown, [handler, ...rest]: ErrorHandler[]): ErrorResponder {

@@ -1,7 +1,8 @@
 import type { FastifyReply } from 'fastify'
 import { logControllerOf, type LogController } from '../../context/internals.js'
+import { routeOf } from '../../context/route.js'
 import { asThrown } from '../../core/values.js'
-import { onceWarning } from '../../core/warnings.js'
+import { warn } from '../../core/warnings.js'
 import { findRescue } from '../../errors/rescue.js'
 import { hasTimedOut, type Failure } from '../state.js'
 
@@ -62,14 +63,14 @@ const UNREACHED = "the plugin's error handler is not this route's. Either the ro
 // By each scope's error handler, so that a library's own does not use up the warning about the app's.
 const warnedOf = new WeakSet<object>()
 
-/** Warns, once for a handler, if an error that has a rescuer is answered before that rescuer's turn. */
+/** Warns, once for a handler, if an error that has a rescuer is answered before that rescuer can run. */
 export function warnOfSkippedRescuer (reply: FastifyReply, failure: Failure): void {
   const { server, request } = reply
   if (failure.isExempt || warnedOf.has(server.errorHandler)) return
   // After a timeout, the answer may be the late one of the route's handler.
   if (findRescue(server, failure.error) === undefined || hasTimedOut(reply)) return
   warnedOf.add(server.errorHandler)
-  const route = request.is404 ? 'an unknown route' : `${request.method} ${request.routeOptions.url}`
+  const route = request.is404 ? 'an unknown route' : `${request.method} ${routeOf(request).url}`
   const why = failure.isAnswered ? ANSWERED : UNREACHED
-  onceWarning('FST_JSEND_RESCUER_SKIPPED', `rescueFrom did not run for ${route}: ${why}`)()
+  warn('FST_JSEND_RESCUER_SKIPPED', `rescueFrom did not run for ${route}: ${why}`)
 }

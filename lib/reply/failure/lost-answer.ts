@@ -1,3 +1,4 @@
+// Follows an error's answer on its way out, and writes a masked one if a hook makes it fail.
 import type { FastifyReply } from 'fastify'
 import { kThrown } from '../../core/symbols.js'
 import { asThrown } from '../../core/values.js'

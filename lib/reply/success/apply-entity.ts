@@ -1,6 +1,8 @@
 // The first step of the `preSerialization` hook: no raw model gets past the route's entity.
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../../types/envelope.js'
+import { responseFor, type BodySchema } from '../../context/responses.js'
+import { routeOf, type Route } from '../../context/route.js'
 import { settingsOf } from '../../context/settings.js'
 import { InvalidEntity, WrongOutput } from '../../core/error-codes.js'
 import { isMarkedEnvelope, markEnvelope } from '../../envelope/values.js'
@@ -9,10 +11,10 @@ import type { Deferred } from '../../present/presentable.js'
 import { isNode } from '../../schema/node.js'
 import { fromStandardSchema } from '../../schema/standard-schema.js'
 import { failureModels, presentFailure, presentResult } from '../present.js'
-import { bodyFor, responseFor, routeOf, type BodySchema, type Route } from '../route.js'
 import { statusCodeFor } from '../send.js'
 import { stateOf } from '../state.js'
 import { isKept } from './choose.js'
+import { bodyFor } from './serialize.js'
 
 const ENTITY_AS_SCHEMA = 'an entity is no schema, and filters nothing: use its `.schema`'
 
@@ -41,7 +43,7 @@ export function presentPayload (
   const envelope = kept ?? (isMarkedEnvelope(payload) ? payload : undefined)
   let sent = payload
   if (presenter === undefined) {
-    if (route.hasEntityAsSchema) throw entityAsSchema(reply)
+    if (route.responses.hasEntityAsSchema) throw entityAsSchema(route)
     checkBypass(reply, route, payload, envelope)
   } else if (!isSuccess(reply, envelope)) {
     sent = presentRefusal(reply, route, payload, envelope, deferred)
@@ -73,7 +75,8 @@ function presentRefusal (
   stateOf(reply).phase = 'data'
   const data = presentFailure(reply.request, route.presenter!, models, deferred)
   if (envelope === undefined) return data
-  return isMarkedEnvelope(envelope) ? markEnvelope({ ...envelope, data }) : { ...envelope as Envelope, data }
+  const presented = { ...envelope, data }
+  return isMarkedEnvelope(envelope) ? markEnvelope(presented) : presented
 }
 
 /** Whether a serializer leaves out what this schema does not list. A `$ref` may hide an entity's. */
@@ -84,23 +87,22 @@ function listsKeys (given: unknown): boolean {
   return parts?.every(listsKeys) ?? (isNode(schema.properties) && !schema.additionalProperties)
 }
 
-function entityAsSchema ({ request }: FastifyReply): Error {
-  return new InvalidEntity(`The response schema of ${request.routeOptions.url}`, ENTITY_AS_SCHEMA)
+function entityAsSchema ({ url }: Route): Error {
+  return new InvalidEntity(`The response schema of ${url}`, ENTITY_AS_SCHEMA)
 }
 
 /** For data that no entity is applied to, under a response schema that may have been taken for one. */
 function checkBypass (
   reply: FastifyReply, route: Route, payload: unknown, envelope: Envelope | undefined
 ): void {
-  const body = route.mayBypassEntity ? bodyOf(reply, route, envelope) : undefined
+  const body = route.responses.mayBypassEntity ? bodyOf(reply, route, envelope) : undefined
   const field = body?.mayBypassEntity && bypassedIn(envelope ? envelope.data : payload, body.data)
   if (!field) return
-  const { method, url, schema } = reply.request.routeOptions
-  const why = warnOfRouteBypass(`${method} ${url}`, schema!.response as object, field)
-  if (settingsOf(reply).checksOutput) throw new WrongOutput(`${method} ${url}`, why)
+  const why = warnOfRouteBypass(route.label, route.schema!.response as object, field)
+  if (settingsOf(reply).checksOutput) throw new WrongOutput(route.label, why)
 }
 
-function bodyOf (reply: FastifyReply, route: Route, envelope: Envelope | undefined): BodySchema | undefined {
-  const response = responseFor(route, envelope ? statusCodeFor(reply, envelope) : reply.statusCode)
+function bodyOf (reply: FastifyReply, { responses }: Route, envelope?: Envelope): BodySchema | undefined {
+  const response = responseFor(responses, envelope ? statusCodeFor(reply, envelope) : reply.statusCode)
   return response && bodyFor(response, reply)
 }

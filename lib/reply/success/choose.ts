@@ -1,5 +1,7 @@
+// Decides which envelope a payload gets, if any.
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Envelope } from '../../../types/envelope.js'
+import type { Route } from '../../context/route.js'
 import { settingsOf } from '../../context/settings.js'
 import { isObject } from '../../core/values.js'
 import { checkOutput } from '../../endpoint/check-output.js'
@@ -9,9 +11,8 @@ import {
   allowsBody, isAnyJsonType, isJsonType, isWrappedStatus, reasonPhrase
 } from '../../http/semantics.js'
 import { failureModels } from '../present.js'
-import { isExempt, type Route } from '../route.js'
 import { announce } from '../send.js'
-import { stateOf } from '../state.js'
+import { isExempt, stateOf } from '../state.js'
 
 /** What the hooks find out about a payload. */
 export interface Payload {

@@ -1,14 +1,15 @@
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../../types/envelope.js'
+import { responseFor } from '../../context/responses.js'
+import type { Route } from '../../context/route.js'
 import { isObject } from '../../core/values.js'
 import { isMarkedEnvelope, isRawJson, markEnvelope } from '../../envelope/values.js'
 import { allowsBody, isJsonType, JSON_TYPE } from '../../http/semantics.js'
-import { bodyFor, isExempt, responseFor, type Route } from '../route.js'
 import { isThrowable, render, skipsSerializer, useEnvelope } from '../send.js'
-import { stateOf, takeSerializer } from '../state.js'
+import { isExempt, stateOf, takeSerializer } from '../state.js'
 import type { Presented } from './apply-entity.js'
 import { chooseEnvelope, keep } from './choose.js'
-import { isRescuersRefusal, serializeData } from './serialize.js'
+import { bodyFor, isRescuersRefusal, serializeData } from './serialize.js'
 
 /**
  * The `preSerialization` hook's work once the entity is applied. It returns plain data for the app's
@@ -19,31 +20,35 @@ export function prepareData (reply: FastifyReply, { route, payload, isKept }: Pr
   const data = unpack(reply, payload)
   const state = stateOf(reply)
   const { explicit } = state
-  if (explicit === undefined && (isExempt(reply, route) || (route.isHidden && isOpenApiDocument(data)))) {
+  const isDocument = route.isHidden && isOpenApiDocument(data)
+  if (explicit === undefined && (isDocument || isExempt(reply, route))) {
     // Presenting a failure's model has marked it as data to wrap.
     state.phase = 'open'
     return data
   }
   if (explicit !== undefined && !allowsBody(reply.statusCode)) return finish(reply, explicit, undefined)
 
+  const { responses } = route
   const type = reply.getHeader('content-type')
-  const hasEnvelopeSchema = route.describesEnvelopes && expectsEnvelope(reply, route, type, data)
+  const hasEnvelopeSchema = responses.describesEnvelopes && expectsEnvelope(reply, route, type, data)
   const envelope = chooseEnvelope(reply, { data, type, explicit, isExempt: false, hasEnvelopeSchema })
   // Also without an envelope: a later hook may yet change the status.
   state.phase = 'data'
   state.data = data
   if (envelope === undefined) return data
 
-  if (envelope.data !== data || isRawJson(data) || (explicit !== undefined && skipsSerializer(reply, envelope))) {
-    return finish(reply, envelope, render(reply, envelope))
-  }
-  if (!hasEnvelopeSchema && !route.hasSchemaUnderFormatsType && !isRescuersRefusal(reply)) return data
+  const hasNothingToSerialize = envelope.data !== data || isRawJson(data) ||
+    (explicit !== undefined && skipsSerializer(reply, envelope))
+  if (hasNothingToSerialize) return finish(reply, envelope, render(reply, envelope))
+  const needsOwnSerializer =
+    hasEnvelopeSchema || responses.hasSchemaUnderFormatsType || isRescuersRefusal(reply)
+  if (!needsOwnSerializer) return data
 
   state.hasEnvelopeSchema = hasEnvelopeSchema
   if (type === undefined) reply.type(JSON_TYPE)
-  takeSerializer(reply, result => serializeData(reply, route, result))
+  takeSerializer(reply, result => serializeData(reply, result))
   // @fastify/response-validation checks the payload against the schema as it is declared.
-  return hasEnvelopeSchema && route.validatesResponses ? markEnvelope({ ...envelope }) : data
+  return hasEnvelopeSchema && responses.areValidated ? markEnvelope({ ...envelope }) : data
 }
 
 function unpack (reply: FastifyReply, payload: unknown): unknown {
@@ -62,7 +67,7 @@ function finish (reply: FastifyReply, envelope: Envelope, body: string | undefin
 }
 
 function expectsEnvelope (reply: FastifyReply, route: Route, type: unknown, data: unknown): boolean {
-  const response = responseFor(route, reply.statusCode)
+  const response = responseFor(route.responses, reply.statusCode)
   const envelopes = (response && bodyFor(response, reply))?.envelopes ?? []
   if (type === undefined || isJsonType(type) || stateOf(reply).explicit) return envelopes.length > 0
   // Under a type such as `+json`, an envelope that the app built itself is left to the schema.

@@ -1,24 +1,32 @@
 import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../../types/envelope.js'
+import { hasAppSerializer } from '../../context/internals.js'
+import { responseFor, type BodySchema, type ResponseSchema } from '../../context/responses.js'
+import { perRoute, routeOf } from '../../context/route.js'
+import { settingsOf } from '../../context/settings.js'
 import { hasKey } from '../../core/values.js'
+import { mediaTypeFor } from '../../envelope/format.js'
 import { isMarkedEnvelope } from '../../envelope/values.js'
-import { bodyFor, responseFor, routeOf, type BodySchema, type Route } from '../route.js'
+import { mediaTypeOf } from '../../http/semantics.js'
 import { clearSerializer, envelopeStatusOf, isAnsweringError, stateOf } from '../state.js'
 
 type Status = Envelope['status']
+
+const usesAppSerializer = perRoute(hasAppSerializer)
 
 /**
  * Serializes as Fastify would, by the app's serializer or else by the route's schema, except that
  * of a schema for the envelope only the part for the data is applied.
  */
-export function serializeData (reply: FastifyReply, route: Route, payload: unknown): unknown {
+export function serializeData (reply: FastifyReply, payload: unknown): unknown {
+  const { responses } = routeOf(reply.request)
   clearSerializer(reply)
   // For @fastify/response-validation the hooks were given the envelope, and one may have copied it.
-  const isShown = route.validatesResponses && stateOf(reply).hasEnvelopeSchema
+  const isShown = responses.areValidated && stateOf(reply).hasEnvelopeSchema
   const data = isMarkedEnvelope(payload) || (isShown && hasKey(payload, 'data')) ? payload.data : payload
   // Looked up only now, since a hook may have changed the status or the type.
-  const response = responseFor(route, reply.statusCode)
-  if (response === undefined || route.hasAppSerializer) return reply.serialize(data)
+  const response = responseFor(responses, reply.statusCode)
+  if (response === undefined || usesAppSerializer(reply.request)) return reply.serialize(data)
 
   const body = bodyFor(response, reply)
   if (body === undefined || isRescuersRefusal(reply)) return JSON.stringify(data)
@@ -29,10 +37,21 @@ export function serializeData (reply: FastifyReply, route: Route, payload: unkno
 export function serializeSuccess (
   reply: FastifyReply, statusCode: number, data: unknown
 ): string | undefined {
-  const route = routeOf(reply.request)
-  const response = route.hasAppSerializer ? undefined : responseFor(route, statusCode)
+  if (usesAppSerializer(reply.request)) return undefined
+  const response = responseFor(routeOf(reply.request).responses, statusCode)
   const body = response && bodyFor(response, reply)
   return body && serializerFor(reply, response.key, body, 'success')(data)
+}
+
+/** The schema within a response for the reply's content type, or for the one that it is to get. */
+export function bodyFor ({ bodies }: ResponseSchema, reply: FastifyReply): BodySchema | undefined {
+  if (bodies[0]?.mediaType === undefined) return bodies[0]
+  const wanted = mediaTypeOf(reply.getHeader('content-type') ?? 'application/json')
+  const under = (type: string): BodySchema | undefined => bodies.find(body => body.mediaType === type)
+  const due = wanted === 'application/json'
+    ? mediaTypeFor(settingsOf(reply).writer, envelopeStatusOf(reply))
+    : wanted
+  return under(wanted) ?? under(due) ?? under('*/*')
 }
 
 function serializerFor (

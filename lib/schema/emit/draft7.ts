@@ -1,10 +1,10 @@
-// Respells what TypeBox, OpenAPI and other drafts write. What draft 7 cannot say is left out.
+// Writes a schema as valid draft 7. What that cannot say is left out, which only ever loosens it.
 import {
-  asNode, combines, distinct, entriesOf, isAnnotation, isNever, isNode, keeping, mapSchema, nodesOf,
-  orNull, requiredOf, withEitherArm, without, type SchemaNode
+  asNode, combines, distinct, entriesOf, isAnnotation, isNever, isNode, itemsOf, keeping, mapSchema,
+  nodesOf, orNull, requiredOf, withEitherArm, without, type SchemaNode
 } from '../node.js'
+import { normalize } from '../normalize.js'
 import { keyPattern, regExpsOf, unicodePattern } from '../patterns.js'
-import { itemsOf } from '../walker.js'
 
 const JSON_TYPES: unknown[] = ['null', 'boolean', 'integer', 'number', 'string', 'array', 'object']
 
@@ -15,10 +15,14 @@ const DIRECTIVES = ['id', '$schema', '$async']
 export const BOUNDS = { exclusiveMinimum: 'minimum', exclusiveMaximum: 'maximum' }
 
 export function inDraft7 (schema: SchemaNode): SchemaNode {
-  const own = [withExactTests, withJsonType, withoutAbsentKeys, withTuple, withDependencies]
+  return fromNormalized(normalize(schema))
+}
+
+function fromNormalized (schema: SchemaNode): SchemaNode {
+  const own = [withExactTests, withJsonType, withoutAbsentKeys, withoutUnevaluatedItems]
     .reduce((node, step) => step(node), withJsonKeywords(schema))
   const { nullable, ...respelled } = [withPatterns, withBounds, withoutEmptyLists]
-    .reduce((node, step) => step(node), mapSchema(own, inDraft7))
+    .reduce((node, step) => step(node), mapSchema(own, fromNormalized))
   return nullable === true ? orNull(respelled) : respelled
 }
 
@@ -54,8 +58,6 @@ function withJsonType (schema: SchemaNode): SchemaNode {
   if (hasJsonType(schema)) return schema
   const described = keeping(schema, isAnnotation)
   switch (schema.type) {
-    case 'RegExp':
-      return { ...without(schema, 'source', 'flags'), type: 'string', pattern: regExpsOf(schema)[0] }
     case 'Date': return { ...described, type: 'string', format: 'date-time' }
     case 'bigint': return { ...described, type: 'integer' }
     // In a list, and as an entity's field, it is sent as null.
@@ -77,26 +79,19 @@ function isUndefined ({ type, anyOf = [] }: SchemaNode): boolean {
   return type === 'undefined' || type === 'void' || anyOf.some(isUndefined)
 }
 
-function withTuple (schema: SchemaNode): SchemaNode {
-  const { prefixItems, items, additionalItems, unevaluatedItems, ...own } = schema
+function withoutUnevaluatedItems (schema: SchemaNode): SchemaNode {
+  const { items, additionalItems, unevaluatedItems, ...own } = schema
   const { tuple, rest: declaredRest } = itemsOf(schema)
   // Beside other schemas it holds only for the items that none of them reads.
   const rest = declaredRest ?? (combines(schema) || 'contains' in schema ? undefined : unevaluatedItems)
   if (!Array.isArray(tuple) || tuple.length === 0) {
-    return rest === undefined ? own : { ...without(schema, ...TUPLE_KEYWORDS), items: rest }
+    return rest === undefined
+      ? own
+      : { ...without(schema, 'additionalItems', 'unevaluatedItems'), items: rest }
   }
   // TypeBox 0.34 writes an empty list for a `Rest` that was not spread.
   const members = tuple.map(member => Array.isArray(member) ? {} : member)
   return { ...own, items: members, ...rest !== undefined && { additionalItems: rest } }
-}
-
-const TUPLE_KEYWORDS = ['prefixItems', 'additionalItems', 'unevaluatedItems']
-
-function withDependencies (schema: SchemaNode): SchemaNode {
-  const later = ['dependentRequired', 'dependentSchemas']
-  const entries = ['dependencies', ...later].flatMap(keyword => entriesOf(schema, keyword))
-  const own = without(schema, ...later)
-  return entries.length === 0 ? own : { ...own, dependencies: Object.fromEntries(entries) }
 }
 
 function withPatterns (schema: SchemaNode): SchemaNode {
@@ -110,7 +105,7 @@ function withPatterns (schema: SchemaNode): SchemaNode {
 }
 
 function withPattern (schema: SchemaNode, repair: typeof unicodePattern): SchemaNode {
-  const pattern = repair(schema.pattern)
+  const pattern = repair(schema.pattern ?? regExpsOf(schema)[0])
   return pattern === undefined ? without(schema, 'pattern') : { ...schema, pattern }
 }
 

@@ -1,15 +1,17 @@
+// The filter drops undeclared keys, so what it sends may break a rule that the model satisfied.
+// These find such rules, and relax them for a document.
+import {
+  certainGroup, isOpen, itemsAt, maySend, possibleGroup, propertiesAt, schemasNaming, UNRESOLVED,
+  type TargetOf
+} from '../group.js'
 import {
   asNode, entriesOf, isAnnotation, isNever, literalsOf, requiredOf, withEitherArm, without,
   type SchemaNode
 } from '../node.js'
 import { regExpsOf } from '../patterns.js'
-import {
-  certainGroup, isOpen, itemsAt, maySend, possibleGroup, propertiesAt, schemasNaming, UNSEEN,
-  type TargetOf
-} from './group.js'
 
 // Of unions and properties inside each other. It also ends the search in a recursive schema.
-const MOST_DEPTH = 3
+const MAX_DEPTH = 3
 
 /**
  * Whether what is sent by one branch surely satisfies no other. Only types, literals and required
@@ -19,11 +21,11 @@ export function areExclusive (branches: unknown[], around: SchemaNode[], targetO
   function excludes (sent: unknown[], other: unknown[], beside: SchemaNode[], depth: number): boolean {
     const [own, others] = [certainGroup(sent, targetOf), certainGroup(other, targetOf)]
     if (own.some(one => others.some(another => contradict(one, another)))) return true
-    if (depth === MOST_DEPTH) return false
+    if (depth === MAX_DEPTH) return false
 
     const senders = [...beside, ...possibleGroup(sent, targetOf)]
     const tellsApart = (key: string): boolean => !maySend(senders, key) ||
-      excludes(propertiesAt(own, key), propertiesAt(others, key), [UNSEEN], depth + 1)
+      excludes(propertiesAt(own, key), propertiesAt(others, key), [UNRESOLVED], depth + 1)
     return others.flatMap(requiredOf).some(tellsApart) ||
       unionsIn(own).some(union => union.every(one => excludes([one], other, senders, depth + 1))) ||
       unionsIn(others).some(union => union.every(one => excludes(sent, [one], beside, depth + 1)))

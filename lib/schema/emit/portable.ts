@@ -1,10 +1,9 @@
+import { getOrInsert } from '../../core/collections.js'
 import { kExclusive } from '../../core/symbols.js'
-import {
-  entriesOf, isNode, nodesOf, requiredOf, withAnyOf, without, type SchemaNode
-} from '../node.js'
+import { itemsAt, possibleGroup, propertiesAt, type TargetOf } from '../group.js'
+import { entriesOf, isNode, nodesOf, requiredOf, withAnyOf, without, type SchemaNode } from '../node.js'
 import { follow, hasLocalReference } from '../references.js'
 import { inDraft7 } from './draft7.js'
-import { itemsAt, possibleGroup, propertiesAt, type TargetOf } from './group.js'
 import { areExclusive, leavingKeysTo, refusesKeys, withoutRulesOnUnsentKeys } from './loosen.js'
 
 interface PortableOptions {
@@ -15,7 +14,7 @@ interface PortableOptions {
 }
 
 // Of targets written out inside each other. Deeper down, a value is left unchecked.
-const MOST_INLINED = 3
+const MAX_INLINED = 3
 
 /** A schema as draft 7 JSON Schema that admits what the entities' filter sends by it. */
 export function portable (schema: SchemaNode, options: PortableOptions = {}): SchemaNode {
@@ -41,13 +40,10 @@ class Loosener {
     return this.#withTarget(this.#withUnion(shared, schema, around), schema, around)
   }
 
-  readonly #targetOf: TargetOf = $ref => {
-    if (!this.#respelled.has($ref)) {
-      const target = this.options.targets.get($ref)
-      this.#respelled.set($ref, target && inDraft7(target))
-    }
-    return this.#respelled.get($ref)
-  }
+  readonly #targetOf: TargetOf = $ref => getOrInsert(this.#respelled, $ref, () => {
+    const target = this.options.targets.get($ref)
+    return target && inDraft7(target)
+  })
 
   #groupOf (...schemas: unknown[]): SchemaNode[] {
     return possibleGroup(schemas, this.#targetOf)
@@ -138,7 +134,7 @@ class Loosener {
     if (target === undefined) return loosened
     const beside = [...around, ...this.#groupOf(without(given, '$ref'))].filter(describesChildren)
     if (beside.length === 0 || !this.#leadsToRefusal(target)) return loosened
-    if (this.#inlined === MOST_INLINED) return own
+    if (this.#inlined === MAX_INLINED) return own
 
     this.#inlined++
     const [opened, alone] = [this.loosen(target, beside), this.loosen(target, [])]

@@ -1,54 +1,55 @@
+import { getOrInsert } from '../../core/collections.js'
 import { atPath } from '../../core/data-error.js'
 import { kHasConditions } from '../../core/symbols.js'
 import { bundle } from '../bundle.js'
-import { nodesOf, type SchemaNode } from '../node.js'
-import { Parts, read, withKey, type Fields } from './parts.js'
-import { kindOf, SchemaResolver, type ResolvedSchema } from './resolved-schema.js'
+import { kindOf, nodesOf, type SchemaNode } from '../node.js'
+import { normalize } from '../normalize.js'
+import { Children, read, withKey, type Fields } from './children.js'
+import { SchemaResolver, type ResolvedSchema } from './resolved-schema.js'
 import { narrow, UnionMatcher } from './unions.js'
 import { cycle, isScalar, notAllowed, plainOf, scalarUnder } from './values.js'
 
-/** Holds values to one schema. */
+/** Copies values, and keeps only what one schema declares. */
 interface SchemaFilter {
   /**
    * A copy with Dates and bigints as text, and with no undeclared property. If a union has no branch
    * for a part of it, `onDoubt` is called with `context`.
    */
-  apply<Context> (value: unknown, onDoubt?: (context: Context) => void, context?: Context): unknown
+  apply<Context> (value: unknown, onNoBranch?: (context: Context) => void, context?: Context): unknown
   allowsNull: boolean
   /** Whether the schema allows no value at all. */
   isNever: boolean
 }
 
-const shapes = new WeakMap<SchemaNode, SchemaFilter>()
+const filters = new WeakMap<SchemaNode, SchemaFilter>()
 
-/** Throws if the schema refers to one that it does not hold, since nothing could be left out by that. */
+/** Throws if the schema has a `$ref` that cannot be followed, since that would filter nothing. */
 export function filterFor (schema: SchemaNode): SchemaFilter {
-  let shape = shapes.get(schema)
-  if (shape === undefined) shapes.set(schema, shape = compile(schema))
-  return shape
+  return getOrInsert(filters, schema, () => compile(schema))
 }
 
 function compile (schema: SchemaNode): SchemaFilter {
-  nodesOf(schema).forEach(refuseUnholdable)
+  nodesOf(schema).forEach(refuseUnenforceable)
   const { root, targets, unresolved: [lost] } = bundle(schema)
   if (lost?.startsWith('#')) throw new Error(`the reference '${lost}' leads nowhere`)
   if (lost) throw new Error(`the reference '${lost}' cannot be followed: give the schema itself`)
 
-  const form = new SchemaResolver(targets).of([root])
+  const normalized = new Map(Array.from(targets, ([$ref, target]) => [$ref, normalize(target)]))
+  const resolved = new SchemaResolver(normalized).of([normalize(root)])
   return {
-    allowsNull: form.allows('null'),
-    isNever: form.isNever,
-    apply (value, onDoubt, context) {
-      if (isScalar(value)) return scalarUnder(form, value)
+    allowsNull: resolved.allows('null'),
+    isNever: resolved.isNever,
+    apply (value, onNoBranch, context) {
+      if (isScalar(value)) return scalarUnder(resolved, value)
       const filter = new Filter(targets.size > 0)
-      const copy = filter.apply(form, value)
-      if (filter.isDoubtful) onDoubt?.(context!)
+      const copy = filter.apply(resolved, value)
+      if (filter.hasNoBranch) onNoBranch?.(context!)
       return copy
     }
   }
 }
 
-function refuseUnholdable ({ type, properties = {} }: SchemaNode): void {
+function refuseUnenforceable ({ type, properties = {} }: SchemaNode): void {
   if (kHasConditions in properties) {
     throw new Error("an entity's `.schema` does not apply its conditions: use the entity, or listOf")
   }
@@ -57,48 +58,48 @@ function refuseUnholdable ({ type, properties = {} }: SchemaNode): void {
   }
 }
 
-/** Copies what a schema declares of one value. It validates only where the schema has a choice. */
+/** Copies what a schema declares of one value. It validates only where the schema has a union or an `if`. */
 class Filter {
   /** Whether a union had no branch for its value, which then kept only what the branches share. */
-  isDoubtful = false
-  #trial: UnionMatcher | undefined
-  /** Under a schema with references, the objects being copied, each with its form. */
+  hasNoBranch = false
+  #matcher: UnionMatcher | undefined
+  /** Under a schema with references, the objects being copied, each with its schema. */
   readonly #open: Array<[ResolvedSchema, unknown]> | undefined
 
   constructor (mayRecur: boolean) {
     this.#open = mayRecur ? [] : undefined
   }
 
-  apply (form: ResolvedSchema, given: unknown): unknown {
-    if (isScalar(given)) return scalarUnder(form, given)
-    if (this.#open?.some(([other, value]) => value === given && other === form)) throw cycle()
-    const value = this.#trial ? this.#trial.plainOf(given as object) : plainOf(given as object)
+  apply (schema: ResolvedSchema, given: unknown): unknown {
+    if (isScalar(given)) return scalarUnder(schema, given)
+    if (this.#open?.some(([other, value]) => value === given && other === schema)) throw cycle()
+    const value = this.#matcher ? this.#matcher.plainOf(given as object) : plainOf(given as object)
     if (typeof value !== 'object' || value === null) return value
 
-    this.#open?.push([form, given])
-    const copy = this.#decide(form, value)
+    this.#open?.push([schema, given])
+    const copy = this.#decide(schema, value)
     this.#open?.pop()
     return copy
   }
 
-  #decide (form: ResolvedSchema, value: object): unknown {
-    const { choice } = form
-    if (choice === undefined) return this.#copy(form, value)
-    const ways = choice.test === undefined
-      ? narrow(form, value)
-      : [(this.#trial ??= new UnionMatcher()).wayAt(form, value)]
-    if (ways.length === 1) return this.#decide(ways[0]!, value)
+  #decide (schema: ResolvedSchema, value: object): unknown {
+    const { branching } = schema
+    if (branching === undefined) return this.#copy(schema, value)
+    const branches = branching.test === undefined
+      ? narrow(schema, value)
+      : [(this.#matcher ??= new UnionMatcher()).branchAt(schema, value)]
+    if (branches.length === 1) return this.#decide(branches[0]!, value)
 
-    const { output, refusal, isDoubtful } = (this.#trial ??= new UnionMatcher()).attempt(form, value)
+    const { output, refusal, hasNoBranch } = (this.#matcher ??= new UnionMatcher()).attempt(schema, value)
     if (refusal !== undefined) throw Object.assign(refusal.error, { steps: refusal.steps })
-    if (isDoubtful) this.isDoubtful = true
+    if (hasNoBranch) this.hasNoBranch = true
     return output
   }
 
   #copy (leaf: ResolvedSchema, value: object): unknown {
     if (leaf.kinds.isAny) return value
     if (!leaf.allows(kindOf(value))) throw notAllowed(value)
-    const parts = Parts.of(leaf)
+    const parts = Children.of(leaf)
     if (Array.isArray(value)) {
       const items: unknown[] = []
       for (let index = 0; index < value.length && !parts.ofItem(index).isNever; index++) {
@@ -107,16 +108,16 @@ class Filter {
       return items
     }
     let copy: Fields = {}
-    for (const { key, form } of parts.ofObject(value as Fields)) {
-      const part = form.isNever ? undefined : read(value as Fields, key)
-      if (part !== undefined) copy = withKey(copy, key, this.#applyAt(key, form, part))
+    for (const { key, schema } of parts.ofObject(value as Fields)) {
+      const part = schema.isNever ? undefined : read(value as Fields, key)
+      if (part !== undefined) copy = withKey(copy, key, this.#applyAt(key, schema, part))
     }
     return copy
   }
 
-  #applyAt (key: string | number, form: ResolvedSchema, value: unknown): unknown {
+  #applyAt (key: string | number, schema: ResolvedSchema, value: unknown): unknown {
     try {
-      return this.apply(form, value)
+      return this.apply(schema, value)
     } catch (error) {
       throw atPath(error, key, value)
     }

@@ -1,10 +1,11 @@
+// Picks the branch of a union to filter a value by, when the value fits several or none.
 import type { DataError, PathStep } from '../../core/data-error.js'
-import { read, withKey, type Fields } from './parts.js'
+import { read, withKey, type Fields } from './children.js'
 import type { Weight } from './rules.js'
 import { isScalar, plainOf } from './values.js'
 
 /** A rule that a value breaks. */
-export interface Fault {
+export interface Mismatch {
   path: string[]
   weight: Weight
   rule: string
@@ -15,7 +16,7 @@ export interface Fault {
 /** A value as one branch of a union would send it, with all that speaks against that branch. */
 export interface Attempt {
   output: unknown
-  faults: Fault[]
+  mismatches: Mismatch[]
   /** How many declared properties it keeps, at any depth. */
   declared: number
   /** How many items it keeps, and further keys whose schema says what they hold. */
@@ -25,30 +26,30 @@ export interface Attempt {
   /** What to throw, should this branch be taken. */
   refusal?: { error: DataError, steps: PathStep[] } | undefined
   /** Whether some union inside it had no branch for its value. */
-  isDoubtful?: boolean | undefined
+  hasNoBranch?: boolean | undefined
 }
 
 /** Stands in an attempt's output for a value that its branch cannot send. */
 const REFUSED = Symbol('refused')
 
-export function attemptOf (output: unknown, faults: Fault[] = []): Attempt {
-  return { output, faults, declared: 0, further: 0 }
+export function attemptOf (output: unknown, mismatches: Mismatch[] = []): Attempt {
+  return { output, mismatches, declared: 0, further: 0 }
 }
 
 export function refused (error: DataError): Attempt {
-  const fault: Fault = { path: [], weight: 'type', rule: error.message }
-  return { ...attemptOf(REFUSED, [fault]), refusal: { error, steps: [] } }
+  const mismatch: Mismatch = { path: [], weight: 'type', rule: error.message }
+  return { ...attemptOf(REFUSED, [mismatch]), refusal: { error, steps: [] } }
 }
 
 /** Adds to the attempt at an object or a list what was found in one of its parts. */
 export function absorb (whole: Attempt, part: Attempt, step: PathStep): void {
-  const { faults, declared, further, isOpen, refusal, isDoubtful } = part
-  for (const fault of faults) whole.faults.push({ ...fault, path: [String(step.key), ...fault.path] })
+  const { mismatches, declared, further, isOpen, refusal, hasNoBranch } = part
+  for (const mismatch of mismatches) whole.mismatches.push({ ...mismatch, path: [String(step.key), ...mismatch.path] })
   whole.declared += declared
   whole.further += further
   whole.isOpen ||= isOpen
   whole.refusal ??= refusal && { ...refusal, steps: [step, ...refusal.steps] }
-  whole.isDoubtful ||= isDoubtful
+  whole.hasNoBranch ||= hasNoBranch
 }
 
 /**
@@ -58,26 +59,26 @@ export function absorb (whole: Attempt, part: Attempt, step: PathStep): void {
  * 3. of several such, the one whose keys and types it has
  * 4. only what all that are left declare
  */
-export function choose (attempts: Attempt[]): Attempt {
-  const flawless = attempts.filter(({ faults }) => faults.length === 0)
+export function chooseAttempt (attempts: Attempt[]): Attempt {
+  const flawless = attempts.filter(({ mismatches }) => mismatches.length === 0)
   const isClear = flawless.length > 0 && !flawless.some(attempt => attempt.isOpen) &&
-    !attempts.some(({ faults }) => faults.length > 0 && faults.every(isForbiddenKey))
+    !attempts.some(({ mismatches }) => mismatches.length > 0 && mismatches.every(isForbiddenKey))
   if (isClear) return fullest(flawless)
 
-  const all = new Rivals(attempts)
+  const all = new Comparison(attempts)
   const possible = attempts.filter(attempt =>
     !all.hasOwn(attempt, 'literal') && !all.suitsAnother(attempt, 'listed'))
 
-  const rivals = new Rivals(possible)
-  const typed = possible.filter(attempt => !rivals.suitsAnother(attempt, 'type'))
+  const amongPossible = new Comparison(possible)
+  const typed = possible.filter(attempt => !amongPossible.suitsAnother(attempt, 'type'))
   // Unless another branch has a use for it, a key under `never` is dropped like an undeclared one.
-  const typedRivals = new Rivals(typed)
-  const suited = typed.filter(attempt => !typedRivals.suitsAnother(attempt, 'never'))
+  const amongTyped = new Comparison(typed)
+  const suited = typed.filter(attempt => !amongTyped.suitsAnother(attempt, 'never'))
 
-  const satisfied = suited.filter(({ faults }) => faults.every(isForbiddenKey))
-  if (satisfied.length > 0) return heldToNearMisses(fullest(satisfied), possible)
+  const satisfied = suited.filter(({ mismatches }) => mismatches.every(isForbiddenKey))
+  if (satisfied.length > 0) return narrowedToNearMisses(fullest(satisfied), possible)
 
-  const likely = suited.filter(attempt => !rivals.hasOwn(attempt, 'missing'))
+  const likely = suited.filter(attempt => !amongPossible.hasOwn(attempt, 'missing'))
   if (likely.length === 1) return likely[0]!
 
   const left = [likely, possible, attempts].find(list => list.length > 0)!
@@ -87,7 +88,7 @@ export function choose (attempts: Attempt[]): Attempt {
   return {
     ...attemptOf(output, [{ path: [], weight, rule: 'union' }]),
     refusal: isRefused ? left[0]!.refusal : undefined,
-    isDoubtful: true
+    hasNoBranch: true
   }
 }
 
@@ -95,42 +96,42 @@ export function choose (attempts: Attempt[]): Attempt {
  * An open branch is often a fallback. A stray null or a bad format must not hand it a value that was
  * meant for a branch which would have withheld its other keys.
  */
-function heldToNearMisses (chosen: Attempt, possible: Attempt[]): Attempt {
+function narrowedToNearMisses (chosen: Attempt, possible: Attempt[]): Attempt {
   const takesAnything = chosen.declared + chosen.further === 0
-  const isSlight = ({ weight, isNull }: Fault): boolean =>
+  const isSlight = ({ weight, isNull }: Mismatch): boolean =>
     weight === 'bound' || (weight === 'type' && (isNull === true || takesAnything))
-  const near = possible.filter(({ declared, faults, refusal }) =>
-    declared > chosen.declared && refusal === undefined && faults.every(isSlight))
+  const near = possible.filter(({ declared, mismatches, refusal }) =>
+    declared > chosen.declared && refusal === undefined && mismatches.every(isSlight))
   if (!chosen.isOpen || near.length === 0) return chosen
   const output = near.map(attempt => attempt.output).reduce(common, chosen.output)
-  return { ...chosen, output, isDoubtful: true }
+  return { ...chosen, output, hasNoBranch: true }
 }
 
-function isForbiddenKey ({ weight }: Fault): boolean {
+function isForbiddenKey ({ weight }: Mismatch): boolean {
   return weight === 'never'
 }
 
-/** Tells which faults of a branch set it apart from the others. */
-class Rivals {
+/** Tells which mismatches of a branch set it apart from the others. */
+class Comparison {
   readonly #ids: Array<Set<string>>
 
   constructor (private readonly attempts: Attempt[]) {
-    this.#ids = attempts.map(({ faults }) => new Set(faults.map(idOf)))
+    this.#ids = attempts.map(({ mismatches }) => new Set(mismatches.map(idOf)))
   }
 
-  /** Whether it has a fault of this weight that not every branch has. */
-  hasOwn ({ faults }: Attempt, weight: Weight): boolean {
-    return faults.some(fault => fault.weight === weight && this.#ids.some(ids => !ids.has(idOf(fault))))
+  /** Whether it has a mismatch of this weight that not every branch has. */
+  hasOwn ({ mismatches }: Attempt, weight: Weight): boolean {
+    return mismatches.some(mismatch => mismatch.weight === weight && this.#ids.some(ids => !ids.has(idOf(mismatch))))
   }
 
-  /** Whether it has a fault of this weight in a place that another branch declares in another way. */
-  suitsAnother ({ faults }: Attempt, weight: Weight): boolean {
-    return faults.some(fault => fault.weight === weight && this.attempts.some(({ output }, index) =>
-      !this.#ids[index]!.has(idOf(fault)) && hasPath(output, fault.path)))
+  /** Whether it has a mismatch of this weight at a path that another branch declares differently. */
+  suitsAnother ({ mismatches }: Attempt, weight: Weight): boolean {
+    return mismatches.some(mismatch => mismatch.weight === weight && this.attempts.some(({ output }, index) =>
+      !this.#ids[index]!.has(idOf(mismatch)) && hasPath(output, mismatch.path)))
   }
 }
 
-function idOf ({ path, rule }: Fault): string {
+function idOf ({ path, rule }: Mismatch): string {
   return JSON.stringify([path, rule])
 }
 

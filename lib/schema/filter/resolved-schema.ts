@@ -1,9 +1,10 @@
+import { getOrInsert } from '../../core/collections.js'
 import { kDeclaresIf } from '../../core/symbols.js'
-import { isNever, isNode, type SchemaNode } from '../node.js'
+import { certainGroup } from '../group.js'
+import { entriesOf, isNever, isNode, kindOf, literalsOf, type SchemaNode } from '../node.js'
 import { Rules, type Rule } from './rules.js'
 
-const NOTHING: SchemaNode = { not: {} }
-const MOST_FORMS = 2000
+const MAX_RESOLVED = 2000
 
 /** All the schemas that apply to one value, with their references and `allOf` followed. */
 export class ResolvedSchema {
@@ -13,16 +14,16 @@ export class ResolvedSchema {
   readonly takesText: boolean
   /** Whether only an object or a list may stand here, and never text. */
   readonly isStructured: boolean
-  /** The next choice that a value has to make. A form without one is a leaf. */
-  readonly choice: Choice | undefined
-  readonly #ways: ResolvedSchema[] = []
+  /** The next union or condition that a value has to decide. A schema without one is a leaf. */
+  readonly branching: Branching | undefined
+  readonly #branches: ResolvedSchema[] = []
   #rules: Rule[] | undefined
 
   constructor (
-    readonly forms: SchemaResolver, readonly nodes: SchemaNode[], private readonly made: Choice[]
+    readonly resolver: SchemaResolver, readonly nodes: SchemaNode[], private readonly decided: Branching[]
   ) {
-    this.choice = nextChoice(nodes, made)
-    this.kinds = this.choice ? kindsOf(nodes, forms.targets) : ownKindsOf(nodes)
+    this.branching = nextBranching(nodes, decided)
+    this.kinds = this.branching ? kindsOf(nodes, resolver.targets) : ownKindsOf(nodes)
     const { named, isAny } = this.kinds
     this.isNever = nodes.some(isNever)
     this.takesText = named.has('string')
@@ -33,66 +34,55 @@ export class ResolvedSchema {
     return this.kinds.isAny || this.kinds.named.has(kind)
   }
 
-  /** The form that follows from one way of the choice. Each is made when a value first needs it. */
-  way (index: number): ResolvedSchema {
-    const { forms, nodes, made, choice } = this
-    const way = this.#ways[index] ??
-      forms.of([...nodes, ...schemasOfWay(choice!, index, nodes)], [...made, choice!])
-    if (!forms.isFull) this.#ways[index] = way
-    return way
+  /** The schema once one branch is taken. Each is resolved when a value first needs it. */
+  branch (index: number): ResolvedSchema {
+    const { resolver, nodes, decided, branching } = this
+    const branch = this.#branches[index] ??
+      resolver.of([...nodes, ...schemasOfBranch(branching!, index, nodes)], [...decided, branching!])
+    if (!resolver.isFull) this.#branches[index] = branch
+    return branch
   }
 
-  get ways (): ResolvedSchema[] {
-    return this.choice!.ways.map((_way, index) => this.way(index))
+  get branches (): ResolvedSchema[] {
+    return this.branching!.branches.map((_branch, index) => this.branch(index))
   }
 
   /** What its schemas ask of the value itself, its parts aside. */
   get rules (): Rule[] {
-    return (this.#rules ??= this.nodes.flatMap(node => this.forms.rules.of(node)))
+    return (this.#rules ??= this.nodes.flatMap(node => this.resolver.rules.of(node)))
   }
 }
 
-/** The forms of one bundled schema. Each is made once, so that a recursive schema has an end. */
+/** Resolves the parts of one bundled schema. Each is kept, so that a recursive schema has an end. */
 export class SchemaResolver {
   readonly rules = new Rules()
-  readonly #forms = new Map<string, ResolvedSchema>()
+  readonly #resolved = new Map<string, ResolvedSchema>()
   readonly #numbers = new Map<object, number>()
 
   constructor (readonly targets: ReadonlyMap<string, SchemaNode>) {}
 
-  of (schemas: unknown[], made: Choice[] = []): ResolvedSchema {
-    const nodes = this.#flatten(schemas)
-    const key = [...nodes, ...made].map(part => this.#numberOf(part)).sort().join()
-    const form = this.#forms.get(key) ?? new ResolvedSchema(this, nodes, made)
-    if (made.length === 0 || !this.isFull) this.#forms.set(key, form)
-    return form
+  of (schemas: unknown[], decided: Branching[] = []): ResolvedSchema {
+    const nodes = certainGroup(schemas, $ref => this.targets.get($ref))
+    const key = [...nodes, ...decided].map(part => this.#numberOf(part)).sort().join()
+    const resolved = this.#resolved.get(key) ?? new ResolvedSchema(this, nodes, decided)
+    if (decided.length === 0 || !this.isFull) this.#resolved.set(key, resolved)
+    return resolved
   }
 
-  /** Each condition doubles the ways that data can take, so past a bound they are not kept. */
+  /** Each condition doubles the number of combinations, so past a bound they are not kept. */
   get isFull (): boolean {
-    return this.#forms.size >= MOST_FORMS
-  }
-
-  #flatten (schemas: unknown[]): SchemaNode[] {
-    const found = new Set(schemas)
-    // A Set's iterator also visits what is added on the way.
-    for (const schema of found) {
-      if (schema === false) found.add(NOTHING)
-      if (!isNode(schema)) continue
-      for (const part of [this.targets.get(schema.$ref!), ...schema.allOf ?? []]) found.add(part)
-    }
-    return [...found].filter(isNode)
+    return this.#resolved.size >= MAX_RESOLVED
   }
 
   #numberOf (part: object): number {
-    return this.#numbers.get(part) ?? this.#numbers.set(part, this.#numbers.size).size - 1
+    return getOrInsert(this.#numbers, part, () => this.#numbers.size)
   }
 }
 
-/** A place where a schema lets the value decide which further schemas apply. */
-interface Choice {
-  /** The schemas that each way adds. A condition has two ways: met, and not met. */
-  ways: unknown[][]
+/** A union or a condition: the value decides which further schemas apply. */
+interface Branching {
+  /** The schemas that each branch adds. A condition has two: met, and not met. */
+  branches: unknown[][]
   /** The schema that a condition tests by. A union has none. */
   test?: unknown
   /** Whether a value may take neither a `then` nor an `else`. */
@@ -101,45 +91,44 @@ interface Choice {
 
 export const LIMITS_KEYS =
   ['properties', 'patternProperties', 'additionalProperties', 'unevaluatedProperties']
-const LIMITS_PARTS = [...LIMITS_KEYS, 'items', 'prefixItems']
+const LIMITS_PARTS = [...LIMITS_KEYS, 'items']
 
-/** The next choice among these schemas. Unions go first, since they may declare what a test reads. */
-function nextChoice (nodes: SchemaNode[], made: Choice[]): Choice | undefined {
-  const open = nodes.flatMap(choicesOf).filter(choice => !made.includes(choice))
+/** Unions are decided before conditions, since they may declare what a test reads. */
+function nextBranching (nodes: SchemaNode[], decided: Branching[]): Branching | undefined {
+  const open = nodes.flatMap(branchingsOf).filter(branching => !decided.includes(branching))
   // A lone `then` adds keys. It does not close an object that is open without it.
   const isLimited = nodes.some(node => LIMITS_PARTS.some(keyword => keyword in node))
-  return open.find(choice => choice.test === undefined) ??
-    open.find(choice => isLimited || !choice.isOneArmed)
+  return open.find(branching => branching.test === undefined) ??
+    open.find(branching => isLimited || !branching.isOneArmed)
 }
 
-/** The schemas that one way of a choice adds to `nodes`. */
-function schemasOfWay ({ ways, test }: Choice, index: number, nodes: SchemaNode[]): unknown[] {
+/** The schemas that one branch adds to `nodes`. */
+function schemasOfBranch ({ branches, test }: Branching, index: number, nodes: SchemaNode[]): unknown[] {
   // Beside `properties`, an `if` may look at a key that must not leave. Alone, it is part of the type.
   const isDeclaring = index === 0 && !nodes.some(node => 'properties' in node)
-  return isDeclaring ? [test, ...ways[index]!] : ways[index]!
+  return isDeclaring ? [test, ...branches[index]!] : branches[index]!
 }
 
-const known = new WeakMap<SchemaNode, Choice[]>()
+const known = new WeakMap<SchemaNode, Branching[]>()
 
-/** The same objects on each call, so that a choice that has been made can be told. */
-function choicesOf (schema: SchemaNode): Choice[] {
-  if (!known.has(schema)) known.set(schema, [...unionsOf(schema), ...conditionsOf(schema)])
-  return known.get(schema)!
+/** The same objects on each call, so that one that has been decided is recognised. */
+function branchingsOf (schema: SchemaNode): Branching[] {
+  return getOrInsert(known, schema, () => [...unionsOf(schema), ...conditionsOf(schema)])
 }
 
-function unionsOf ({ anyOf, oneOf }: SchemaNode): Choice[] {
-  return [anyOf, oneOf].filter(Array.isArray).map(union => ({ ways: union.map(branch => [branch]) }))
+function unionsOf ({ anyOf, oneOf }: SchemaNode): Branching[] {
+  return [anyOf, oneOf].filter(Array.isArray).map(union => ({ branches: union.map(branch => [branch]) }))
 }
 
-function conditionsOf (schema: SchemaNode): Choice[] {
-  const dependents = Object.entries({ ...schema.dependencies as {}, ...schema.dependentSchemas as {} })
+function conditionsOf (schema: SchemaNode): Branching[] {
+  const dependents = entriesOf(schema, 'dependencies')
     .filter(([, then]) => isNode(then))
-    .map(([key, then]): Choice =>
-      ({ test: { type: 'object', required: [key] }, ways: [[then], []], isOneArmed: true }))
+    .map(([key, then]): Branching =>
+      ({ test: { type: 'object', required: [key] }, branches: [[then], []], isOneArmed: true }))
   if (!('if' in schema)) return dependents
   const met = kDeclaresIf in schema ? [schema.if, schema.then] : [schema.then]
   const isOneArmed = !('then' in schema && 'else' in schema)
-  return [{ test: schema.if, ways: [met, [schema.else]], isOneArmed }, ...dependents]
+  return [{ test: schema.if, branches: [met, [schema.else]], isOneArmed }, ...dependents]
 }
 
 /** The kinds of JSON value that a schema allows. */
@@ -154,13 +143,6 @@ type Targets = ReadonlyMap<string, SchemaNode>
 
 const ANY: Kinds = { named: new Set(), isAny: true }
 const NONE: Kinds = { named: new Set(), isAny: false }
-
-const ALIASES: Record<string, string> = { integer: 'number', RegExp: 'string' }
-const OF_LISTS = ['items', 'prefixItems']
-
-export function kindOf (value: unknown): string {
-  return value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value
-}
 
 /** What all these schemas allow, without their unions and conditions. */
 function ownKindsOf (nodes: SchemaNode[]): Kinds {
@@ -185,15 +167,15 @@ function statedKinds (schema: SchemaNode): Kinds {
   if (isNever(schema)) return NONE
   const names = namesIn(schema)
   if (names === undefined) return ANY
-  const named = new Set(names.map(name => ALIASES[name] ?? name))
+  const named = new Set(names.map(name => name === 'integer' ? 'number' : name))
   return { named: schema.nullable === true ? named.add('null') : named, isAny: false }
 }
 
 function namesIn (schema: SchemaNode): string[] | undefined {
   if (schema.type !== undefined) return [schema.type as string].flat()
   if (LIMITS_KEYS.some(keyword => keyword in schema)) return ['object']
-  if (OF_LISTS.some(keyword => keyword in schema)) return ['array']
-  return 'const' in schema ? [kindOf(schema.const)] : (schema.enum as unknown[])?.map(kindOf)
+  if ('items' in schema) return ['array']
+  return literalsOf(schema)?.map(kindOf)
 }
 
 function both (a: Kinds, b: Kinds): Kinds {

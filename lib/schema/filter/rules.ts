@@ -42,7 +42,7 @@ export class Rules {
   readonly #byId = new Map<string, Rule | undefined>()
 
   of (node: SchemaNode): Rule[] {
-    const type = node.type === 'RegExp' ? 'string' : node.type
+    const { type } = node
     const schema: SchemaNode = { ...node, type: node.nullable && type ? [type, 'null'].flat() : type }
     const compiled = [...WEIGHTS.keys()].filter(keyword => schema[keyword] !== undefined)
       .flatMap(keyword => this.#rule(keyword, schema[keyword]) ?? [])

@@ -1,13 +1,15 @@
+import { getOrInsert } from '../../core/collections.js'
 import { DataError } from '../../core/data-error.js'
-import { Parts, read, withKey, type Fields } from './parts.js'
-import { absorb, attemptOf, choose, refused, type Attempt, type Fault } from './ranking.js'
-import { kindOf, type ResolvedSchema } from './resolved-schema.js'
+import { kindOf, tagValuesOf } from '../node.js'
+import { Children, read, withKey, type Fields } from './children.js'
+import { absorb, attemptOf, chooseAttempt, refused, type Attempt, type Mismatch } from './ranking.js'
+import type { ResolvedSchema } from './resolved-schema.js'
 import type { Weight } from './rules.js'
 import { cycle, isScalar, notAllowed, plainOf, scalarUnder } from './values.js'
 
 /**
  * Tries the branches of the unions in one value. Every branch asks for the same parts, so each is
- * read once and tried once under each form: an iterator can be read only once, and a recursive
+ * read once and tried once under each schema: an iterator can be read only once, and a recursive
  * union would take exponential time.
  */
 export class UnionMatcher {
@@ -17,42 +19,42 @@ export class UnionMatcher {
   readonly #attempts = new Map<object, Map<ResolvedSchema, Attempt | undefined>>()
 
   plainOf (given: object): unknown {
-    return remembered(this.#plain, given, () => plainOf(given))
+    return getOrInsert(this.#plain, given, () => plainOf(given))
   }
 
-  /** The way that a value takes at a form's condition. */
-  wayAt (form: ResolvedSchema, value: unknown): ResolvedSchema {
-    return form.way(this.#satisfies(form, form.choice!.test, value) ? 0 : 1)
+  /** The branch that a value takes at a schema's `if`. */
+  branchAt (schema: ResolvedSchema, value: unknown): ResolvedSchema {
+    return schema.branch(this.#satisfies(schema, schema.branching!.test, value) ? 0 : 1)
   }
 
   /** Tries a value that is as JSON would have it, at its top level. */
-  attempt (form: ResolvedSchema, value: unknown): Attempt {
-    const { choice } = form
-    if (choice === undefined) return this.#attemptLeaf(form, value)
-    if (choice.test !== undefined) return this.attempt(this.wayAt(form, value), value)
-    if (isScalar(value)) return this.#attemptScalarUnion(form, value)
+  attempt (schema: ResolvedSchema, value: unknown): Attempt {
+    const { branching } = schema
+    if (branching === undefined) return this.#attemptLeaf(schema, value)
+    if (branching.test !== undefined) return this.attempt(this.branchAt(schema, value), value)
+    if (isScalar(value)) return this.#attemptScalarUnion(schema, value)
 
-    const branches = narrow(form, value)
+    const branches = narrow(schema, value)
     if (branches.length === 0) return refused(notAllowed(value as object))
     // A branch that takes anything loses a tie, since it would send everything.
     const attempts = branches.toSorted((a, b) => +a.kinds.isAny - +b.kinds.isAny)
       .map(branch => this.attempt(branch, value))
-    return attempts.length === 1 ? attempts[0]! : choose(attempts)
+    return attempts.length === 1 ? attempts[0]! : chooseAttempt(attempts)
   }
 
   #attemptScalarUnion (union: ResolvedSchema, value: unknown): Attempt {
-    const byBranch = union.ways.map(branch => this.attempt(branch, value).faults)
+    const byBranch = union.branches.map(branch => this.attempt(branch, value).mismatches)
     if (byBranch.some(faults => faults.length === 0)) return attemptOf(value)
-    // The branch that comes nearest says how much the fault weighs.
+    // The branch that comes nearest says how much the mismatch weighs.
     const weighs = (...weights: Weight[]): boolean =>
       byBranch.some(faults => faults.every(fault => weights.includes(fault.weight)))
     const isListed = weighs('literal', 'listed', 'bound') || !weighs('type', 'bound')
     const rule = byBranch.flat().map(fault => fault.rule).join()
-    return attemptOf(value, [faultOf(weighs('bound') ? 'bound' : isListed ? 'listed' : 'type', rule)])
+    return attemptOf(value, [mismatch(weighs('bound') ? 'bound' : isListed ? 'listed' : 'type', rule)])
   }
 
   #attemptLeaf (leaf: ResolvedSchema, value: unknown): Attempt {
-    if (leaf.isNever) return attemptOf(undefined, [faultOf('never')])
+    if (leaf.isNever) return attemptOf(undefined, [mismatch('never')])
     const isWhole = isScalar(value) || leaf.kinds.isAny
     if (!isWhole && !leaf.allows(kindOf(value))) return refused(notAllowed(value as object))
     const attempt: Attempt = isWhole
@@ -63,39 +65,39 @@ export class UnionMatcher {
 
     const json = value instanceof Date ? value.toJSON() : attempt.output ?? null
     for (const { holds, weight, id } of leaf.rules) {
-      if (!holds(json)) attempt.faults.push({ ...faultOf(weight, id), isNull: json === null })
+      if (!holds(json)) attempt.mismatches.push({ ...mismatch(weight, id), isNull: json === null })
     }
-    attempt.faults.push(...this.#faultsBeside(leaf, value))
+    attempt.mismatches.push(...this.#mismatchesBeside(leaf, value))
     return attempt
   }
 
   /** The keywords that must see the value as it was given, and not what is left of it. */
-  * #faultsBeside (leaf: ResolvedSchema, value: unknown): Generator<Fault> {
+  * #mismatchesBeside (leaf: ResolvedSchema, value: unknown): Generator<Mismatch> {
     for (const { required, not, contains } of leaf.nodes) {
-      if (not !== undefined && this.#satisfies(leaf, not, value)) yield faultOf('literal', 'not')
+      if (not !== undefined && this.#satisfies(leaf, not, value)) yield mismatch('literal', 'not')
       if (Array.isArray(value) && contains !== undefined) {
-        const form = leaf.forms.of([contains])
-        const fits = (item: unknown): boolean => this.#attemptPart(form, item).faults.length === 0
-        if (!value.some(fits)) yield faultOf('missing')
+        const schema = leaf.resolver.of([contains])
+        const fits = (item: unknown): boolean => this.#attemptPart(schema, item).mismatches.length === 0
+        if (!value.some(fits)) yield mismatch('missing')
       }
       if (!Array.isArray(required) || isScalar(value) || Array.isArray(value)) continue
       for (const key of required) {
-        if (this.#valueAt(value as Fields, key) === undefined) yield faultOf('missing', `key ${key}`)
+        if (this.#valueAt(value as Fields, key) === undefined) yield mismatch('missing', `key ${key}`)
       }
     }
   }
 
-  #satisfies ({ forms }: ResolvedSchema, schema: unknown, value: unknown): boolean {
-    return this.attempt(forms.of([schema]), value).faults.length === 0
+  #satisfies ({ resolver }: ResolvedSchema, schema: unknown, value: unknown): boolean {
+    return this.attempt(resolver.of([schema]), value).mismatches.length === 0
   }
 
   #attemptList (leaf: ResolvedSchema, list: unknown[]): Attempt {
-    const parts = Parts.of(leaf)
+    const children = Children.of(leaf)
     const items: unknown[] = []
     const whole = attemptOf(items)
     for (const [key, value] of list.entries()) {
-      if (parts.ofItem(key).isNever) break
-      const part = this.#attemptPart(parts.ofItem(key), value)
+      if (children.ofItem(key).isNever) break
+      const part = this.#attemptPart(children.ofItem(key), value)
       absorb(whole, part, { key, value })
       items.push(part.output)
       whole.further++
@@ -105,12 +107,12 @@ export class UnionMatcher {
 
   #attemptObject (leaf: ResolvedSchema, object: Fields): Attempt {
     const whole = attemptOf({})
-    for (const { key, form, isDeclared, isDescribed } of Parts.of(leaf).ofObject(object)) {
+    for (const { key, schema, isDeclared, isDescribed } of Children.of(leaf).ofObject(object)) {
       const value = this.#valueAt(object, key)
       if (value === undefined) continue
-      const part = this.#attemptPart(form, value)
+      const part = this.#attemptPart(schema, value)
       absorb(whole, part, { key, value })
-      if (form.isNever) continue
+      if (schema.isNever) continue
       whole.output = withKey(whole.output as Fields, key, part.output)
       if (isDeclared) whole.declared++
       else whole.isOpen = true
@@ -119,37 +121,32 @@ export class UnionMatcher {
     return whole
   }
 
-  #attemptPart (form: ResolvedSchema, given: unknown): Attempt {
-    if (form.isNever) return this.#attemptLeaf(form, given)
+  #attemptPart (schema: ResolvedSchema, given: unknown): Attempt {
+    if (schema.isNever) return this.#attemptLeaf(schema, given)
     try {
-      if (isScalar(given)) return this.attempt(form, scalarUnder(form, given))
-      return this.#attemptOnce(form, given as object)
+      if (isScalar(given)) return this.attempt(schema, scalarUnder(schema, given))
+      return this.#attemptOnce(schema, given as object)
     } catch (error) {
       if (error instanceof DataError) return refused(error)
       throw error
     }
   }
 
-  #attemptOnce (form: ResolvedSchema, given: object): Attempt {
-    const byForm = remembered(this.#attempts, given, () => new Map())
-    if (byForm.has(form)) return byForm.get(form) ?? refused(cycle())
+  #attemptOnce (schema: ResolvedSchema, given: object): Attempt {
+    const bySchema = getOrInsert(this.#attempts, given, () => new Map())
+    if (bySchema.has(schema)) return bySchema.get(schema) ?? refused(cycle())
     const value = this.plainOf(given)
-    byForm.set(form, undefined)
-    return byForm.set(form, this.attempt(form, value)).get(form)!
+    bySchema.set(schema, undefined)
+    return bySchema.set(schema, this.attempt(schema, value)).get(schema)!
   }
 
   #valueAt (object: Fields, key: string): unknown {
-    return remembered(remembered(this.#read, object, () => new Map()), key, () => read(object, key))
+    return getOrInsert(getOrInsert(this.#read, object, () => new Map()), key, () => read(object, key))
   }
 }
 
-function faultOf (weight: Weight, rule: string = weight): Fault {
+function mismatch (weight: Weight, rule: string = weight): Mismatch {
   return { path: [], weight, rule }
-}
-
-function remembered<Key, Value> (known: Map<Key, Value>, key: Key, make: () => Value): Value {
-  if (!known.has(key)) known.set(key, make())
-  return known.get(key)!
 }
 
 /** The branches of a union that take one kind of value, and the key that tells them apart. */
@@ -182,14 +179,14 @@ export function narrow (union: ResolvedSchema, value: unknown): ResolvedSchema[]
 }
 
 function candidatesFor (union: ResolvedSchema, kind: string): Candidates {
-  const branches = union.ways.filter(branch => branch.allows(kind))
+  const branches = union.branches.filter(branch => branch.allows(kind))
   return { branches, tag: kind === 'object' && branches.length > 1 ? tagOf(branches) : undefined }
 }
 
 function tagOf (branches: ResolvedSchema[]): Candidates['tag'] {
-  for (const { key } of Parts.of(branches[0]!).declared) {
+  for (const { key } of Children.of(branches[0]!).declared) {
     const lists = branches.map(branch =>
-      literalsOf(Parts.of(branch).declared.find(part => part.key === key)?.form))
+      listedValuesOf(Children.of(branch).declared.find(part => part.key === key)?.schema))
     if (!lists.every(list => list !== undefined)) continue
     const pairs = lists.flatMap((list, index) => {
       const tagged = taggedBy(key, branches[index]!)
@@ -202,19 +199,17 @@ function tagOf (branches: ResolvedSchema[]): Candidates['tag'] {
 }
 
 function taggedBy (tag: string, branch: ResolvedSchema): Tagged {
-  const literals = Parts.of(branch).declared.flatMap(({ key, form }): Tagged['literals'] => {
-    const values = literalsOf(form)
+  const literals = Children.of(branch).declared.flatMap(({ key, schema }): Tagged['literals'] => {
+    const values = listedValuesOf(schema)
     return key !== tag && values?.length === 1 ? [[key, values[0]]] : []
   })
   return { branch, literals }
 }
 
-/** The only values that a form allows, if it lists them. */
-function literalsOf (form: ResolvedSchema | undefined): unknown[] | undefined {
-  const own = form?.nodes
-    .map(node => 'const' in node ? [node.const] : node.type === 'null' ? [null] : node.enum)
-    .find(Array.isArray)
-  if (own !== undefined || form?.choice === undefined) return own
-  const lists = form.ways.map(literalsOf)
+/** The only values that a schema allows, if it lists them. */
+function listedValuesOf (schema: ResolvedSchema | undefined): unknown[] | undefined {
+  const own = schema?.nodes.map(tagValuesOf).find(Array.isArray)
+  if (own !== undefined || schema?.branching === undefined) return own
+  const lists = schema.branches.map(listedValuesOf)
   return lists.every(list => list !== undefined) ? lists.flat() : undefined
 }

@@ -1,3 +1,4 @@
+// What the filter makes of a single value: a Date, a bigint, or an object with `toJSON`.
 import { assertSettled, DataError, spreadIfList, TooDeep } from '../../core/data-error.js'
 import type { ResolvedSchema } from './resolved-schema.js'
 
@@ -7,10 +8,10 @@ export function isScalar (value: unknown): boolean {
 }
 
 /** A value with no parts as it is sent: under a string schema, a Date or a bigint is text. */
-export function scalarUnder (form: ResolvedSchema, value: unknown): unknown {
+export function scalarUnder (schema: ResolvedSchema, value: unknown): unknown {
   // It may be JSON that was encoded twice, with all that the schema would have left out.
-  if (form.isStructured && typeof value === 'string') throw notAllowed('text')
-  if (!form.takesText) return value
+  if (schema.isStructured && typeof value === 'string') throw notAllowed('text')
+  if (!schema.takesText) return value
   return typeof value === 'bigint' ? String(value) : value instanceof Date ? isoText(value) : value
 }
 

@@ -1,3 +1,4 @@
+// Reads single faults in Ajv's shape, which TypeBox's compilers use too.
 import type { SchemaNode } from '../../schema/node.js'
 import type { Reported } from '../fault.js'
 

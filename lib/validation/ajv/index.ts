@@ -1,13 +1,14 @@
+// Faults of Ajv and of TypeBox's compilers: the field that each is about, and the rule that it broke.
 import { hasKey } from '../../core/values.js'
-import type { SchemaNode } from '../../schema/node.js'
+import { literalsOf, type SchemaNode } from '../../schema/node.js'
 import { isUnion } from '../../schema/walker.js'
 import {
-  faultOf, IS_NOT_ALLOWED, IS_NOT_LISTED, IS_REQUIRED, MAX_BRANCH_FAULTS, MAX_FIELD_FAULTS, onFields,
-  valueAt, type Fault, type Reader, type Reported, type Subject
+  IS_NOT_ALLOWED, IS_NOT_LISTED, IS_REQUIRED, MAX_BRANCH_FAULTS, MAX_FIELD_FAULTS, onFields,
+  readFault, valueAt, type Fault, type Reader, type Reported, type Subject
 } from '../fault.js'
 import {
   among, bounded, counted, CUSTOM, formatted, isAbsent, listed, matching, multipleOf, ofType, ofTypes,
-  plain, required, schemasAt, schemasWith, sized, type Dialect, type Rule, type Side
+  plain, required, schemasAt, schemasWith, sized, type Rule, type RuleReader, type Side
 } from '../rule.js'
 import { hasRule, missingOf, surplusOf, type AjvFault } from './errors.js'
 import { withoutOtherBranches } from './unions.js'
@@ -27,7 +28,7 @@ export const ajvReader: Reader = {
     let previous: AjvFault | undefined
     for (const reported of withoutOtherBranches(faults as AjvFault[], subject)) {
       if (isAside(reported)) continue
-      if (!sumsUp(reported, previous)) yield * place(reported, previous, subject.value)
+      if (!sumsUp(reported, previous)) yield * moveToFields(reported, previous, subject.value)
       previous = reported
     }
   }
@@ -47,8 +48,8 @@ function sumsUp ({ keyword, schemaPath = '', params }: AjvFault, previous?: AjvF
 }
 
 /** Moves a fault to the fields that it is about. `root` is the value that was validated. */
-function place (reported: AjvFault, previous: AjvFault | undefined, root: unknown): Iterable<Fault> {
-  const fault = faultOf(reported)
+function moveToFields (reported: AjvFault, previous: AjvFault | undefined, root: unknown): Iterable<Fault> {
+  const fault = readFault(reported)
   const { keyword, instancePath, params = {} } = reported
   if (keyword === 'errorMessage') {
     // ajv-errors has put the app's message in the place of the faults in `params.errors`.
@@ -116,7 +117,7 @@ const BARE = new Set([
 ])
 
 /** Ajv, ajv-errors, TypeBox 1, and the plugin's own parameters. */
-export const ajvRules: Dialect = {
+export const ajvRules: RuleReader = {
   recognizes: reported => typeof reported.keyword === 'string',
   isDefault: ({ reported, message }) =>
     reported.keyword !== 'errorMessage' && message === reported.message,
@@ -125,7 +126,7 @@ export const ajvRules: Dialect = {
     const { keyword, instancePath, params }: AjvFault = fault.reported
     if (keyword !== 'errorMessage') return undefined
     // ajv-errors has put the app's message in the place of these.
-    const isMoved = fault.path.length > faultOf(fault.reported).path.length
+    const isMoved = fault.path.length > readFault(fault.reported).path.length
     const parts = params!.errors!.slice(0, MAX_BRANCH_FAULTS).filter(inner => isMoved
       ? (missingOf(inner) ?? surplusOf(inner))!.includes(String(fault.path.at(-1)))
       : inner.instancePath === instancePath && missingOf(inner) === undefined)
@@ -150,7 +151,9 @@ function statedRule (fault: Fault, subject: Subject): Rule {
   if (QUOTING.has(keyword)) return QUOTING.get(keyword)!(params, keyword)
   if (keyword === 'type') return ofTypes([params.type].flat())
   if (TUPLE_ENDS.has(keyword)) return counted(keyword, params.limit)
-  if (keyword === 'discriminator') return among(schemasAt(fault.path, subject).flatMap(literalsOf))
+  if (keyword === 'discriminator') {
+    return among(schemasAt(fault.path, subject).flatMap(schema => literalsOf(schema) ?? []))
+  }
   // Only Ajv says where the duplicates are, which a translator needs.
   if (keyword === 'uniqueItems') return 'i' in params ? plain(keyword) : { code: keyword }
   if (keyword === 'boolean' || keyword === 'false schema') {
@@ -178,14 +181,10 @@ function isFromRequest (fault: Fault, subject: Subject): boolean {
   const isWritten = (schema: SchemaNode): boolean => !isData(schema) &&
     ((keyword === 'enum' && schema.enum === params!.allowedValues) ||
       hasRule(asCompiled(schema), reported))
-  const applying = schemasAt(faultOf(reported).path, subject)
+  const applying = schemasAt(readFault(reported).path, subject)
   if (applying.some(isData)) return true
   // A path does not lead to every schema that applies, such as one under `dependencies`.
   return !applying.some(isWritten) && !schemasWith(keyword, subject).some(isWritten)
-}
-
-function literalsOf (schema: SchemaNode): unknown[] {
-  return 'const' in schema ? [schema.const] : [schema.enum ?? []].flat()
 }
 
 type ReadTypeBox = (found: string[], value: unknown) => Rule
@@ -216,7 +215,7 @@ const EXPECTED: Array<[RegExp, ReadTypeBox]> = [
 ]
 
 /** The compiler of TypeBox 0.34, whose provider passes on nothing of a fault but its words. */
-export const typeBoxRules: Dialect = {
+export const typeBoxRules: RuleReader = {
   recognizes: reported => 'instancePath' in reported,
   isDefault: ({ message }) => /^(?:Expected |Never$|Value should not match$)/.test(message),
 

@@ -1,12 +1,13 @@
+// For each value that a fault names, the schemas that apply and the union's branch that was meant.
 import { isObject } from '../../core/values.js'
-import { isNode } from '../../schema/node.js'
+import { isNode, kindOf, tagValuesOf } from '../../schema/node.js'
 import { escapePointer, unescapePointer, type Located } from '../../schema/references.js'
 import { childrenOf, isUnion, SchemaWalker } from '../../schema/walker.js'
 import { IS_NOT_LISTED, messageOf, valueAt, type Subject } from '../fault.js'
 import { hasRule, isFromAjv, isUnionFault, type AjvFault } from './errors.js'
 
-/** The ancestors of each fault are places too, so deep faults can name far more than there are. */
-const MAX_PLACES = 50_000
+/** The ancestors of each fault are locations too, so deep faults can name far more than there are. */
+const MAX_LOCATIONS = 50_000
 
 /** One value in the request. */
 export interface ValueLocation {
@@ -28,9 +29,9 @@ export interface ValueLocation {
   isReported?: boolean
 }
 
-/** The places that a list of faults names, each worked out once. */
+/** The locations that a list of faults names, each worked out once. */
 export class ValueLocations {
-  readonly #places = new Map<string, ValueLocation>()
+  readonly #byPointer = new Map<string, ValueLocation>()
   readonly #faults = new Map<string, AjvFault[]>()
   readonly #walker: SchemaWalker
 
@@ -42,15 +43,15 @@ export class ValueLocations {
     }
   }
 
-  /** The place of a JSON Pointer, unless it is a new one and there are too many already. */
+  /** The location of a JSON Pointer, unless it is a new one and there are too many already. */
   at (pointer = ''): ValueLocation | undefined {
-    return this.#places.size < MAX_PLACES ? this.#at(pointer) : this.#places.get(pointer)
+    return this.#byPointer.size < MAX_LOCATIONS ? this.#at(pointer) : this.#byPointer.get(pointer)
   }
 
   #at (pointer: string): ValueLocation {
-    let place = this.#places.get(pointer)
-    if (place === undefined) this.#places.set(pointer, place = this.#visit(pointer))
-    return place
+    let location = this.#byPointer.get(pointer)
+    if (location === undefined) this.#byPointer.set(pointer, location = this.#visit(pointer))
+    return location
   }
 
   #visit (pointer: string): ValueLocation {
@@ -59,7 +60,7 @@ export class ValueLocations {
     const key = unescapePointer(pointer.slice(slash + 1))
     const root = isNode(this.subject.schema) ? this.subject.schema : {}
     const declared = parent?.schemas.flatMap(located => childrenOf(located, parent.value, key))
-    const place: ValueLocation = {
+    const location: ValueLocation = {
       pointer,
       parent,
       value: parent ? valueAt(parent.value, [key]) : this.subject.value,
@@ -68,32 +69,32 @@ export class ValueLocations {
       verdict: parent?.verdict
     }
     const failed = this.#faults.get(pointer)?.findLast(isUnionFault)
-    if (failed !== undefined) this.#judge(place, failed)
-    return place
+    if (failed !== undefined) this.#judge(location, failed)
+    return location
   }
 
-  #judge (place: ValueLocation, failed: AjvFault): void {
-    const unions = place.schemas.filter(({ schema }) => isUnion(schema))
+  #judge (location: ValueLocation, failed: AjvFault): void {
+    const unions = location.schemas.filter(({ schema }) => isUnion(schema))
     // With no union here, the fault is another branch's, or the schema is not the route's.
-    if (unions.length === 0 && (place.isInUnion || failed.isAssumed)) return
-    place.isUnion = place.isInUnion = true
-    place.verdict = failed
+    if (unions.length === 0 && (location.isInUnion || failed.isAssumed)) return
+    location.isUnion = location.isInUnion = true
+    location.verdict = failed
     if (unions.length !== 1 || failed.params?.passingSchemas) return
 
-    const { pointer, value } = place
+    const { pointer, value } = location
     const isNumeral = typeof value === 'string' && !Number.isNaN(Number(value))
-    place.isUnconverted = isNumeral && this.subject.part !== 'body' && !isFromAjv(failed)
+    location.isUnconverted = isNumeral && this.subject.part !== 'body' && !isFromAjv(failed)
     const all = this.#walker.branchesOf(unions[0]!)
-    const choice = chooseBranches(all, value, types => this.#fits(place, types, failed), this.#walker)
-    if (choice.fault !== undefined) {
-      const tag = choice.tag === undefined ? '' : `/${escapePointer(choice.tag)}`
-      place.verdict = { ...failed, ...choice.fault, instancePath: pointer + tag }
-    } else if (choice.branches.length === 1) {
-      place.verdict = undefined
-      place.branch = choice.branches[0]!
-      place.schemas.push(...this.#applying(place.branch))
+    const narrowing = chooseBranches(all, value, types => this.#fits(location, types, failed), this.#walker)
+    if (narrowing.fault !== undefined) {
+      const tag = narrowing.tag === undefined ? '' : `/${escapePointer(narrowing.tag)}`
+      location.verdict = { ...failed, ...narrowing.fault, instancePath: pointer + tag }
+    } else if (narrowing.branches.length === 1) {
+      location.verdict = undefined
+      location.branch = narrowing.branches[0]!
+      location.schemas.push(...this.#applying(location.branch))
     } else if (isScalar(value)) {
-      place.verdict = { ...failed, message: this.#eitherOf(pointer, choice.branches) || failed.message }
+      location.verdict = { ...failed, message: this.#eitherOf(pointer, narrowing.branches) || failed.message }
     }
   }
 
@@ -101,17 +102,17 @@ export class ValueLocations {
     return this.#walker.flatten(schemas, ['allOf', 'then', 'else'])
   }
 
-  #fits (place: ValueLocation, types: string[], failed: AjvFault): boolean {
-    const { pointer, value } = place
+  #fits (location: ValueLocation, types: string[], failed: AjvFault): boolean {
+    const { pointer, value } = location
     const isNumeric = types.includes('integer') || types.includes('number')
-    if (place.isUnconverted && isNumeric) return true
+    if (location.isUnconverted && isNumeric) return true
     const isRefused = this.#faults.get(pointer)!
       .some(fault => fault.keyword === 'type' && hasRule({ type: types }, fault))
     if (isRefused) return false
     // Ajv coerces a scalar in place for each branch, so its type is no longer the one that was sent.
     const mayBeCoerced = failed.keyword !== undefined && !failed.isAssumed && isScalar(value)
     if (mayBeCoerced) return types.some(type => type !== 'object')
-    return types.includes(typeOf(value)) || (isNumeric && typeof value === 'number')
+    return types.includes(kindOf(value)) || (isNumeric && typeof value === 'number')
   }
 
   /** What each of several branches has against a scalar. */
@@ -123,10 +124,6 @@ export class ValueLocations {
   }
 }
 
-function typeOf (value: unknown): string {
-  return value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value
-}
-
 // Fastify's Ajv also turns a scalar into a list of one, and back.
 function isScalar (value: unknown): boolean {
   const item = Array.isArray(value) && value.length === 1 ? value[0] : value
@@ -136,12 +133,12 @@ function isScalar (value: unknown): boolean {
 type Branch = Located[]
 
 /** The branches that a value may have been meant for, or else the fault that says why none. */
-type Choice = { branches: Branch[], fault?: undefined } | { fault: AjvFault, tag?: string }
+type Narrowing = { branches: Branch[], fault?: undefined } | { fault: AjvFault, tag?: string }
 
 /** Narrows a union's branches by the value's type, and then by its tag. */
 function chooseBranches (
   all: Branch[], value: unknown, fitsType: (types: string[]) => boolean, walker: SchemaWalker
-): Choice {
+): Narrowing {
   const literalsOf = (branch: Branch): unknown[] | undefined => literalsIn(branch, walker)
   const typed = all.filter(branch => typesOf(branch).length === 0 || fitsType(typesOf(branch)))
   const branches = typed.filter(branch => literalsOf(branch)?.includes(value) ?? true)
@@ -154,7 +151,7 @@ function chooseBranches (
   return { fault: { keyword: 'type', params: { type }, message: `must be ${type}` } }
 }
 
-function byTag (branches: Branch[], value: Record<string, unknown>, walker: SchemaWalker): Choice {
+function byTag (branches: Branch[], value: Record<string, unknown>, walker: SchemaWalker): Narrowing {
   const keys = branches.flat().flatMap(({ schema }) => Object.keys(schema.properties ?? {}))
   for (const key of new Set(keys)) {
     if (branches.length === 1) break
@@ -189,9 +186,7 @@ function literalsIn (schemas: Located[], walker: SchemaWalker): unknown[] | unde
 }
 
 function listed (schemas: Located[]): unknown[] | undefined {
-  const listOf = ({ schema }: Located): unknown =>
-    'const' in schema ? [schema.const] : schema.type === 'null' ? [null] : schema.enum
-  return schemas.map(listOf).find(Array.isArray)
+  return schemas.map(({ schema }) => tagValuesOf(schema)).find(Array.isArray)
 }
 
 function typesOf (branch: Branch): string[] {

@@ -1,6 +1,6 @@
-import type { SchemaNode } from '../../schema/node.js'
+import { itemsOf, type SchemaNode } from '../../schema/node.js'
 import { escapePointer, hasReferences } from '../../schema/references.js'
-import { childrenOf, itemsOf, SchemaWalker } from '../../schema/walker.js'
+import { childrenOf, SchemaWalker } from '../../schema/walker.js'
 import { isLarge, MAX_BRANCH_FAULTS, valueAt, type Subject } from '../fault.js'
 import {
   hasRule, isFromAjv, isInBranch, isUnionFault, missingOf, surplusOf, type AjvFault
@@ -15,17 +15,17 @@ import { ValueLocations, type ValueLocation } from './locations.js'
 export function * withoutOtherBranches (reported: AjvFault[], subject: Subject): Generator<AjvFault> {
   if (!reported.some(fault => isUnionFault(fault) || isInBranch(fault))) return yield * reported
   const faults = excerptOf(reported)
-  const places = new ValueLocations(faults, subject)
-  const told = new Set<AjvFault>()
+  const locations = new ValueLocations(faults, subject)
+  const yielded = new Set<AjvFault>()
 
   for (const fault of faults) {
-    const place = places.at(fault.instancePath)
-    if (place === undefined) continue
-    for (const own of faultsFor(fault, place, places, subject)) {
+    const location = locations.at(fault.instancePath)
+    if (location === undefined) continue
+    for (const own of faultsFor(fault, location, locations, subject)) {
       // A union's verdict stands for many faults, and is told once.
-      if (told.has(own)) continue
-      told.add(own)
-      for (let link: ValueLocation | undefined = place; link && !link.isReported; link = link.parent) {
+      if (yielded.has(own)) continue
+      yielded.add(own)
+      for (let link: ValueLocation | undefined = location; link && !link.isReported; link = link.parent) {
         link.isReported = true
       }
       yield own
@@ -35,17 +35,17 @@ export function * withoutOtherBranches (reported: AjvFault[], subject: Subject):
 
 /** What the client is told in the place of one fault. */
 function faultsFor (
-  fault: AjvFault, place: ValueLocation, places: ValueLocations, subject: Subject
+  fault: AjvFault, location: ValueLocation, locations: ValueLocations, subject: Subject
 ): Iterable<AjvFault> {
-  const { verdict, branch } = place
+  const { verdict, branch } = location
   if (isUnionFault(fault)) {
     if (verdict !== undefined) return [verdict]
     // TypeBox 0.34, which has no `keyword`, lists no branch's faults, whatever else it has listed.
-    const isUntold = !place.isReported || fault.keyword === undefined
-    return branch !== undefined && isUntold ? askAgain(place, fault, subject) : []
+    const isUnreported = !location.isReported || fault.keyword === undefined
+    return branch !== undefined && isUnreported ? revalidate(location, fault, subject) : []
   }
   if (verdict !== undefined && isCoveredBy(verdict, fault)) return [verdict]
-  if (!place.isInUnion || isTrue(fault, place, places)) return [fault]
+  if (!location.isInUnion || isTrue(fault, location, locations)) return [fault]
   return verdict === undefined ? [] : [verdict]
 }
 
@@ -56,22 +56,22 @@ function isCoveredBy (verdict: AjvFault, fault: AjvFault): boolean {
 }
 
 /** Whether a fault at or below a failed union holds for the value, whichever branch reported it. */
-function isTrue (fault: AjvFault, place: ValueLocation | undefined, places: ValueLocations): boolean {
-  if (place === undefined || place.isUnconverted) return false
+function isTrue (fault: AjvFault, location: ValueLocation | undefined, locations: ValueLocations): boolean {
+  if (location === undefined || location.isUnconverted) return false
   // Beside a union, TypeBox 0.34 reports real faults, and on it only that an intersection failed.
-  if (fault.keyword === undefined) return !place.isUnion
+  if (fault.keyword === undefined) return !location.isUnion
   // ajv-errors keeps the faults that the app's message replaces in `params.errors`.
-  return fault.params?.errors?.some(inner => isTrue(inner, places.at(inner.instancePath), places)) ??
-    place.schemas.some(({ schema }) => hasRule(schema, fault))
+  return fault.params?.errors?.some(inner => isTrue(inner, locations.at(inner.instancePath), locations)) ??
+    location.schemas.some(({ schema }) => hasRule(schema, fault))
 }
 
-/** TypeBox 0.34 lists no branch's faults, and TypeBox 1 stops early, so the branch is asked alone. */
-function * askAgain (place: ValueLocation, union: AjvFault, subject: Subject): Generator<AjvFault> {
-  const { schema } = place.branch![0]!
-  const { value, pointer } = place
+/** TypeBox 0.34 lists no branch's faults, and TypeBox 1 stops early, so the branch is validated alone. */
+function * revalidate (location: ValueLocation, union: AjvFault, subject: Subject): Generator<AjvFault> {
+  const { schema } = location.branch![0]!
+  const { value, pointer } = location
   // Ajv lists the faults of every branch, so a second run would add nothing.
   const faults = isFromAjv(union) ? [] : faultsBy(schema, value, subject)
-  if (faults.length === 0 && !place.parent?.isInUnion) yield union
+  if (faults.length === 0 && !location.parent?.isInUnion) yield union
   for (const fault of withoutOtherBranches(faults, { ...subject, schema, value })) {
     yield under(pointer, fault)
   }

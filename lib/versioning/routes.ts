@@ -1,3 +1,4 @@
+// Which version declared each route, and which versions inherit it.
 import type { RouteOptions } from 'fastify'
 import { InvalidOption } from '../core/error-codes.js'
 import { show } from '../core/values.js'
@@ -5,7 +6,7 @@ import type { Comparable } from './finder.js'
 import { OWNER, type Version, type Versions } from './versions.js'
 
 /** In the order in which they answer. A `wildcard` is a route at `*`, as CORS plugins declare. */
-export type Kind = 'route' | 'wildcard' | 'notFound'
+export type RouteKind = 'route' | 'wildcard' | 'notFound'
 
 /** A route's value for the version constraint. The router tells duplicates by the public fields. */
 export class VersionedRoute {
@@ -13,7 +14,7 @@ export class VersionedRoute {
   readonly #path: string
 
   /** `path` is within the version, in its comparable form. */
-  constructor (readonly version: string, readonly kind: Kind, route: RouteOptions, path: string) {
+  constructor (readonly version: string, readonly kind: RouteKind, route: RouteOptions, path: string) {
     this.#route = { ...route }
     this.#path = path
   }
@@ -50,11 +51,11 @@ export class VersionedRoutes {
     return [method!, this.comparable(path!)]
   }
 
-  add (claim: VersionedRoute): VersionedRoute {
-    this.all.push(claim)
-    this.#touch(claim.path, claim.version)
-    this.#byPath.set(claim.path, [...this.at(claim.path), claim])
-    return claim
+  add (route: VersionedRoute): VersionedRoute {
+    this.all.push(route)
+    this.#touch(route.path, route.version)
+    this.#byPath.set(route.path, [...this.at(route.path), route])
+    return route
   }
 
   at (path: string): VersionedRoute[] {
@@ -65,21 +66,21 @@ export class VersionedRoutes {
    * Of the rivals for one method and path, those that may answer for a version, the nearest first.
    * A route with constraints of its own leaves other requests to the next.
    */
-  answering (rivals: VersionedRoute[], { distances }: Version, method: string, kinds: Kind[]): VersionedRoute[] {
-    const owners = [...new Set(rivals.map(claim => claim.version))].filter(name => distances.has(name))
+  answering (rivals: VersionedRoute[], { distances }: Version, method: string, kinds: RouteKind[]): VersionedRoute[] {
+    const owners = [...new Set(rivals.map(route => route.version))].filter(name => distances.has(name))
       .sort((a, b) => distances.get(a)! - distances.get(b)!)
-    const isEnded = (claim: VersionedRoute): boolean => [...this.#touching.get(claim.path)!].some(heir =>
-      (distances.get(heir) ?? Infinity) < distances.get(claim.version)! &&
-      this.#ends(heir, claim, method))
+    const isEnded = (route: VersionedRoute): boolean => [...this.#touching.get(route.path)!].some(heir =>
+      (distances.get(heir) ?? Infinity) < distances.get(route.version)! &&
+      this.#ends(heir, route, method))
 
     const found: VersionedRoute[] = []
     for (const kind of kinds) {
       for (const name of owners) {
-        const own = rivals.filter(claim => claim.kind === kind && claim.version === name)
-        const live = own.filter(claim => !isEnded(claim))
+        const own = rivals.filter(route => route.kind === kind && route.version === name)
+        const live = own.filter(route => !isEnded(route))
         found.push(...live)
-        if (live.some(claim => !claim.isConstrained)) return found
-        if (own.some(claim => !claim.isConstrained)) break
+        if (live.some(route => !route.isConstrained)) return found
+        if (own.some(route => !route.isConstrained)) break
       }
     }
     return found
@@ -87,7 +88,7 @@ export class VersionedRoutes {
 
   /** The routes that a version has at a path. */
   routesAt (path: string, version: Version, method: string): VersionedRoute[] {
-    const rivals = this.at(path).filter(claim => claim.methods.includes(method))
+    const rivals = this.at(path).filter(route => route.methods.includes(method))
     return this.answering(rivals, version, method, ['route', 'wildcard'])
   }
 
@@ -110,19 +111,19 @@ export class VersionedRoutes {
   }
 
   /** Whether this version ends a route of an ancestor. */
-  #ends (heir: string, claim: VersionedRoute, method: string): boolean {
-    if (claim.kind === 'notFound') return false
-    if (this.#removed.get(heir)!.has(`${method} ${claim.path}`)) return true
-    const others = this.at(claim.path)
+  #ends (heir: string, route: VersionedRoute, method: string): boolean {
+    if (route.kind === 'notFound') return false
+    if (this.#removed.get(heir)!.has(`${method} ${route.path}`)) return true
+    const others = this.at(route.path)
     // Also at the second URL that Fastify gives the `/` of a prefix.
     const redefines = (other: VersionedRoute): boolean => other.version === heir && !other.isConstrained &&
-      other.methods.includes(method) && other.url.endsWith('/') === claim.url.endsWith('/')
+      other.methods.includes(method) && other.url.endsWith('/') === route.url.endsWith('/')
     if (others.some(redefines)) return true
     if (method !== 'HEAD') return false
     // The HEAD route that Fastify makes of a GET route goes with it.
     const isItsGet = (other: VersionedRoute): boolean =>
-      other.version === claim.version && other.handler === claim.handler && other.methods.includes('GET')
-    return this.#removed.get(heir)!.has(`GET ${claim.path}`) ||
+      other.version === route.version && other.handler === route.handler && other.methods.includes('GET')
+    return this.#removed.get(heir)!.has(`GET ${route.path}`) ||
       others.some(other => isItsGet(other) && this.#ends(heir, other, 'GET'))
   }
 }

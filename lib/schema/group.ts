@@ -1,16 +1,21 @@
-// A group is the draft 7 schemas that apply to one value. The entities' filter reads them as one.
-import { asNode, entriesOf, isNever, isNode, type SchemaNode } from '../node.js'
-import { toRegExp } from '../patterns.js'
+// A group is all the schemas that apply to one value, with `$ref` and `allOf` followed. The filter
+// and the documents both read a bundled, normalised schema by groups, so that they agree.
+import { reachable } from '../core/collections.js'
+import { asNode, entriesOf, isNever, isNode, type SchemaNode } from './node.js'
+import { toRegExp } from './patterns.js'
 
 /** Gives what a `$ref` of a bundle stands for. */
 export type TargetOf = ($ref: string) => SchemaNode | undefined
 
-/** Nothing is known of a schema that is out of sight, so it may send any key. */
-export const UNSEEN: SchemaNode = { additionalProperties: true }
+/** Stands for the target of an unresolved `$ref`, which allows any key. */
+export const UNRESOLVED: SchemaNode = { additionalProperties: true }
+
+const NEVER = asNode(false)
 
 /** These schemas, and all that apply with them whatever the value. */
 export function certainGroup (schemas: unknown[], targetOf: TargetOf): SchemaNode[] {
-  return gather(schemas, targetOf, schema => [schema.allOf])
+  const orNever = (schema: unknown): unknown => schema === false ? NEVER : schema
+  return gather(schemas.map(orNever), targetOf, schema => [schema.allOf?.map(orNever)])
 }
 
 /** These schemas, and all that apply with them to some value: branches and arms too. */
@@ -25,13 +30,10 @@ export function possibleGroup (schemas: unknown[], targetOf: TargetOf): SchemaNo
 function gather (
   schemas: unknown[], targetOf: TargetOf, partsOf: (schema: SchemaNode) => unknown[]
 ): SchemaNode[] {
-  const group = new Set(schemas.filter(isNode))
-  // A Set's iterator also visits what is added on the way.
-  for (const schema of group) {
-    const target = schema.$ref !== undefined && (targetOf(schema.$ref) ?? UNSEEN)
-    for (const part of [target, ...partsOf(schema)].flat().filter(isNode)) group.add(part)
-  }
-  return [...group]
+  return reachable(schemas.filter(isNode), schema => {
+    const target = schema.$ref !== undefined && (targetOf(schema.$ref) ?? UNRESOLVED)
+    return [target, ...partsOf(schema)].flat().filter(isNode)
+  })
 }
 
 /** Whether a schema asks for keys beyond those that it names. */

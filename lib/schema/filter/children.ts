@@ -1,40 +1,39 @@
-import { isNever, isNode, type SchemaNode } from '../node.js'
+import { isNever, isNode, itemsOf, type SchemaNode } from '../node.js'
 import { toRegExp } from '../patterns.js'
-import { itemsOf } from '../walker.js'
 import { LIMITS_KEYS, type ResolvedSchema } from './resolved-schema.js'
 
 export type Fields = Record<string, unknown>
 
-/** A key of an object that may leave, and the form of its value. */
-interface Part {
+/** A key of an object that may be sent, and the schema of its value. */
+interface Property {
   key: string
-  form: ResolvedSchema
+  schema: ResolvedSchema
   /** Whether a `properties` names it. */
   isDeclared: boolean
   /** For a further key: whether the schema says what it is called, or what it holds. */
   isDescribed?: boolean
 }
 
-/** What a form with no choice left says of the keys of an object, and of the items of a list. */
-export class Parts {
-  static readonly #known = new WeakMap<ResolvedSchema, Parts>()
+/** Which keys of an object and which items of a list a schema with no union left lets through. */
+export class Children {
+  static readonly #known = new WeakMap<ResolvedSchema, Children>()
 
-  readonly #declared: Part[]
+  readonly #declared: Property[]
   readonly #declaredKeys: Set<string>
   readonly #patterns: Array<Array<[RegExp, unknown]>>
-  /** Whether a key may leave that is neither declared nor matched by a pattern. */
+  /** Whether a key may be sent that is neither declared nor matched by a pattern. */
   readonly #isOpen: boolean
   /** Of several records with `propertyNames`, as in Zod's intersections, each admits its own keys. */
   readonly #records: SchemaNode[]
   /** The other schemas with `propertyNames`, which every further key must satisfy. */
-  readonly #namers: SchemaNode[]
+  readonly #withNameRules: SchemaNode[]
   readonly #tuple: ResolvedSchema[]
   readonly #rest: ResolvedSchema
 
-  static of (leaf: ResolvedSchema): Parts {
-    let parts = Parts.#known.get(leaf)
-    if (parts === undefined) Parts.#known.set(leaf, parts = new Parts(leaf))
-    return parts
+  static of (leaf: ResolvedSchema): Children {
+    let children = Children.#known.get(leaf)
+    if (children === undefined) Children.#known.set(leaf, children = new Children(leaf))
+    return children
   }
 
   private constructor (private readonly leaf: ResolvedSchema) {
@@ -48,29 +47,29 @@ export class Parts {
     const named = nodes.filter(node => 'propertyNames' in node)
     this.#records =
       named.filter(node => this.#allowsSome(node.additionalProperties) && !node.patternProperties)
-    this.#namers = named.filter(node => !this.#records.includes(node))
+    this.#withNameRules = named.filter(node => !this.#records.includes(node))
     this.#declaredKeys = new Set(nodes.flatMap(node => Object.keys(node.properties ?? {}))
       .filter(key => !nodes.some(node => isClosedToItsArms(node, key))))
     this.#declared =
-      Array.from(this.#declaredKeys, key => ({ key, form: this.#declaredForm(key), isDeclared: true }))
+      [...this.#declaredKeys].map(key => ({ key, schema: this.#declaredSchema(key), isDeclared: true }))
 
     const length = Math.max(0, ...nodes.map(node => tupleOf(node).length))
-    this.#tuple = Array.from({ length }, (_item, index) => this.#itemForm(index))
-    this.#rest = this.#itemForm(length)
+    this.#tuple = Array.from({ length }, (_item, index) => this.#itemSchema(index))
+    this.#rest = this.#itemSchema(length)
   }
 
-  get declared (): readonly Part[] {
+  get declared (): readonly Property[] {
     return this.#declared
   }
 
-  ofObject (value: Fields): readonly Part[] {
+  ofObject (value: Fields): readonly Property[] {
     if (!this.#isOpen && this.#patterns.every(list => list.length === 0)) return this.#declared
     const further = Object.keys(value).filter(key => this.#admitsFurther(key))
-      .map(key => this.#furtherPart(key))
+      .map(key => this.#furtherProperty(key))
     return [...this.#declared, ...further]
   }
 
-  /** A list ends before the first item whose form is `never`. */
+  /** A list ends before the first item whose schema is `never`. */
   ofItem (index: number): ResolvedSchema {
     return this.#tuple[index] ?? this.#rest
   }
@@ -80,33 +79,33 @@ export class Parts {
     const matches = this.#patterns.some(list => list.some(([pattern]) => pattern.test(key)))
     const admits = (node: SchemaNode): boolean => this.#admitsName(node, key)
     const isTaken = this.#records.length === 0 ? this.#isOpen : this.#records.some(admits)
-    return (matches || isTaken) && this.#namers.every(admits)
+    return (matches || isTaken) && this.#withNameRules.every(admits)
   }
 
   #admitsName ({ propertyNames }: SchemaNode, key: string): boolean {
-    return propertyNames === undefined || admitsText(this.leaf.forms.of([propertyNames]), key)
+    return propertyNames === undefined || admitsText(this.leaf.resolver.of([propertyNames]), key)
   }
 
-  #declaredForm (key: string): ResolvedSchema {
-    const { nodes, forms } = this.leaf
+  #declaredSchema (key: string): ResolvedSchema {
+    const { nodes, resolver } = this.leaf
     const own = nodes.filter(node => Object.hasOwn(node.properties ?? {}, key))
       .map(node => node.properties![key])
-    const form = forms.of([...own, ...this.#rulesBeside(key)])
-    // An object and a record may disagree on a key, as they do in TypeScript. The object's word holds.
-    return form.kinds.isAny || form.kinds.named.size > 0 || form.isNever ? form : forms.of(own)
+    const resolved = resolver.of([...own, ...this.#rulesBeside(key)])
+    // An object and a record may disagree on a key, as in TypeScript. On conflict, `properties` wins.
+    return resolved.kinds.isAny || resolved.kinds.named.size > 0 || resolved.isNever ? resolved : resolver.of(own)
   }
 
-  #furtherPart (key: string): Part {
-    const form = this.#furtherForm(key)
+  #furtherProperty (key: string): Property {
+    const resolved = this.#furtherSchema(key)
     // A rule that admits even the empty key is a record's way to say "any key".
-    return { key, form, isDeclared: false, isDescribed: !form.kinds.isAny || !this.#admitsFurther('') }
+    return { key, schema: resolved, isDeclared: false, isDescribed: !resolved.kinds.isAny || !this.#admitsFurther('') }
   }
 
-  #furtherForm (key: string): ResolvedSchema {
-    const { nodes, forms } = this.leaf
+  #furtherSchema (key: string): ResolvedSchema {
+    const { nodes, resolver } = this.leaf
     const schemas = this.#rulesBeside(key)
-    if (schemas.length > 0) return forms.of(schemas)
-    return forms.of(nodes.map(node => node.unevaluatedProperties).filter(this.#allowsSome))
+    if (schemas.length > 0) return resolver.of(schemas)
+    return resolver.of(nodes.map(node => node.unevaluatedProperties).filter(this.#allowsSome))
   }
 
   /**
@@ -123,18 +122,18 @@ export class Parts {
     })
   }
 
-  #itemForm (index: number): ResolvedSchema {
-    const { nodes, forms } = this.leaf
+  #itemSchema (index: number): ResolvedSchema {
+    const { nodes, resolver } = this.leaf
     const stated = nodes.map(node => tupleOf(node)[index] ?? itemsOf(node).rest)
       .filter(schema => schema !== undefined)
     const schemas = stated.length > 0 ? stated : nodes.flatMap(node => node.unevaluatedItems ?? [])
     const isTuple = nodes.some(node => Array.isArray(itemsOf(node).tuple) || node.maxItems === 0)
     // Like an undeclared key, an item that a tuple does not describe stays behind.
-    return forms.of(schemas.length === 0 && isTuple ? [false] : schemas)
+    return resolver.of(schemas.length === 0 && isTuple ? [false] : schemas)
   }
 
   readonly #allowsSome = (schema: unknown): boolean =>
-    Boolean(schema) && !this.leaf.forms.of([schema]).nodes.some(isNever)
+    Boolean(schema) && !this.leaf.resolver.of([schema]).nodes.some(isNever)
 }
 
 /** A getter counts, but not what every object inherits, such as `constructor`. */
@@ -162,9 +161,9 @@ function tupleOf (node: SchemaNode): unknown[] {
 }
 
 /** Lengths and formats aside: libraries differ on formats, and presenting does not validate. */
-function admitsText (form: ResolvedSchema, text: string): boolean {
-  if (form.choice !== undefined) return form.ways.some(way => admitsText(way, text))
-  const isRefused = form.nodes.some(({ not }) => not && admitsText(form.forms.of([not]), text))
-  return !form.isNever && !isRefused &&
-    form.rules.every(({ weight, holds }) => weight === 'bound' || weight === 'type' || holds(text))
+function admitsText (resolved: ResolvedSchema, text: string): boolean {
+  if (resolved.branching !== undefined) return resolved.branches.some(branch => admitsText(branch, text))
+  const isRefused = resolved.nodes.some(({ not }) => not && admitsText(resolved.resolver.of([not]), text))
+  return !resolved.isNever && !isRefused &&
+    resolved.rules.every(({ weight, holds }) => weight === 'bound' || weight === 'type' || holds(text))
 }
