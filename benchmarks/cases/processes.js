@@ -24,6 +24,13 @@ async function inFreshProcesses (script, figure, ...sides) {
   return { unit: 'ms', ...await compare({ baseline, candidate, control: baseline }, 1) }
 }
 
+/** Both times come from one process, since the root entry finds Fastify loaded. */
+function ofImport (keyword) {
+  const [first, second] = [0, 1].map(() => runScript('children/import.js', [keyword]))
+  const { fastify, root } = first
+  return { unit: 'ms', baseline: fastify, ratio: root / fastify, noise: second.fastify / fastify }
+}
+
 const atTenTimes = figure => inFreshProcesses('children/scale.js', figure, [50], [500])
 
 export default {
@@ -36,6 +43,18 @@ export default {
   'http-bare-hooks': {
     title: 'Two hooks that only add the text, over HTTP / wrapping by hand',
     run: () => overHttp('bareHooks')
+  },
+
+  import: {
+    title: 'Importing the root entry / importing Fastify',
+    atMost: 0.4,
+    run: () => ofImport('import')
+  },
+
+  require: {
+    title: 'The same with `require`',
+    atMost: 0.4,
+    run: () => ofImport('require')
   },
 
   'start-up-scale': {

@@ -57,7 +57,8 @@ export function hideFromSchema (
 ): void {
   const { query } = request
   if (!isObject(query) || !Object.hasOwn(query, name)) return
-  if (listedKeysOf(request)?.has(name) === false) Object.defineProperty(query, name, { enumerable: false })
+  if (listedKeysOf(request)?.has(name) !== false) return
+  Object.defineProperty(query, name, { enumerable: false })
 }
 
 function listedBy (given: unknown, { server }: FastifyRequest): Listed {

@@ -36,9 +36,14 @@ export function checkPluginOptions (
   checkOptions(owner, 'prefix' in rules ? { ...own, prefix } : own, rules)
 }
 
-export const aBoolean: OptionRule = { expected: 'a boolean', test: value => typeof value === 'boolean' }
-export const aString: OptionRule = { expected: 'a string', test: value => typeof value === 'string' }
-export const aFunction: OptionRule = { expected: 'a function', test: value => typeof value === 'function' }
+export const aBoolean = ofType('boolean')
+export const aString = ofType('string')
+export const aFunction = ofType('function')
+
+function ofType (type: 'boolean' | 'string' | 'function'): OptionRule {
+  // eslint-disable-next-line valid-typeof
+  return { expected: `a ${type}`, test: value => typeof value === type }
+}
 
 export const aPath: OptionRule = {
   expected: "a path that starts with '/'",

@@ -8,8 +8,8 @@ import type { GetShared } from '../schema/references.js'
 const PREFIX = '#/definitions/'
 
 /**
- * The schemas that `checkOutput` validates answers by, in one scope and version. All references lead into one
- * table. An entity is written there when it is first needed, and all endpoints share it.
+ * The schemas that `checkOutput` validates answers by, in one scope and version. All references
+ * lead into one table. An entity is written there when first needed, and all endpoints share it.
  */
 export class OutputSchemas {
   readonly definitions: Record<string, SchemaNode> = Object.create(null)

@@ -22,7 +22,9 @@ import { presenceTest } from './versions.js'
  * Of the declaration only names enter the code, and only as JSON string literals.
  * Functions and defaults are passed in as arguments.
  */
-export function generate (declaration: Declaration, mode: Mode, compiled: CodeUnit['compiled']): Compiled {
+export function generate (
+  declaration: Declaration, mode: Mode, compiled: CodeUnit['compiled']
+): Compiled {
   const references: unknown[] = []
   const refer: PassIn = value => `r${references.push(value) - 1}`
   const unit: CodeUnit = { declaration, mode, refer, compiled, setUp: [] }
@@ -139,7 +141,8 @@ class FieldWriter {
     const body = loadedAt === -1
       ? `${this.#read(source, model, variable)}\n${this.#present(field, variable)}`
       : `${variable} = ${this.#defer(field, loadedAt, model, others)}`
-    return `if (${this.#isIncluded(field)} && ${conditionTest(source, model, this.unit.refer)}) { ${body} }`
+    const applies = conditionTest(source, model, this.unit.refer)
+    return `if (${this.#isIncluded(field)} && ${applies}) { ${body} }`
   }
 
   #isIncluded (field: Field): string {
@@ -156,9 +159,10 @@ class FieldWriter {
       if (known.includes(source)) return `${parent}_${known.indexOf(source)}`
       this.#merged.set(parent, [...known, source])
       const model = `${parent}_${known.length}`
+      const applies = conditionTest(source, parent, this.unit.refer)
       this.lines.push(
         `let ${model} = null`,
-        `if (${conditionTest(source, parent, this.unit.refer)}) { ${this.#read(source, parent, model)} }`,
+        `if (${applies}) { ${this.#read(source, parent, model)} }`,
         this.#refusingPromise(source.key, model)
       )
       this.#mergedKeys.set(model, source.key)

@@ -95,7 +95,8 @@ class Loader implements Loading {
         pending.fill(isList ? rows ?? [] : rows?.[0] ?? null)
       } catch (error) {
         // Where the model stands in the answer is not kept, so the path starts at its entity.
-        throw toPresentError(atPath(error, owner, pending.loaded), new Set(level.map(({ loaded }) => loaded.rows)))
+        const allRows = new Set(level.map(({ loaded }) => loaded.rows))
+        throw toPresentError(atPath(error, owner, pending.loaded), allRows)
       }
     }
     this.budget.settlePending(level.length)
@@ -112,7 +113,8 @@ class Loader implements Loading {
 
 /** Presents what was loaded for one model. It gives the field's value, or a further pending relation. */
 type Fill = (
-  loaded: unknown, model: unknown, options: PresentOptions, run: Run, depth: number, selection?: Selection
+  loaded: unknown, model: unknown, options: PresentOptions, run: Run, depth: number,
+  selection?: Selection
 ) => unknown
 
 /** A loaded field of one entity, as its generated code knows it. */

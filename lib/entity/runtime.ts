@@ -89,7 +89,9 @@ export function refusingCycles (declaration: Declaration, presentModel: PresentM
 const TAG_TYPES = ['string', 'number', 'bigint', 'boolean']
 
 /** The member of a `oneOf` that presents a model. */
-export function memberFor ({ by, members }: Union, model: unknown, options: PresentOptions): Declaration {
+export function memberFor (
+  { by, members }: Union, model: unknown, options: PresentOptions
+): Declaration {
   if (typeof model !== 'object' && typeof by === 'string') assertHasKey(model, by)
   const tag = typeof by === 'string' ? (model as Record<string, unknown>)[by] : by(model, options)
   const isTag = TAG_TYPES.includes(typeof tag)

@@ -172,7 +172,9 @@ function referenceTo (declaration: Declaration, { ancestors }: SchemaContext): T
   return Type.Unsafe({ [Kind]: 'This', $ref })
 }
 
-function propertySchema ({ usable, presence, isNullable }: ResolvedField, context: SchemaContext): TSchema {
+function propertySchema (
+  { usable, presence, isNullable }: ResolvedField, context: SchemaContext
+): TSchema {
   const schemas = [...new Set(usable.map(({ type }) =>
     typeof type === 'function' ? nestedSchema(type(), context) : type))]
   const members = isNullable ? [...schemas, Type.Null()] : schemas

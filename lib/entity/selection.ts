@@ -49,7 +49,9 @@ export class Selection {
   }
 }
 
-export function selectionOf (options: PresentOptions, requested: FieldSelection | undefined): Selection | undefined {
+export function selectionOf (
+  options: PresentOptions, requested: FieldSelection | undefined
+): Selection | undefined {
   const { only, except, include } = options
   if (only === undefined && except === undefined && include === undefined && !requested) return undefined
   return new Selection({

@@ -41,7 +41,8 @@ export function withRouteConfig (
     response[key] = success
   }
   const presentable = presentableOf(present)
-  const names = endpoint && presentable && selectionParameters(presentable, endpoint.takesFields, version)
+  const names =
+    endpoint && presentable && selectionParameters(presentable, endpoint.takesFields, version)
   if (!paged && !names) return { ...schema, response }
 
   const own = (schema.querystring ?? schema.query) as SchemaNode | undefined

@@ -52,8 +52,8 @@ export function cursorCodec (by: object): CursorCodec {
   if (schema.type !== 'object' || !isObject(schema.properties)) {
     throw new InvalidOption('reply.paginateByCursor', 'by', 'the schema of an object', show(by))
   }
-  const flagged = nodesOf(schema).map(node => regExpsOf(node).join())
-  return getOrInsert<string, CursorCodec>(codecs, JSON.stringify([schema, flagged]), () => compile(schema))
+  const text = JSON.stringify([schema, nodesOf(schema).map(node => regExpsOf(node).join())])
+  return getOrInsert<string, CursorCodec>(codecs, text, () => compile(schema))
 }
 
 /** As a database has them: a time may have no zone, and an integer has at most 64 bits. */

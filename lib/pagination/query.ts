@@ -23,7 +23,8 @@ type PagingFault = Omit<QueryFault, 'instancePath'>
 type PreparedRequest = FastifyRequest & { [kSentPaging]?: string[] }
 
 const INTEGER = /^[+-]?\d+$/
-const REPEATED: PagingFault = { keyword: 'maxItems', params: { limit: 1 }, message: 'must not be repeated' }
+const REPEATED: PagingFault =
+  { keyword: 'maxItems', params: { limit: 1 }, message: 'must not be repeated' }
 
 /**
  * Reads paging parameters from the URL itself: a route's schema may have coerced `1.5` to 1,

@@ -43,7 +43,9 @@ function hasOnlyMessages (data: object): boolean {
 }
 
 /** Only a dry run shows which keys a view or an entity's functions read. Nothing is loaded for it. */
-function dryRun (value: unknown, presenter: Presenter, { options, version }: RecognitionContext): DryRun {
+function dryRun (
+  value: unknown, presenter: Presenter, { options, version }: RecognitionContext
+): DryRun {
   const isFound = new Map<string, boolean>()
   const copied = new Set<object>()
   const watcher: ProxyHandler<object> = {

@@ -66,8 +66,9 @@ function readSerialized (
 
 function readUnserialized (reply: FastifyReply, payload: unknown, type: unknown): Payload | undefined {
   const { request } = reply
-  const sent = (data: unknown, chosenType?: unknown): Payload =>
-    ({ data, type: chosenType, explicit: undefined, isExempt: isExempt(reply), hasEnvelopeSchema: false })
+  const sent = (data: unknown, chosenType?: unknown): Payload => ({
+    data, type: chosenType, explicit: undefined, isExempt: isExempt(reply), hasEnvelopeSchema: false
+  })
 
   if (payload === undefined) {
     const describesOtherBody = request.method === 'HEAD' && reply.hasHeader('content-length')

@@ -88,7 +88,7 @@ function confirm (original: Fault[], found: Fault[], depth: number, branchCount:
   if (original.length - ofFittingBranches.length === branchCount - 1) return ofFittingBranches
 
   const idOf = newIdentifier()
-  const byId = new Map(original.map(fault => [idOf(fault.path.slice(depth), fault.reported.type), fault]))
+  const byId = new Map(original.map(it => [idOf(it.path.slice(depth), it.reported.type), it]))
   return found.flatMap(({ reported, path, message, alternatives }) => {
     const fault = byId.get(idOf(path, reported.type))
     if (fault === undefined) return []

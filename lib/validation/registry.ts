@@ -47,7 +47,8 @@ function isListOfFaults (list: unknown): list is Reported[] {
   return Array.isArray(list) && list[0] instanceof Object
 }
 
-const RULE_READERS: RuleReader[] = [arkTypeRules, zodRules, valibotRules, joiRules, yupRules, ajvRules, typeBoxRules]
+const RULE_READERS: RuleReader[] =
+  [arkTypeRules, zodRules, valibotRules, joiRules, yupRules, ajvRules, typeBoxRules]
 const PLUGIN_WORDS = [IS_REQUIRED, IS_NOT_ALLOWED, IS_NOT_LISTED]
 
 /** A fault's code and params, and a message that quotes no value unless the app wrote it so. */

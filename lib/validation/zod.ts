@@ -138,7 +138,8 @@ export const zodRules: RuleReader = {
 
 /** Zod checks the length of whatever has one, even after it has refused the value's type. */
 export function isZodBound ({ reported }: Fault): boolean {
-  return zodRules.recognizes(reported) && ['too_small', 'too_big'].includes(String(ruleIssueOf(reported).code))
+  return zodRules.recognizes(reported) &&
+    ['too_small', 'too_big'].includes(String(ruleIssueOf(reported).code))
 }
 
 function ruleIssueOf (reported: Reported): RuleIssue {
@@ -170,7 +171,9 @@ function ruleOf (issue: RuleIssue, fault: Fault, subject: Subject): Rule {
   return expected === 'never' ? plain('not') : ofType(TYPES.get(expected) ?? expected)
 }
 
-function unionRule ({ errors = [], options, inclusive }: RuleIssue, fault: Fault, subject: Subject): Rule {
+function unionRule (
+  { errors = [], options, inclusive }: RuleIssue, fault: Fault, subject: Subject
+): Rule {
   if (options !== undefined) return among(options.filter(option => option !== undefined))
   if (errors.length === 0) return plain(inclusive === false ? 'oneOf' : 'anyOf')
   return either(errors.map(([first]) =>

@@ -41,7 +41,9 @@ export function addConvertingHooks (api: FastifyInstance, { adapters }: Routing)
 }
 
 /** Has a route refuse a bad new body where it would an old one: after its hooks have had their say. */
-export function adaptRoute (route: RouteOptions, versioned: VersionedRoute, { adapters, versions }: Routing): void {
+export function adaptRoute (
+  route: RouteOptions, versioned: VersionedRoute, { adapters, versions }: Routing
+): void {
   if (!adapters.mayAdapt(versioned)) return
   const chains = new Map(versioned.methods.map(method => [method, new Map(versions.all.map(version =>
     [version.name as unknown, adapters.chainFor(versioned, method, version)]))]))
@@ -62,7 +64,9 @@ function convert (request: Request, chain: Adapter[], body: unknown, index = 0):
   const adapter = chain[index]
   if (adapter === undefined) {
     request.body = body
-    return andThen(ownFaults(request), faults => { request[kAdaptedBody] = faults ? 'incomplete' : 'fits' })
+    return andThen(ownFaults(request), faults => {
+      request[kAdaptedBody] = faults ? 'incomplete' : 'fits'
+    })
   }
   return andThen(validateBy(adapter, body, request), verdict => {
     if (verdict.faults === undefined) {

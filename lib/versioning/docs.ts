@@ -197,7 +197,8 @@ function withSharedInline (root: object, getShared: GetShared): object {
 
 interface Media { schema?: object }
 interface Response { content?: Record<string, Media> }
-interface MediaDocument { paths: Record<string, Record<string, { responses?: Record<string, Response> }>> }
+interface Operation { responses?: Record<string, Response> }
+interface MediaDocument { paths: Record<string, Record<string, Operation>> }
 
 /**
  * Lists a version's media type first in each JSON response. OpenAPI ignores a parameter named

@@ -36,7 +36,9 @@ export class RouteFinder {
   }
 
   /** Whether a version has a route for this, under any constraints, and `accepts` its match. */
-  mayHave (request: RequestLine, version: Version | undefined, accepts: (match: Match) => boolean): boolean {
+  mayHave (
+    request: RequestLine, version: Version | undefined, accepts: (match: Match) => boolean
+  ): boolean {
     const probe = { [this.constraint]: new Probe(request.method!, version) }
     return [...this.#declared.values()]
       .some(values => accepts(this.#find(request, { ...values, ...probe })))

@@ -66,7 +66,9 @@ export class VersionedRoutes {
    * Of the rivals for one method and path, those that may answer for a version, the nearest first.
    * A route with constraints of its own leaves other requests to the next.
    */
-  answering (rivals: VersionedRoute[], { distances }: Version, method: string, kinds: RouteKind[]): VersionedRoute[] {
+  answering (
+    rivals: VersionedRoute[], { distances }: Version, method: string, kinds: RouteKind[]
+  ): VersionedRoute[] {
     const owners = [...new Set(rivals.map(route => route.version))].filter(name => distances.has(name))
       .sort((a, b) => distances.get(a)! - distances.get(b)!)
     const isEnded = (route: VersionedRoute): boolean => [...this.#touching.get(route.path)!].some(heir =>
@@ -116,8 +118,9 @@ export class VersionedRoutes {
     if (this.#removed.get(heir)!.has(`${method} ${route.path}`)) return true
     const others = this.at(route.path)
     // Also at the second URL that Fastify gives the `/` of a prefix.
-    const redefines = (other: VersionedRoute): boolean => other.version === heir && !other.isConstrained &&
-      other.methods.includes(method) && other.url.endsWith('/') === route.url.endsWith('/')
+    const redefines = (other: VersionedRoute): boolean =>
+      other.version === heir && !other.isConstrained && other.methods.includes(method) &&
+      other.url.endsWith('/') === route.url.endsWith('/')
     if (others.some(redefines)) return true
     if (method !== 'HEAD') return false
     // The HEAD route that Fastify makes of a GET route goes with it.

@@ -141,3 +141,16 @@ t.test('a time of day needs no zone', async t => {
   await app.inject(`/?per_page=3&cursor=${cursorOf(rows[1])}`)
   t.strictSame(app.calls[1].after, rows[1])
 })
+
+t.test("a column's regular expression keeps its flags", async t => {
+  const rows = ['A', 'B', 'C'].map(id => ({ id }))
+  const letter = /^[a-z]$/i
+  const inZod = z.object({ id: z.string().regex(letter) })
+  for (const by of [inZod, Type.Object({ id: Type.RegExp(letter) })]) {
+    const app = await feedApp(t, by, () => rows)
+    t.equal((await app.inject('/')).headers['x-next-cursor'], cursorOf({ id: 'B' }))
+    t.equal((await app.inject(`/?cursor=${cursorOf({ id: 'A' })}`)).statusCode, 200)
+    answers(t, await app.inject(`/?cursor=${cursorOf({ id: '7' })}`), 400,
+      failed({ cursor: 'is not a cursor of this list' }))
+  }
+})

@@ -201,6 +201,12 @@ export const CASES = {
     admits: [{ b: 'b' }],
     refuses: [{ a: 'a' }]
   },
+  'both kinds of dependency on one key': {
+    schema: object({ a: Text, b: Text, c: Text },
+      { dependentRequired: { a: ['b'] }, dependentSchemas: { a: { required: ['c'] } } }),
+    admits: [{ a: '', b: '', c: '' }, {}],
+    refuses: [{ a: '', b: '' }, { a: '', c: '' }]
+  },
   dependentSchemas: {
     schema: object({ a: Text, b: Text }, { dependentSchemas: { a: { required: ['b'] } } }),
     admits: [{ b: 'b' }],

@@ -81,7 +81,9 @@ function nextStage (reply: FastifyReply, error: unknown, handlers: ErrorHandler[
 }
 
 /** A synchronous throw is passed on at once, so that no other answer can slip in before it. */
-async function runResponder (reply: FastifyReply, error: unknown, responder: ErrorResponder): Promise<void> {
+async function runResponder (
+  reply: FastifyReply, error: unknown, responder: ErrorResponder
+): Promise<void> {
   const failure = beginFailure(reply, error, { of: responder.of, passOn: responder.passOn })
   try {
     const returned = responder.run(failure)
@@ -96,7 +98,9 @@ async function runResponder (reply: FastifyReply, error: unknown, responder: Err
   responder.onEnd?.()
 }
 
-function asHandler (reply: FastifyReply, error: unknown, [handler, ...rest]: ErrorHandler[]): ErrorResponder {
+function asHandler (
+  reply: FastifyReply, error: unknown, [handler, ...rest]: ErrorHandler[]
+): ErrorResponder {
   return {
     of: 'handler',
     run: () => handler!(error, reply.request, reply),

@@ -102,7 +102,9 @@ function checkBypass (
   if (settingsOf(reply).checksOutput) throw new WrongOutput(route.label, why)
 }
 
-function bodyOf (reply: FastifyReply, { responses }: Route, envelope?: Envelope): BodySchema | undefined {
+function bodyOf (
+  reply: FastifyReply, { responses }: Route, envelope?: Envelope
+): BodySchema | undefined {
   const response = responseFor(responses, envelope ? statusCodeFor(reply, envelope) : reply.statusCode)
   return response && bodyFor(response, reply)
 }

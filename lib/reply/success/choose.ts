@@ -34,7 +34,8 @@ export function chooseEnvelope (reply: FastifyReply, sent: Payload): Envelope | 
     ((explicit !== undefined || sent.hasEnvelopeSchema) && isAnyJsonType(type))
 
   if (!allowsBody(statusCode) || !isJson) return undefined
-  if (explicit !== undefined) return explicit.status === 'error' ? explicit : { status: explicit.status, data }
+  if (explicit?.status === 'error') return explicit
+  if (explicit !== undefined) return { status: explicit.status, data }
   if (sent.isExempt || !isWrappedStatus(statusCode)) return undefined
 
   if (statusCode < 400) return { status: 'success', data }
@@ -68,8 +69,8 @@ const KEYS = {
 export function isKept (reply: FastifyReply, route: Route, payload: unknown): payload is Envelope {
   if (!settingsOf(reply).keepsEnvelopes) return false
   // What was given to a decorator is data, whatever it looks like.
-  if (stateOf(reply).explicit || isMarkedEnvelope(payload) || whyNotEnvelope(payload) !== undefined) return false
-  if (isExempt(reply, route)) return false
+  if (stateOf(reply).explicit || isMarkedEnvelope(payload)) return false
+  if (whyNotEnvelope(payload) !== undefined || isExempt(reply, route)) return false
   // A model may have a `status` and a `message` too, and must not get past its entity that way.
   const isModelDue = route.presenter !== undefined &&
     (reply.statusCode < 400 || failureModels(reply.request, route.presenter, payload) !== undefined)

@@ -92,13 +92,15 @@ export class Children {
       .map(node => node.properties![key])
     const resolved = resolver.of([...own, ...this.#rulesBeside(key)])
     // An object and a record may disagree on a key, as in TypeScript. On conflict, `properties` wins.
-    return resolved.kinds.isAny || resolved.kinds.named.size > 0 || resolved.isNever ? resolved : resolver.of(own)
+    const { kinds, isNever } = resolved
+    return kinds.isAny || kinds.named.size > 0 || isNever ? resolved : resolver.of(own)
   }
 
   #furtherProperty (key: string): Property {
     const resolved = this.#furtherSchema(key)
     // A rule that admits even the empty key is a record's way to say "any key".
-    return { key, schema: resolved, isDeclared: false, isDescribed: !resolved.kinds.isAny || !this.#admitsFurther('') }
+    const isDescribed = !resolved.kinds.isAny || !this.#admitsFurther('')
+    return { key, schema: resolved, isDeclared: false, isDescribed }
   }
 
   #furtherSchema (key: string): ResolvedSchema {
@@ -163,7 +165,8 @@ function tupleOf (node: SchemaNode): unknown[] {
 /** Lengths and formats aside: libraries differ on formats, and presenting does not validate. */
 function admitsText (resolved: ResolvedSchema, text: string): boolean {
   if (resolved.branching !== undefined) return resolved.branches.some(branch => admitsText(branch, text))
-  const isRefused = resolved.nodes.some(({ not }) => not && admitsText(resolved.resolver.of([not]), text))
+  const { nodes, resolver } = resolved
+  const isRefused = nodes.some(({ not }) => not && admitsText(resolver.of([not]), text))
   return !resolved.isNever && !isRefused &&
     resolved.rules.every(({ weight, holds }) => weight === 'bound' || weight === 'type' || holds(text))
 }

@@ -58,7 +58,7 @@ function refuseUnenforceable ({ type, properties = {} }: SchemaNode): void {
   }
 }
 
-/** Copies what a schema declares of one value. It validates only where the schema has a union or an `if`. */
+/** Copies what a schema declares of one value. It validates only at a union or an `if`. */
 class Filter {
   /** Whether a union had no branch for its value, which then kept only what the branches share. */
   hasNoBranch = false
@@ -90,7 +90,8 @@ class Filter {
       : [(this.#matcher ??= new UnionMatcher()).branchAt(schema, value)]
     if (branches.length === 1) return this.#decide(branches[0]!, value)
 
-    const { output, refusal, hasNoBranch } = (this.#matcher ??= new UnionMatcher()).attempt(schema, value)
+    this.#matcher ??= new UnionMatcher()
+    const { output, refusal, hasNoBranch } = this.#matcher.attempt(schema, value)
     if (refusal !== undefined) throw Object.assign(refusal.error, { steps: refusal.steps })
     if (hasNoBranch) this.hasNoBranch = true
     return output

@@ -44,7 +44,9 @@ export function refused (error: DataError): Attempt {
 /** Adds to the attempt at an object or a list what was found in one of its parts. */
 export function absorb (whole: Attempt, part: Attempt, step: PathStep): void {
   const { mismatches, declared, further, isOpen, refusal, hasNoBranch } = part
-  for (const mismatch of mismatches) whole.mismatches.push({ ...mismatch, path: [String(step.key), ...mismatch.path] })
+  for (const mismatch of mismatches) {
+    whole.mismatches.push({ ...mismatch, path: [String(step.key), ...mismatch.path] })
+  }
   whole.declared += declared
   whole.further += further
   whole.isOpen ||= isOpen
@@ -121,13 +123,13 @@ class Comparison {
 
   /** Whether it has a mismatch of this weight that not every branch has. */
   hasOwn ({ mismatches }: Attempt, weight: Weight): boolean {
-    return mismatches.some(mismatch => mismatch.weight === weight && this.#ids.some(ids => !ids.has(idOf(mismatch))))
+    return mismatches.some(it => it.weight === weight && this.#ids.some(ids => !ids.has(idOf(it))))
   }
 
   /** Whether it has a mismatch of this weight at a path that another branch declares differently. */
   suitsAnother ({ mismatches }: Attempt, weight: Weight): boolean {
-    return mismatches.some(mismatch => mismatch.weight === weight && this.attempts.some(({ output }, index) =>
-      !this.#ids[index]!.has(idOf(mismatch)) && hasPath(output, mismatch.path)))
+    return mismatches.some(it => it.weight === weight && this.attempts.some(({ output }, index) =>
+      !this.#ids[index]!.has(idOf(it)) && hasPath(output, it.path)))
   }
 }
 

@@ -20,7 +20,8 @@ export class ResolvedSchema {
   #rules: Rule[] | undefined
 
   constructor (
-    readonly resolver: SchemaResolver, readonly nodes: SchemaNode[], private readonly decided: Branching[]
+    readonly resolver: SchemaResolver, readonly nodes: SchemaNode[],
+    private readonly decided: Branching[]
   ) {
     this.branching = nextBranching(nodes, decided)
     this.kinds = this.branching ? kindsOf(nodes, resolver.targets) : ownKindsOf(nodes)

@@ -48,7 +48,9 @@ function sumsUp ({ keyword, schemaPath = '', params }: AjvFault, previous?: AjvF
 }
 
 /** Moves a fault to the fields that it is about. `root` is the value that was validated. */
-function moveToFields (reported: AjvFault, previous: AjvFault | undefined, root: unknown): Iterable<Fault> {
+function moveToFields (
+  reported: AjvFault, previous: AjvFault | undefined, root: unknown
+): Iterable<Fault> {
   const fault = readFault(reported)
   const { keyword, instancePath, params = {} } = reported
   if (keyword === 'errorMessage') {

@@ -85,7 +85,8 @@ export class ValueLocations {
     const isNumeral = typeof value === 'string' && !Number.isNaN(Number(value))
     location.isUnconverted = isNumeral && this.subject.part !== 'body' && !isFromAjv(failed)
     const all = this.#walker.branchesOf(unions[0]!)
-    const narrowing = chooseBranches(all, value, types => this.#fits(location, types, failed), this.#walker)
+    const fitsType = (types: string[]): boolean => this.#fits(location, types, failed)
+    const narrowing = chooseBranches(all, value, fitsType, this.#walker)
     if (narrowing.fault !== undefined) {
       const tag = narrowing.tag === undefined ? '' : `/${escapePointer(narrowing.tag)}`
       location.verdict = { ...failed, ...narrowing.fault, instancePath: pointer + tag }
@@ -94,7 +95,8 @@ export class ValueLocations {
       location.branch = narrowing.branches[0]!
       location.schemas.push(...this.#applying(location.branch))
     } else if (isScalar(value)) {
-      location.verdict = { ...failed, message: this.#eitherOf(pointer, narrowing.branches) || failed.message }
+      const message = this.#eitherOf(pointer, narrowing.branches) || failed.message
+      location.verdict = { ...failed, message }
     }
   }
 

@@ -25,8 +25,8 @@ export function * withoutOtherBranches (reported: AjvFault[], subject: Subject):
       // A union's verdict stands for many faults, and is told once.
       if (yielded.has(own)) continue
       yielded.add(own)
-      for (let link: ValueLocation | undefined = location; link && !link.isReported; link = link.parent) {
-        link.isReported = true
+      for (let at: ValueLocation | undefined = location; at && !at.isReported; at = at.parent) {
+        at.isReported = true
       }
       yield own
     }
@@ -56,16 +56,18 @@ function isCoveredBy (verdict: AjvFault, fault: AjvFault): boolean {
 }
 
 /** Whether a fault at or below a failed union holds for the value, whichever branch reported it. */
-function isTrue (fault: AjvFault, location: ValueLocation | undefined, locations: ValueLocations): boolean {
+function isTrue (
+  fault: AjvFault, location: ValueLocation | undefined, locations: ValueLocations
+): boolean {
   if (location === undefined || location.isUnconverted) return false
   // Beside a union, TypeBox 0.34 reports real faults, and on it only that an intersection failed.
   if (fault.keyword === undefined) return !location.isUnion
   // ajv-errors keeps the faults that the app's message replaces in `params.errors`.
-  return fault.params?.errors?.some(inner => isTrue(inner, locations.at(inner.instancePath), locations)) ??
+  return fault.params?.errors?.some(it => isTrue(it, locations.at(it.instancePath), locations)) ??
     location.schemas.some(({ schema }) => hasRule(schema, fault))
 }
 
-/** TypeBox 0.34 lists no branch's faults, and TypeBox 1 stops early, so the branch is validated alone. */
+/** TypeBox 0.34 lists no branch's faults, and TypeBox 1 stops early, so this validates it alone. */
 function * revalidate (location: ValueLocation, union: AjvFault, subject: Subject): Generator<AjvFault> {
   const { schema } = location.branch![0]!
   const { value, pointer } = location
