@@ -1,4 +1,4 @@
-// Runs the examples of the README and the manual, which types/declarations.test.js type-checks.
+// Runs the examples of the README and the manual, which `npm run check:package` type-checks.
 // CONTRIBUTING.md describes the conventions.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'

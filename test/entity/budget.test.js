@@ -108,3 +108,16 @@ t.test('promises that are refused do not end the process, however many reject', 
   await tick()
   t.strictSame(unhandled, [])
 })
+
+t.test('rows count when they are fetched, though no model has their key', async t => {
+  const load = { by: 'id', match: 'id', rows: () => times(100_001, { id: 2 }) }
+  await t.rejects(entity().expose('x', Id, { load }).representAsync({ id: 1 }), TOO_MANY)
+})
+
+t.test('a relation that waits counts, and so do the keys of a very wide row', async t => {
+  const load = { by: 'id', match: 'id', rows: () => [] }
+  const fields = (count, spec, options) => Array.from({ length: count }, (_, at) => `f${at}`)
+    .reduce((sum, name) => sum.expose(name, spec, options), entity())
+  await t.rejects(fields(10, Id, { load }).representAsync(times(50_001, { id: 1 })), TOO_LONG)
+  t.throws(including(fields(1000, {}, { if: 'never' }), times(2500, { x: {} })), TOO_LONG)
+})

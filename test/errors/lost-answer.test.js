@@ -166,3 +166,19 @@ t.test('null in place of options is a coded error', async t => {
   t.throws(() => new JSendFail(1, null), coded)
   t.match((await respond(t, (_, reply) => reply.present(ROW, null))).logs[0].err, coded)
 })
+
+t.test('a lost answer is logged, unless a handler from before the plugin gave it a 5xx', async t => {
+  for (const [answer, logs] of [[reply => reply.code(503).send({}), 0], [(_, error) => error, 1]]) {
+    const app = bareApp(t).setErrorHandler((error, _request, reply) => {
+      if (error.message === 'first') return { handled: true }
+      reply.code(503)
+      return answer(reply, error)
+    })
+    await app.register(async scope => {
+      await scope.register(jsendPlugin)
+      scope.addHook('onSend', throwing(new Error('of the hook'))).get('/', throwing(new Error('first')))
+    })
+    answers(t, await app.inject('/'), 500, MASKED)
+    t.equal(app.errorLogs().length, logs)
+  }
+})

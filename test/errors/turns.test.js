@@ -148,3 +148,13 @@ t.test("onError hooks do not see an endpoint's status of success", async t => {
   t.equal((await app.inject('/view')).statusCode, 409)
   t.strictSame(seen, [200, 404, 200])
 })
+
+t.test('what an async errorHandler resolves to is sent', async t => {
+  const app = await buildApp(t, {
+    async errorHandler (_error, _request, reply) {
+      reply.code(409)
+      return { taken: true }
+    }
+  })
+  answers(t, await app.get('/', throwing(new Error())).inject('/'), 409, failed({ taken: true }))
+})

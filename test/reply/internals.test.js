@@ -39,10 +39,10 @@ t.test("if a route's context lacks the app's serializer, its scope's is used", a
   app.get('/', { schema: { response: { 200: SuccessSchema(ID_ONLY) } } }, (request, reply) => {
     const context = contextOf(request)
     const key = keyOf(context, 'replySerializerDefault')
-    const serializer = context[key]
-    delete context[key]
-    // The plugin looks when it first reads the route, which presenting makes it do.
-    reply.present(ROW, { with: row => { context[key] = serializer; return row } })
+    // As if Fastify kept it elsewhere: it still finds it, and the plugin does not.
+    request[keyOf(request, 'context')] =
+      new Proxy(context, { has: (target, name) => name !== key && name in target })
+    reply.send(ROW)
   })
   answers(t, await app.inject('/'), 200, ok('own'))
 })

@@ -5,7 +5,9 @@ import t from 'tap'
 import Type1 from 'typebox'
 import Value1 from 'typebox/value'
 import { z } from 'zod'
-import { error, ErrorSchema, FailSchema, JSendFail, success, SuccessSchema } from 'fastify-jsend'
+import {
+  error, ErrorSchema, FailSchema, JSendFail, rawJson, success, SuccessSchema
+} from 'fastify-jsend'
 import {
   answers, buildApp, errored, failed, ID_ONLY, MASKED, ok, respond, ROW, throwing
 } from '../helpers.js'
@@ -200,4 +202,12 @@ t.test("the app's schemas are not mutated", async t => {
   const before = JSON.stringify(response)
   answers(t, await under(t, response, () => ROW), 200, ok({ id: 1 }))
   t.equal(JSON.stringify(response), before)
+})
+
+t.test("a reply's own serializer leaves the type unset, and an envelope still gets JSON's", async t => {
+  const content = { 'application/json': { schema: SuccessSchema(ID_ONLY) } }
+  const route = { schema: { response: { 200: { content } } } }
+  const sending = data => (_request, reply) => reply.serializer(JSON.stringify).send(data)
+  answers(t, await respond(t, sending(ROW), { route }), 200, ok({ id: 1 }))
+  answers(t, await respond(t, sending(rawJson('7'))), 200, ok(7))
 })

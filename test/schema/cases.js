@@ -201,6 +201,9 @@ export const CASES = {
     admits: [{ b: 'b' }],
     refuses: [{ a: 'a' }]
   },
+  'an empty list of dependencies': {
+    schema: object({ a: Text }, { dependentRequired: {} }), admits: [{}]
+  },
   'both kinds of dependency on one key': {
     schema: object({ a: Text, b: Text, c: Text },
       { dependentRequired: { a: ['b'] }, dependentSchemas: { a: { required: ['c'] } } }),

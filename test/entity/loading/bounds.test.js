@@ -17,7 +17,7 @@ const TOO_DEEP = /levels/
 const TOO_MANY = /100,?000/
 const TOO_LONG = /over 50000000 characters/
 
-for (const [title, url, field, reason] of [
+const REFUSED = [
   ['a to-one field that loads itself', '/chain/1', 'next', TOO_DEEP],
   ['two to-one fields that load themselves', '/fork/1', 'left|right', TOO_MANY],
   ['a list that loads itself', '/tree/1', 'children', TOO_MANY],
@@ -30,9 +30,12 @@ for (const [title, url, field, reason] of [
   ['very many relations that wait, and would be empty', '/waiting/20000', 'none', TOO_LONG],
   ['rows that are too large to fetch them all', '/heavy/90000', 'loaded', /that were fetched/],
   ['such rows as an ORM wraps them', '/wrapped/90000', 'loaded', /that were fetched/]
-]) {
+]
+const refusals = await runInSmallHeap('small-heap.js', ...REFUSED.map(([, url]) => url))
+
+for (const [index, [title, , field, reason]] of REFUSED.entries()) {
   t.test(`in a heap of 256 MB, a logged error answers ${title}`, async t => {
-    const { errors, ...outcome } = await inSmallHeap(url)
+    const { errors, ...outcome } = refusals[index]
     t.strictSame(outcome, { statusCode: 500, rows: 0, nextStatusCode: 200 })
     t.equal(errors.length, 1)
     t.match(errors[0], { code: /^FST_JSEND_/, message: reason })

@@ -65,8 +65,10 @@ for (const [name, presented] of Object.entries(ENTITIES)) {
     })
 }
 
-const { statusCode, rawPayload } = await app.inject(process.argv[2])
-let rows = 0
-for (let at = -1; (at = rawPayload.indexOf('"summary":', at + 1)) !== -1;) rows++
-const next = await app.inject('/related/1?include=peers')
-console.log(JSON.stringify({ statusCode, rows, errors, nextStatusCode: next.statusCode }))
+for (const url of process.argv.slice(2)) {
+  const { statusCode, rawPayload } = await app.inject(url)
+  let rows = 0
+  for (let at = -1; (at = rawPayload.indexOf('"summary":', at + 1)) !== -1;) rows++
+  const { statusCode: nextStatusCode } = await app.inject('/related/1?include=peers')
+  console.log(JSON.stringify({ statusCode, rows, errors: errors.splice(0), nextStatusCode }))
+}
