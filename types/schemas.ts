@@ -1,7 +1,7 @@
-/** @ts-ignore `typebox` 1.x is optional. In this form the directive survives into the .d.ts. */
 import type {
   Static, TInteger, TLiteral, TObject, TOptional, TSchema, TString, TUnsafe
 } from '@sinclair/typebox'
+/** @ts-ignore `typebox` 1.x is optional. In this form the directive survives into the .d.ts. */
 import type { Static as Static1 } from 'typebox'
 import type { Envelope, ErrorEnvelope } from './envelope.js'
 

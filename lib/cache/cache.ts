@@ -6,7 +6,7 @@ import { sendRendered } from '../reply/send.js'
 import { isOver, stateOf } from '../reply/state.js'
 import { EntryStore, type CacheCall } from './entry-store.js'
 import type { Entry } from './entry.js'
-import { EntityTags, isFresh, setCacheHeaders } from './http.js'
+import { ETags, isFresh, setCacheHeaders } from './http.js'
 import { cacheKeyOf, digest } from './keys.js'
 import { loadAndRecord, Loads } from './loads.js'
 import { isOptionsHashStable, optionsHashOf } from './options-hash.js'
@@ -20,7 +20,7 @@ const DEFAULT_TTL = 7200
 export class Cache {
   readonly #entries: EntryStore
   readonly #loads = new Loads()
-  readonly #entityTags = new EntityTags()
+  readonly #etags = new ETags()
 
   constructor (
     private readonly store: Store, private readonly release: string | undefined,
@@ -53,7 +53,7 @@ export class Cache {
 
     const etagOf = (answer: Entry): string | undefined => options.etag === undefined || !tokens
       ? undefined
-      : this.#entityTags.of(this.#revisionOf(call, answer.edition, tokens), answer)
+      : this.#etags.of(this.#revisionOf(call, answer.edition, tokens), answer)
     const loadOwn = (): Promise<Entry | undefined> => loadAndRecord(reply, load, loaded => {
       Object.assign(loaded, { tokens, edition: variant.varyingBy(varyOf(loaded)).id })
       const isKept = isOptionsHashStable(reply.request, variant.optionsHash, stateOf(reply).hasOwnEntity)
@@ -100,7 +100,7 @@ export class Cache {
     const { reply } = call
     if (options.etag === undefined) return false
     const revision = this.#revisionOf(call, variant.id, tokens)
-    if (!this.#entityTags.isSurelyFresh(reply, revision)) return false
+    if (!this.#etags.isSurelyFresh(reply, revision)) return false
     setCacheHeaders(reply, options, `"${revision}"`).code(304).send()
     return true
   }

@@ -13,7 +13,7 @@ export function setCacheHeaders (
   reply: FastifyReply, options: CallOptions, etag: string | undefined
 ): FastifyReply {
   if (etag !== undefined) reply.header('etag', etag)
-  // That plugin sets it only with a body, and a 304 must have the 200's (RFC 9110, section 15.4.5).
+  // @fastify/compress sets Vary only with a body, but a 304 needs it too (RFC 9110, section 15.4.5).
   if (reply.hasHeader('etag') && reply.server.hasPlugin('@fastify/compress')) {
     extendVary(reply, 'accept-encoding')
   }
@@ -25,17 +25,17 @@ export function setCacheHeaders (
   return isDecided ? reply : reply.header('cache-control', `private, ${own}`)
 }
 
-// A 304 must say what the 200 would. So an entity tag tells whether its entry has a say in that.
-const GUIDES_CACHES = ['cache-control', 'vary', 'expires', 'content-location']
-const HAS_OWN_HEADERS = '.h'
+// A 304 must repeat these headers. If an entry has any, its ETag gets a suffix, so that it is read.
+const REPEATED_IN_304 = ['cache-control', 'vary', 'expires', 'content-location']
+const OWN_HEADERS_SUFFIX = '.h'
 
-export class EntityTags {
+export class ETags {
   // `If-None-Match: *` asks whether there is an answer at all, which only a success can show.
   readonly #succeeded = new LRUCache<string, true>({ max: 1000 })
 
-  /** The entity tag of an entry, whose `id` stands for all that its data depends on. */
+  /** The ETag of an entry, whose `id` stands for all that its data depends on. */
   of (id: string, { headers }: Entry): string {
-    if (GUIDES_CACHES.some(name => name in headers)) return `"${id}${HAS_OWN_HEADERS}"`
+    if (REPEATED_IN_304.some(name => name in headers)) return `"${id}${OWN_HEADERS_SUFFIX}"`
     this.#succeeded.set(id, true)
     return `"${id}"`
   }
@@ -48,7 +48,7 @@ export class EntityTags {
 }
 
 export function isFresh ({ request }: FastifyReply, etag: string): boolean {
-  // Only this header: `fetch` adds `Cache-Control: no-cache` to it, which `fresh` takes for a no.
+  // Only this header: `fetch` adds `Cache-Control: no-cache` to it, which `fresh` treats as stale.
   const condition = { 'if-none-match': request.headers['if-none-match'] }
   return (request.method === 'GET' || request.method === 'HEAD') && fresh(condition, { etag })
 }

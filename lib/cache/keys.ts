@@ -53,7 +53,10 @@ interface ParameterValues extends Record<Purpose, unknown> {
   paging: string[]
 }
 
-/** What the plugins' own query parameters ask for. A new purpose enters the key under its name. */
+/**
+ * What the plugins' own query parameters ask for. A new purpose enters the key under its name, and must
+ * be `undefined` where it is not used, or every stored key would change.
+ */
 function parameterValuesOf (request: FastifyRequest): ParameterValues {
   const { apiVersion, locale } = request as { apiVersion?: string, locale?: string }
   const search = searchParamsOf(request.url)

@@ -7,6 +7,7 @@ import type { SchemaNode } from '../schema/node.js'
 import { SchemaWalker } from '../schema/walker.js'
 import { perRoute, routeOf } from './route.js'
 
+/** Whoever reads one calls `hideFromSchema`. OpenAPI shows those that have a description. */
 export const QUERY_PARAMETERS = {
   // Cache keys rest on the order of these four.
   page: { purpose: 'paging', description: 'The page to get. The first is 1.' },
@@ -15,14 +16,14 @@ export const QUERY_PARAMETERS = {
   cursor: { purpose: 'paging', description: 'Where to go on, as the previous page said.' },
   include: { purpose: 'selection', description: 'Optional fields to send as well.' },
   fields: { purpose: 'selection', description: 'The only fields to send.' },
-  locale: { purpose: 'locale', description: 'The language of the answer.' },
+  locale: { purpose: 'locale' },
   // The option `parameter` of versioningPlugin may give it another name.
-  apiver: { purpose: 'version', description: 'The version of the API.' }
+  apiver: { purpose: 'version' }
 } as const
 
 export type QueryParameter = keyof typeof QUERY_PARAMETERS
 
-/** The cache does not compile until it says how each purpose enters an entry's key. */
+/** A new purpose is a type error in cache/keys.ts until it is added to the cache key. */
 export type Purpose = typeof QUERY_PARAMETERS[QueryParameter]['purpose']
 
 export function parametersFor (purpose: Purpose): QueryParameter[] {
@@ -31,11 +32,11 @@ export function parametersFor (purpose: Purpose): QueryParameter[] {
 }
 
 /** The keys that a closed schema lists; `undefined` if it takes any. */
-type Listed = Set<string> | undefined
+type AllowedKeys = Set<string> | undefined
 
 interface JoiSchema { describe (): { keys?: object } }
 
-const listedKeysOf = perRoute(request => listedBy(routeOf(request).schema?.querystring, request))
+const allowedKeysOf = perRoute(request => readAllowedKeys(routeOf(request).schema?.querystring, request))
 
 /** A fault of a plugin's own parameter, in Ajv's shape, so that `validationMessage` can reword it. */
 export type QueryFault = Pick<ValidationIssue, 'instancePath' | 'keyword' | 'params' | 'message'>
@@ -49,7 +50,7 @@ export function invalidQuery (message: string, validation: QueryFault[]): Error 
 
 /**
  * Keeps a closed querystring schema from refusing a parameter that is meant for a plugin. It stays
- * readable, but a validator that goes through the keys does not meet it.
+ * readable, but is not enumerable, so a validator does not see it.
  * `name` is how this app spells the parameter.
  */
 export function hideFromSchema (
@@ -57,11 +58,11 @@ export function hideFromSchema (
 ): void {
   const { query } = request
   if (!isObject(query) || !Object.hasOwn(query, name)) return
-  if (listedKeysOf(request)?.has(name) !== false) return
+  if (allowedKeysOf(request)?.has(name) !== false) return
   Object.defineProperty(query, name, { enumerable: false })
 }
 
-function listedBy (given: unknown, { server }: FastifyRequest): Listed {
+function readAllowedKeys (given: unknown, { server }: FastifyRequest): AllowedKeys {
   if (given === undefined) return undefined
   const schema = given as SchemaNode
   // Other libraries read the keys that they list by name, but Joi has to be asked.

@@ -6,7 +6,7 @@ import { asThrown, type Thrown } from '../core/values.js'
 import { error, fail } from '../envelope/values.js'
 import { reasonPhrase } from '../http/semantics.js'
 import { messageOf, shorten } from '../validation/fault.js'
-import { dataOf, needsList, validationData } from '../validation/index.js'
+import { failDataOf, needsList, validationData } from '../validation/index.js'
 import { isJSendError, isJSendFail } from './classes.js'
 import {
   carriedStatus, isRefusedBody, isUpstreamError, isValidationError, ownStatus
@@ -83,7 +83,7 @@ function refusedBodyData (error: Thrown, settings: Settings): object {
   const { message } = error
   if (!needsList(settings)) return { body: typeof message === 'string' ? shorten(message) : message }
   const fault = { part: 'body', path: [], code: 'custom', params: {} }
-  return dataOf([{ ...fault, message: shorten(withoutQuote(messageOf(error))) }], settings)
+  return failDataOf([{ ...fault, message: shorten(withoutQuote(messageOf(error))) }], settings)
 }
 
 /** `JSON.parse` quotes the body, and early releases of Fastify 5 quote the media type. */

@@ -72,7 +72,7 @@ export function isFraming (name: string): boolean {
 }
 
 /** What still holds of a header when an error takes the place of the body that it was set for. */
-export function withoutBody<Value> (name: string, value: Value): Value | string | undefined {
+export function valueForError<Value> (name: string, value: Value): Value | string | undefined {
   if (CONTROLS_CACHES.test(name)) {
     const directives = String(value).split(',').map(directive => directive.trim())
     return directives.filter(directive => !ALLOWS_CACHING.test(directive)).join(', ') || undefined

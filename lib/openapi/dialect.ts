@@ -2,8 +2,8 @@ import { BOUNDS } from '../schema/emit/draft7.js'
 import { portable } from '../schema/emit/portable.js'
 import type { TargetOf } from '../schema/group.js'
 import {
-  asNode, combines, distinct, entriesOf, isAnnotation, isNever, isNode, keeping, mapSchema, nodesOf,
-  requiredOf, withAnyOf, withEitherArm, without, type SchemaNode
+  asNode, combines, conditionalToAnyOf, distinct, entriesOf, isAnnotation, isNever, isNode, keeping,
+  mapSchema, nodesOf, requiredOf, withAnyOf, without, type SchemaNode
 } from '../schema/node.js'
 
 // @fastify/swagger does not translate the components that a transform adds, and it tightens some of
@@ -59,7 +59,7 @@ function withExactTests (schema: SchemaNode, dialect: Dialect): SchemaNode {
 
   let own = isLoosened(schema.not) ? without(schema, 'not') : schema
   if (isLoosened(own.contains)) own = without(own, 'contains', 'minContains', 'maxContains')
-  return 'if' in own && (dialect !== '3.1' || isLoosened(own.if)) ? withEitherArm(own) : own
+  return 'if' in own && (dialect !== '3.1' || isLoosened(own.if)) ? conditionalToAnyOf(own) : own
 }
 
 /** OpenAPI 3.0 has no `patternProperties`, and in 3.1 client generators make no type of it. */

@@ -1,6 +1,8 @@
 import { getOrInsert } from '../core/collections.js'
 import { bundle, type Bundle, type BundleOptions } from '../schema/bundle.js'
-import { isAnnotation, isNode, keeping, mapSchema, partsOf, type SchemaNode } from '../schema/node.js'
+import {
+  isAnnotation, isNode, keeping, mapSchema, subschemasOf, type SchemaNode
+} from '../schema/node.js'
 import { follow, hasReferences, type Located } from '../schema/references.js'
 import { translate, withClosedRecords, type Dialect } from './dialect.js'
 
@@ -132,7 +134,7 @@ function contentOf (part: Located): string {
 const locatedIn = memoized((located): Located[] => {
   const { $defs, ...own } = located.schema
   const inside = (holder: SchemaNode): Located[] =>
-    partsOf(holder).flatMap(schema => locatedIn({ schema, parent: located }))
+    subschemasOf(holder).flatMap(schema => locatedIn({ schema, parent: located }))
   return [...inside({ $defs }), located, ...inside(own)]
 })
 

@@ -3,7 +3,7 @@ import { endpointOf } from '../context/endpoint.js'
 import { isBareResponse } from '../context/responses.js'
 import { hasKey } from '../core/values.js'
 import { limitsIn } from '../pagination/limits.js'
-import { describePaging, hasPageQuery, pagedBy, spell } from '../pagination/style.js'
+import { describePaging, hasPageQuery, pagingStyleOf, spell } from '../pagination/style.js'
 import { presentableOf, type SchemaView } from '../present/presentable.js'
 import type { SchemaNode } from '../schema/node.js'
 import type { Components } from './components.js'
@@ -24,7 +24,7 @@ export function withRouteConfig (
   const present = route?.config?.present
   const version = components?.version
   const presented = schemaOf(present, { isPartial: endpoint?.takesFields, version }, components)
-  const style = pagedBy({ schema, config: route?.config })
+  const style = pagingStyleOf({ schema, config: route?.config })
   const paged = style && describePaging(style)
   const statusCode = endpoint?.statusCode
   if (presented === undefined && !paged && statusCode === undefined) return schema

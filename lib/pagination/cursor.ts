@@ -1,4 +1,4 @@
-// A cursor's text. Clients hold cursors, so what this has written must always be read.
+// A cursor's text. Clients hold cursors, so every released format must stay decodable.
 import { LRUCache } from 'lru-cache'
 import { getOrInsert } from '../core/collections.js'
 import { toPresentError } from '../core/data-error.js'
@@ -12,7 +12,7 @@ import { regExpsOf } from '../schema/patterns.js'
 import { embeddable, fromStandardSchema } from '../schema/standard-schema.js'
 
 // 3,072 bytes of JSON. Two such cursors still leave room in the 16 kB of headers that Node reads.
-const LONGEST_POSITION = 4096
+const MAX_POSITION_LENGTH = 4096
 
 // The largest number below 2 ** 63. A database answers an integer past its range with an error.
 const LARGEST_INTEGER = 2 ** 63 - 1024
@@ -34,7 +34,7 @@ export interface Cursor {
 export interface CursorCodec {
   /** Throws unless `decode` would take a cursor with this row's position. */
   positionOf (row: unknown): object
-  /** Whether a row is at this position. One that does not fit `by` is at none. */
+  /** Whether a row is at this position. False if it fails `by`, the schema of the sort columns. */
   isAt (row: unknown, position: object): boolean
   /** `undefined` for anything that this list could not have given. */
   decode (text: string): Cursor | undefined
@@ -57,9 +57,9 @@ export function cursorCodec (by: object): CursorCodec {
 }
 
 /** As a database has them: a time may have no zone, and an integer has at most 64 bits. */
-function asColumns (given: SchemaNode): SchemaNode {
+function withDatabaseRules (given: SchemaNode): SchemaNode {
   const regExps = regExpsOf(given)
-  const schema: SchemaNode = { ...mapSchema(given, asColumns), ...regExps.length > 0 && { regExps } }
+  const schema: SchemaNode = { ...mapSchema(given, withDatabaseRules), ...regExps.length > 0 && { regExps } }
   const { format } = schema
   if (format === 'date-time' || format === 'time') return { ...schema, format: `iso-${format}` }
   const isInteger = [schema.type].flat().includes('integer')
@@ -67,7 +67,7 @@ function asColumns (given: SchemaNode): SchemaNode {
 }
 
 function compile (by: SchemaNode): CursorCodec {
-  const schema = asColumns(normalize(embeddable(by)))
+  const schema = withDatabaseRules(normalize(embeddable(by)))
   const validator = newValidator().addKeyword({
     keyword: 'regExps',
     type: 'string',
@@ -88,13 +88,13 @@ function compile (by: SchemaNode): CursorCodec {
       throw new CannotPage(`the page's first or last row does not fit \`by\`: ${why}`)
     }
     const text = write(columns)
-    if (text.length <= LONGEST_POSITION) return text
-    throw new CannotPage(`the columns of \`by\` make a cursor of over ${LONGEST_POSITION} characters`)
+    if (text.length <= MAX_POSITION_LENGTH) return text
+    throw new CannotPage(`the columns of \`by\` make a cursor of over ${MAX_POSITION_LENGTH} characters`)
   }
 
   function read (text: string): object | undefined {
-    if (text.length > LONGEST_POSITION) return undefined
-    return unlessItThrows(() => {
+    if (text.length > MAX_POSITION_LENGTH) return undefined
+    return tryOrUndefined(() => {
       const position = JSON.parse(Buffer.from(text, 'base64url').toString(), dropNul)
       return textOf(position) === text ? position : undefined
     })
@@ -106,7 +106,7 @@ function compile (by: SchemaNode): CursorCodec {
       if (position !== undefined) return position
       throw new CannotPage('a column of `by` holds a NUL')
     },
-    isAt: (row, position) => unlessItThrows(() => textOf(row)) === write(position),
+    isAt: (row, position) => tryOrUndefined(() => textOf(row)) === write(position),
     decode (text) {
       const side = SIDES.get(text.charAt(0)) ?? 'after'
       const position = read(text.slice(PREFIXES[side].length))
@@ -130,7 +130,7 @@ function dropNul (_key: string, value: unknown): unknown {
   return typeof value === 'string' && value.includes('\0') ? undefined : value
 }
 
-function unlessItThrows<Result> (attempt: () => Result): Result | undefined {
+function tryOrUndefined<Result> (attempt: () => Result): Result | undefined {
   try {
     return attempt()
   } catch {

@@ -41,11 +41,11 @@ export async function paginateByCursor (
 ): Promise<object[]> {
   checkOptions('reply.paginateByCursor', source, SOURCE_RULES)
   const codec = cursorCodec(source.by)
-  const goesBack = source.loadBefore !== undefined
-  const { perPage, cursor } = readCursorQuery(reply.request, limits, codec, goesBack)
+  const allowsBackward = source.loadBefore !== undefined
+  const { perPage, cursor } = readCursorQuery(reply.request, limits, codec, allowsBackward)
   const { rows, next, prev } = await new CursorPager(source, codec, perPage).load(cursor)
   const paging: AnyCursorPaging = { per_page: perPage, next_cursor: next ? encodeCursor(next) : null }
-  if (goesBack) paging.prev_cursor = prev ? encodeCursor(prev) : null
+  if (allowsBackward) paging.prev_cursor = prev ? encodeCursor(prev) : null
   setCursorHeaders(reply, paging)
   rememberPage(reply.request, { decorator: 'paginateByCursor', paging })
   return rows

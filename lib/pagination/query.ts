@@ -9,7 +9,9 @@ import { hasKey } from '../core/values.js'
 import { searchParamsOf } from '../http/semantics.js'
 import type { Cursor, CursorCodec } from './cursor.js'
 import type { Limits } from './limits.js'
-import { isSurelyRead, pagedBy, parametersOf, presentedStyle, spell, SPELLINGS } from './style.js'
+import {
+  isOwnedByPaging, pagingStyleOf, parametersOf, presentedStyle, spell, SPELLINGS
+} from './style.js'
 
 export interface PageRequest {
   page: number
@@ -59,7 +61,7 @@ class Query {
   /** What the route's validator, of whichever library, has filled in for a missing parameter. */
   #defaultOf (name: string, minimum: number): number | undefined {
     const { query, [kSentPaging]: sent } = this.request
-    // The app's parser also reads `#page=2`, and maybe `page[]=2`, which a cache key leaves out.
+    // A value sent as `#page=2` or `page[]=2` is no default: the cache key would not include it.
     if (sent?.includes(name)) return undefined
     const text = hasKey(query, name) ? String(query[name]) : ''
     return INTEGER.test(text) && Number(text) >= minimum ? Number(text) : undefined
@@ -87,7 +89,7 @@ export function readPageQuery (request: FastifyRequest, limits: Limits): PageReq
 }
 
 export function readCursorQuery (
-  request: FastifyRequest, limits: Limits, codec: CursorCodec, goesBack: boolean
+  request: FastifyRequest, limits: Limits, codec: CursorCodec, allowsBackward: boolean
 ): { perPage: number, cursor: Cursor | undefined } {
   const query = new Query(request)
   const perPage = query.integer('per_page', limits.perPage, 1, limits.maxPerPage)
@@ -97,7 +99,7 @@ export function readCursorQuery (
     query.refuse('cursor', { keyword: 'format', params: { format: 'cursor' }, message })
   if (cursor === undefined) {
     if (text !== '') refuse('is not a cursor of this list')
-  } else if (cursor.side !== 'after' && !goesBack) {
+  } else if (cursor.side !== 'after' && !allowsBackward) {
     refuse('is for a list that goes backward, and this one goes only forward')
   }
   query.throwFaults()
@@ -123,10 +125,10 @@ export function prepareQuery (request: PreparedRequest, _reply: FastifyReply, do
     if (given === undefined) continue
     if (!isBlank(given)) (request[kSentPaging] ??= []).push(name)
     const route = routeOf(request)
-    if (pagedBy(route) === undefined || !parametersOf(route).includes(name)) continue
+    if (pagingStyleOf(route) === undefined || !parametersOf(route).includes(name)) continue
     const isRepeated = searchParamsOf(request.url).getAll(name).length > 1
-    // A schema would call a repeat a wrong type. The decorator finds it in the URL, and names it.
-    if (isRepeated && isSurelyRead(route, name)) query![name] = [given].flat()[0]
+    // Keep one value, so that `reply.paginate` reports the repeat, and not the schema a wrong type.
+    if (isRepeated && isOwnedByPaging(route, name)) query![name] = [given].flat()[0]
     // A form sends `?page=` for the default.
     if (isBlank(query![name]) && name !== 'cursor') delete query![name]
     else if (typeof given === 'string' || isRepeated) hideFromSchema(request, parameter, name)

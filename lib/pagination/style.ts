@@ -1,7 +1,7 @@
 // How a route says that it is paged, and how it spells its parameters and its headers.
 import { Type, type TInteger, type TObject, type TOptional } from '@sinclair/typebox'
 import type { CursorPageOptions } from '../../types/pagination.js'
-import { parametersFor, QUERY_PARAMETERS, type QueryParameter } from '../context/query-parameters.js'
+import { parametersFor, QUERY_PARAMETERS } from '../context/query-parameters.js'
 import { InvalidOption } from '../core/error-codes.js'
 import { kPageParameter } from '../core/symbols.js'
 import { presentableOf, type PagingStyle } from '../present/presentable.js'
@@ -19,7 +19,7 @@ interface PagedRoute {
 const BY_OFFSET: PagingStyle = { decorator: 'paginate' }
 
 /** How a route says that it is paged: by what it presents, `config.pagination` or PageQuery. */
-export function pagedBy (route: PagedRoute): PagingStyle | undefined {
+export function pagingStyleOf (route: PagedRoute): PagingStyle | undefined {
   return presentedStyle(route) ??
     (route.config?.pagination !== undefined || usesPageQuery(route) ? BY_OFFSET : undefined)
 }
@@ -45,7 +45,7 @@ export function parametersOf (route: PagedRoute): string[] {
 }
 
 /** Whether a paging parameter cannot be the app's own. `config.pagination` serves either way. */
-export function isSurelyRead (route: PagedRoute, name: string): boolean {
+export function isOwnedByPaging (route: PagedRoute, name: string): boolean {
   const { decorator } = presentedStyle(route) ?? (usesPageQuery(route) ? BY_OFFSET : {})
   if (name === 'cursor') return decorator === 'paginateByCursor'
   return name === 'page' || name === 'offset' ? decorator === 'paginate' : true
@@ -71,7 +71,7 @@ export type PageQuerySchema =
   TObject<{ page: PageParameter, per_page: PageParameter, offset: PageParameter }> &
   { '~unsafe': { page?: number, per_page?: number, offset?: number } }
 
-function parameter (name: QueryParameter, minimum: number): PageParameter {
+function parameter (name: keyof PageQuerySchema['properties'], minimum: number): PageParameter {
   const { description } = QUERY_PARAMETERS[name]
   const schema = Type.Optional(Type.Integer({ minimum, description, [kPageParameter]: true }))
   // Hidden from Ajv, which refuses unknown keywords.

@@ -1,6 +1,6 @@
-// Stops a request once it has been refused, or while its relations load.
-// While an async hook delays a refusal on its way out, `reply.sent` is still false. Fastify would run
-// the next hook and then the handler, and so would an app's own `if (reply.sent) return`.
+// Stops a request after an early reply (`reply.fail` or `reply.error`), or while its relations load.
+// While an async `onSend` hook delays that reply, `reply.sent` is still false. Fastify would run the
+// next hook and then the handler, and so would an app's own `if (reply.sent) return`.
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { FastifyReply } from 'fastify'
 import { mayHaveOtherSendHooks } from '../context/internals.js'
@@ -12,14 +12,14 @@ import { hasTimedOut, isOver, stateOf, whenOver } from './state.js'
 // A timer may fire a little before `elapsedTime` says that it is due.
 const TIMER_SLACK_MS = 5
 
-/** The reply whose refusal the running code is carrying out. Those hooks must see the true `sent`. */
+/** The early reply that this async context is sending. Its own hooks must see the real `sent`. */
 const outgoing = new AsyncLocalStorage<FastifyReply>()
 let earlyRepliesUnderWay = 0
 
 const pausedThisTick = new WeakSet<FastifyReply>()
 
 // One getter for all replies. A closure here would keep each reply, and its data, until a full GC.
-const SENT: PropertyDescriptor & ThisType<FastifyReply> = {
+const PAUSED_SENT: PropertyDescriptor & ThisType<FastifyReply> = {
   configurable: true,
   get () {
     return this.raw.writableEnded ||
@@ -43,7 +43,7 @@ export function sendEarlyReply (reply: FastifyReply, send: () => void): void {
   pauseUnlessFailed(reply)
 }
 
-/** For a refusal that has waited for its relations, and is now on its way out. */
+/** For an early reply that has waited for its relations, and is now on its way out. */
 function continueEarlyReply (reply: FastifyReply): void {
   if (outgoing.getStore() === reply) pauseUnlessFailed(reply)
 }
@@ -61,21 +61,21 @@ function pauseUnlessFailed (reply: FastifyReply): void {
  */
 function pauseRequest (reply: FastifyReply): void {
   if (reply.sent) return
-  Object.defineProperty(reply, 'sent', SENT)
+  Object.defineProperty(reply, 'sent', PAUSED_SENT)
   reply.then = resolveWhenSent
   if (!routeOf(reply.request).handlerTimeout) return
   pausedThisTick.add(reply)
   queueMicrotask(() => process.nextTick(() => pausedThisTick.delete(reply)))
 }
 
-/** Fastify's own `then` would resolve at once, by a `sent` that is not yet true. */
+/** Fastify's own `then` would resolve at once, since the pause makes `sent` read true. */
 function resolveWhenSent (this: FastifyReply, resolve: () => void): void {
   whenOver(this).then(() => this.sent && resolve())
 }
 
 /**
- * When a refusal fails on its way out, the pause must end, since error handlers need the true `sent`.
- * This puts them off until the hook that refused has returned, and the hook runner has stopped.
+ * When an early reply fails to be sent, the pause must end, since error handlers need the real `sent`.
+ * This defers them until the hook that replied has returned, and the hook runner has stopped.
  */
 export function afterEarlyReply (reply: FastifyReply, proceed: () => void): void {
   const { explicit } = stateOf(reply)
@@ -109,7 +109,7 @@ export async function afterLoading (
   try {
     await loading.finish(() => isReplaced() || isOver(reply))
     if (isReplaced()) return
-    // The hooks on the way out still run, and close what they have opened, such as a span.
+    // The `onSend` hooks still run, and close what they have opened, such as a span.
     if (isOver(reply)) throw new ClientLeft()
     resumeRequest(reply)
     proceed()

@@ -1,6 +1,6 @@
 import { getOrInsert } from '../core/collections.js'
 import { kDeclaresIf } from '../core/symbols.js'
-import { mapSchema, partsOf, type SchemaNode } from './node.js'
+import { mapSchema, subschemasOf, type SchemaNode } from './node.js'
 import { ancestryOf, followAsTyped, type GetShared, type Located } from './references.js'
 
 /** A schema in which every reference is a key of one table, with no `$id` and no definitions. */
@@ -36,7 +36,7 @@ export function bundle (schema: SchemaNode, options: BundleOptions = {}): Bundle
     const target = followAsTyped(located, getShared)
     if (target === undefined && own.$ref !== undefined) unresolved.push(own.$ref)
     if (target !== undefined) addTarget(target)
-    for (const part of partsOf(own)) findTargets({ schema: part, parent: located })
+    for (const part of subschemasOf(own)) findTargets({ schema: part, parent: located })
   }
 
   function write (located: Located): SchemaNode {

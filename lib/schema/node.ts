@@ -94,7 +94,7 @@ export function unionLiteralsOf (schema: SchemaNode): unknown[] | undefined {
 }
 
 /** The JSON type of a value. An integer is a `number`. */
-export function kindOf (value: unknown): string {
+export function jsonTypeOf (value: unknown): string {
   return value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value
 }
 
@@ -110,7 +110,7 @@ export function withAnyOf (schema: SchemaNode, anyOf: SchemaNode[]): SchemaNode 
 }
 
 /** All that can be said of `if`, `then` and `else` without the test: that one arm holds. */
-export function withEitherArm (schema: SchemaNode): SchemaNode {
+export function conditionalToAnyOf (schema: SchemaNode): SchemaNode {
   const arms = [schema.then, schema.else].map(asNode)
   return withAnyOf(without(schema, 'if', 'then', 'else'), arms)
 }
@@ -127,14 +127,14 @@ export function orNull (schema: SchemaNode): SchemaNode {
   return { ...without(schema, 'const'), type, ...literals && { enum: distinct([...literals, null]) } }
 }
 
-const HOLDS_SCHEMAS = [
+const SUBSCHEMA_KEYWORDS = [
   'items', 'prefixItems', 'additionalItems', 'unevaluatedItems', 'contains',
   'additionalProperties', 'unevaluatedProperties', 'propertyNames',
   'allOf', 'anyOf', 'oneOf', 'not', 'if', 'then', 'else'
 ]
 
 /** The keywords whose value is an object with a schema under each name. */
-export const HOLDS_NAMED_SCHEMAS = [
+export const SUBSCHEMA_MAP_KEYWORDS = [
   'properties', 'patternProperties', 'dependentSchemas', 'dependencies', 'definitions', '$defs'
 ]
 
@@ -145,8 +145,8 @@ export function mapSchema (schema: SchemaNode, change: (inner: SchemaNode) => Sc
     return isNode(inner) ? change(inner) : inner
   }
   const copy = { ...schema }
-  for (const keyword of HOLDS_SCHEMAS) if (keyword in copy) copy[keyword] = visit(copy[keyword])
-  for (const keyword of HOLDS_NAMED_SCHEMAS.filter(keyword => keyword in copy)) {
+  for (const keyword of SUBSCHEMA_KEYWORDS) if (keyword in copy) copy[keyword] = visit(copy[keyword])
+  for (const keyword of SUBSCHEMA_MAP_KEYWORDS.filter(keyword => keyword in copy)) {
     const entries = Object.entries({ ...copy[keyword] as object })
       .map(([name, inner]) => [name, visit(inner)])
     copy[keyword] = Object.fromEntries(entries)
@@ -155,14 +155,14 @@ export function mapSchema (schema: SchemaNode, change: (inner: SchemaNode) => Sc
 }
 
 /** The schemas directly inside a schema. */
-export function partsOf (schema: SchemaNode): SchemaNode[] {
-  const named = HOLDS_NAMED_SCHEMAS.flatMap(keyword => Object.values(schema[keyword] ?? {}))
-  return [...HOLDS_SCHEMAS.flatMap(keyword => schema[keyword]), ...named].filter(isNode)
+export function subschemasOf (schema: SchemaNode): SchemaNode[] {
+  const named = SUBSCHEMA_MAP_KEYWORDS.flatMap(keyword => Object.values(schema[keyword] ?? {}))
+  return [...SUBSCHEMA_KEYWORDS.flatMap(keyword => schema[keyword]), ...named].filter(isNode)
 }
 
 /** A schema and all the schemas inside it, each once. */
 export function nodesOf (root: SchemaNode): SchemaNode[] {
-  return reachable([root], partsOf)
+  return reachable([root], subschemasOf)
 }
 
 /** The schemas of an array's first items and of its others, in either draft's keywords. */

@@ -1,5 +1,7 @@
 // The one reader of `$ref`. Whatever needs to know where a reference leads asks here.
-import { asNode, HOLDS_NAMED_SCHEMAS, isNode, nodesOf, partsOf, type SchemaNode } from './node.js'
+import {
+  asNode, isNode, nodesOf, SUBSCHEMA_MAP_KEYWORDS, subschemasOf, type SchemaNode
+} from './node.js'
 
 /** A schema, with those around it, on which the meaning of its references depends. */
 export interface Located {
@@ -92,7 +94,7 @@ function namedIn (root: Located): Map<unknown, Located> {
   for (const [schema, located] of found) {
     const name = typeof schema.$anchor === 'string' ? `#${schema.$anchor}` : schema.$id
     if (!named.has(name)) named.set(name, located)
-    for (const part of partsOf(schema)) {
+    for (const part of subschemasOf(schema)) {
       if (!found.has(part)) found.set(part, { schema: part, parent: located })
     }
   }
@@ -104,7 +106,7 @@ function atPointer (start: Located, pointer: string): Located | undefined {
   let value: unknown = start.schema
   for (const key of pointer.split('/').slice(1).map(keyOf)) {
     if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key)) return undefined
-    const isHolder = value === located.schema && HOLDS_NAMED_SCHEMAS.includes(key)
+    const isHolder = value === located.schema && SUBSCHEMA_MAP_KEYWORDS.includes(key)
     value = (value as SchemaNode)[key]
     if (typeof value === 'boolean') value = asNode(value)
     if (isNode(value) && !isHolder) located = { schema: value, parent: located }

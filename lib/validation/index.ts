@@ -1,4 +1,5 @@
 // From a validation error to the data of its `fail`: a message for each field, or all the details.
+// A fault is one error: `Reported` as it came, `Explained` in Ajv's terms, `SentFault` as sent.
 import type { FastifyRequest } from 'fastify'
 import type { ValidationDetail } from '../../types/envelope.js'
 import type { ValidationIssue } from '../../types/options.js'
@@ -16,13 +17,13 @@ import {
 import { dottedKey, faultsByField } from './fields.js'
 import { explainFault } from './registry.js'
 import type { Explained } from './rule.js'
-import { isZodBound } from './zod.js'
+import { isZodSizeError } from './zod.js'
 
 /** The data of the `fail` for a request that failed validation. */
 export function validationData (error: Thrown, request: FastifyRequest, settings: Settings): object {
   const subject = subjectOf(request, error)
   return needsList(settings)
-    ? dataOf(everyFault(error, { ...subject, isListed: true }, settings), settings)
+    ? failDataOf(everyFault(error, { ...subject, isListed: true }, settings), settings)
     : messagesByField(error, subject, settings)
 }
 
@@ -57,9 +58,9 @@ function * everyFault (
     let isMissing = false
     let isMistyped = false
     for (const fault of faults) {
-      // TypeBox 0.34 goes on to hold a missing field to its schema.
+      // TypeBox 0.34 also validates a missing field against its schema. Skip those errors.
       if (isMissing) break
-      if (isMistyped && isZodBound(fault)) continue
+      if (isMistyped && isZodSizeError(fault)) continue
       const path = shortenPath(fault.path.map(String))
       const location = { part, path, ...field !== dottedKey(path, part) && { key: field } }
       for (const explained of explainFault(fault, subject)) {
@@ -86,7 +87,7 @@ function subjectOf (request: FastifyRequest, error: Thrown): Subject {
 
 type Issue = ValidationIssue & { code: string }
 
-/** What `validationMessage` gets. A fault is explained only if the app reads what needs that. */
+/** What `validationMessage` gets. `code` and `ajvError` are computed only when read. */
 function issueOf (
   { reported }: Fault, field: string, message: string, explain: () => Explained
 ): Issue {
@@ -119,7 +120,7 @@ function defineLazy (target: object, key: string, compute: () => unknown): void 
   })
 }
 
-/** Room for the members that a problem has around its list of faults. */
+/** Bytes reserved for the other members of an RFC 9457 problem. */
 const PROBLEM_BYTES = 256
 
 /** Whether the answer needs every fault, and not only each field's first message. */
@@ -128,7 +129,7 @@ export function needsList ({ sendsDetails, listsFaults }: Settings): boolean {
 }
 
 /** The data of a `fail`, with as many of these faults as its bounds allow. */
-export function dataOf (faults: Iterable<SentFault>, { sendsDetails, listsFaults }: Settings): object {
+export function failDataOf (faults: Iterable<SentFault>, { sendsDetails, listsFaults }: Settings): object {
   const byField = listsFaults
     ? withinBounds(faults, MAX_BYTES - PROBLEM_BYTES, listedSizeOf)
     : withinBounds(faults, MAX_BYTES, faultSizeOf)
@@ -145,7 +146,7 @@ function withinBounds (
   const seen = new Set<string>()
   let bytes = 0
   for (const whole of faults) {
-    const fault = fitted(whole, fault => measure(fault) < room)
+    const fault = shrinkToFit(whole, fault => measure(fault) < room)
     const field = fault.key ?? dottedKey(fault.path, fault.part)
     const kept = byField.get(field) ?? []
     const text = JSON.stringify(fault)
@@ -158,21 +159,21 @@ function withinBounds (
   return byField
 }
 
-/** The fault, less what would keep it out of an answer that has no other. */
-function fitted (whole: SentFault, fits: (fault: SentFault) => boolean): SentFault {
+/** Drops the params, and then shortens the message, so that the fault fits by itself. */
+function shrinkToFit (whole: SentFault, fits: (fault: SentFault) => boolean): SentFault {
   if (sizeOf(whole.params) <= MAX_PARAMS_BYTES && fits(whole)) return whole
   // A part of an `enum` would pass for all of it, so large params are left out whole.
   const bare = { ...whole, params: {} }
   return fits(bare) ? bare : { ...bare, message: shorten(bare.message, MAX_TEXT_LENGTH / 2) }
 }
 
-/** A fault as a whole is longer than its dotted key and its detail. Brackets can make a key longer. */
+/** An upper bound on the bytes sent for a fault. A bracketed `key` may be longer than `path`. */
 function faultSizeOf ({ key, ...fault }: SentFault): number {
   const size = sizeOf(fault)
   return key === undefined ? size : Math.max(size, sizeOf({ ...fault, path: key }))
 }
 
-/** A problem has a path in the body as a pointer, where one character may take nine bytes. */
+/** RFC 9457 output has a percent-encoded JSON Pointer, where a character may take nine bytes. */
 function listedSizeOf (fault: SentFault): number {
   const size = faultSizeOf(fault)
   if (fault.part !== 'body') return size

@@ -137,7 +137,7 @@ export const zodRules: RuleReader = {
 }
 
 /** Zod checks the length of whatever has one, even after it has refused the value's type. */
-export function isZodBound ({ reported }: Fault): boolean {
+export function isZodSizeError ({ reported }: Fault): boolean {
   return zodRules.recognizes(reported) &&
     ['too_small', 'too_big'].includes(String(ruleIssueOf(reported).code))
 }

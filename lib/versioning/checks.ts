@@ -13,7 +13,7 @@ interface RouterOptions { constraints?: object, maxParamLength?: number }
 interface RouterConfig extends RouterOptions { routerOptions?: RouterOptions }
 
 const PARAMETER = /:\w+\??|\*/g
-// Any value will do for a parameter, if no route has it as a fixed part.
+// A sample value for a parameter, unlikely to be a static segment of any route.
 const ANY = '~'
 
 /** Stops start-up where the router would answer 404, or with another route, and not say why. */
@@ -21,7 +21,7 @@ export function refuseConflicts (fastify: FastifyInstance, routing: Routing): vo
   refuseTakenHeader(fastify, routing)
   if (routing.strategy.inPath === undefined) return
   refuseLongNames(fastify, routing)
-  refuseHiddenRoutes(routing, routing.strategy.inPath.parameter)
+  refuseShadowedRoutes(routing, routing.strategy.inPath.parameter)
   refuseUndecidablePaths(fastify, routing)
 }
 
@@ -45,7 +45,7 @@ function refuseLongNames ({ initialConfig }: FastifyInstance, { versions }: Rout
 }
 
 /** The version is a parameter to the router, so an outside `/api/v1/*` would beat all of v1. */
-function refuseHiddenRoutes ({ versions, routes, finder }: Routing, parameter: string): void {
+function refuseShadowedRoutes ({ versions, routes, finder }: Routing, parameter: string): void {
   for (const route of routes.all) {
     if (route.kind !== 'route' || route.isConstrained || !isSimple(route.url)) continue
     const method = route.methods[0]!
@@ -53,10 +53,10 @@ function refuseHiddenRoutes ({ versions, routes, finder }: Routing, parameter: s
       if (!routes.routesAt(route.path, version, method).includes(route)) continue
       const pattern = route.url.replace(`:${parameter}`, version.name)
       const match = finder.any({ method, url: pattern.replace(PARAMETER, ANY), headers: {} }, version)
-      const rivals = Object.keys({ ...match })
+      const matched = Object.keys({ ...match })
       const own: string[] = pattern.match(PARAMETER) ?? []
-      const isVaguer = rivals.length > own.length || (rivals.includes('*') && !own.includes('*'))
-      if (rivals.includes(parameter) || !isVaguer) continue
+      const isLessSpecific = matched.length > own.length || (matched.includes('*') && !own.includes('*'))
+      if (matched.includes(parameter) || !isLessSpecific) continue
       throw new CannotVersion(
         `a less exact route outside the versions hides ${method} ${pattern}. Declare it in the version`
       )
@@ -64,7 +64,7 @@ function refuseHiddenRoutes ({ versions, routes, finder }: Routing, parameter: s
   }
 }
 
-/** A path is given its version before the router has derived an app's own constraints. */
+/** A URL with no version is rewritten to the default one before custom constraints are known. */
 function refuseUndecidablePaths (fastify: FastifyInstance, routing: Routing): void {
   for (const route of appOf(fastify).routes) {
     if (!route.constraints) continue

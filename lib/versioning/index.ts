@@ -45,7 +45,7 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
     for (const version of versions.all.toSorted((a, b) => a.lineage.length - b.lineage.length)) {
       scope.register(async own => {
         versionRoutes(own, version, routing)
-        notFound.shareIn(own, version)
+        notFound.patchScope(own, version)
         if (version.routes) own.register(version.routes as FastifyPluginAsync)
       })
     }

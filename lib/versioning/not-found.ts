@@ -7,7 +7,7 @@ type Handler = (this: FastifyInstance, request: FastifyRequest, reply: FastifyRe
 /**
  * Fastify allows one not-found handler for a prefix, and all versions have the same prefix. So the
  * first to set one gets Fastify's, which hands each request to the handler of its own version. A
- * later one also gets routes of last resort, so that the hooks of its own scope run.
+ * later one also gets catch-all routes, so that the hooks of its own scope run.
  */
 export class NotFoundHandlers {
   /** By prefix, and then by version. */
@@ -16,16 +16,16 @@ export class NotFoundHandlers {
   constructor (private readonly versions: Versions) {}
 
   /** Stands in for `setNotFoundHandler`, in a version's scope and its children. */
-  shareIn (scope: FastifyInstance, version: Version): void {
-    const setOwn = scope.setNotFoundHandler
+  patchScope (scope: FastifyInstance, version: Version): void {
+    const original = scope.setNotFoundHandler
     const set = (caller: FastifyInstance, options: object, given: Handler | undefined): void => {
       const handler = (given ?? sendNotFound).bind(caller)
       const handlers = this.#handlers.get(caller.prefix) ?? new Map<string, Handler>()
-      // A second call of one version is Fastify's to refuse.
-      const needsFastifys = handlers.size === 0 || handlers.has(version.name)
+      // If one version calls it twice, Fastify gets the call, and throws its usual error.
+      const callsOriginal = handlers.size === 0 || handlers.has(version.name)
       this.#handlers.set(caller.prefix, handlers.set(version.name, handler))
-      if (needsFastifys) Reflect.apply(setOwn, caller, [options, this.#dispatcher(handlers)])
-      else addLastResort(caller, options, handler)
+      if (callsOriginal) Reflect.apply(original, caller, [options, this.#dispatcher(handlers)])
+      else addCatchAllRoutes(caller, options, handler)
     }
     scope.setNotFoundHandler = function (this: FastifyInstance, first?: object, second?: Handler) {
       if (typeof first === 'function') set(this, {}, first as Handler)
@@ -46,7 +46,7 @@ export class NotFoundHandlers {
   }
 }
 
-function addLastResort (scope: FastifyInstance, options: object, handler: Handler): void {
+function addCatchAllRoutes (scope: FastifyInstance, options: object, handler: Handler): void {
   const own = { schema: { hide: true }, prefixTrailingSlash: 'no-slash', [kRouteKind]: 'notFound' }
   for (const url of ['/', '/*']) {
     scope.all(url, { ...options, ...own } as Partial<RouteOptions>, (request, reply) =>

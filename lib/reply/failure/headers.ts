@@ -1,14 +1,14 @@
 import type { FastifyReply } from 'fastify'
 import { asThrown } from '../../core/values.js'
 import { ownHeaders } from '../../errors/thrown.js'
-import { withoutBody } from '../../http/semantics.js'
+import { valueForError } from '../../http/semantics.js'
 import type { Failure } from '../state.js'
 
-/** Removes what described a body that an error has replaced. Returns the headers that are left. */
+/** Removes the headers of a body that an error has replaced, such as ETag. Returns those left. */
 export function dropBodyHeaders (reply: FastifyReply): Failure['headers'] {
   const left: Failure['headers'] = {}
   for (const [name, value] of Object.entries(reply.getHeaders())) {
-    const kept = withoutBody(name, value)
+    const kept = valueForError(name, value)
     if (kept !== value) replaceHeader(reply, name, kept)
     // Fastify adds to a list of cookies in place.
     left[name] = Array.isArray(kept) ? [...kept] : kept
@@ -23,7 +23,7 @@ export function dropBodyHeaders (reply: FastifyReply): Failure['headers'] {
 export function setErrorHeaders (reply: FastifyReply, error: unknown, before: Failure['headers']): void {
   const thrown = asThrown(error)
   const own = ownHeaders(thrown)
-  for (const name of Object.keys(thrown.headers ?? {})) {
+  for (const name of Object.keys({ ...thrown.headers as object, ...own })) {
     if (!Object.hasOwn(own, name)) replaceHeader(reply, name, before[name.toLowerCase()])
     else if (!isCopied(reply, name, own[name])) reply.header(name, own[name])
   }

@@ -1,7 +1,7 @@
 // Writes a schema as valid draft 7. What that cannot say is left out, which only ever loosens it.
 import {
-  asNode, combines, distinct, entriesOf, isAnnotation, isNever, isNode, itemsOf, keeping, mapSchema,
-  nodesOf, orNull, requiredOf, withEitherArm, without, type SchemaNode
+  asNode, combines, conditionalToAnyOf, distinct, entriesOf, isAnnotation, isNever, isNode, itemsOf,
+  keeping, mapSchema, nodesOf, orNull, requiredOf, without, type SchemaNode
 } from '../node.js'
 import { normalize } from '../normalize.js'
 import { keyPattern, regExpsOf, unicodePattern } from '../patterns.js'
@@ -39,7 +39,7 @@ function withExactTests (schema: SchemaNode): SchemaNode {
   const own = keeping(schema, keyword => !(keyword === 'not' && isLoosened(schema.not)) &&
     !(keyword === 'maxContains' && isLoosened(schema.contains)) &&
     !(keyword.endsWith('ontains') && schema.minContains === 0))
-  return isLoosened(own.if) ? withEitherArm(own) : own
+  return isLoosened(own.if) ? conditionalToAnyOf(own) : own
 }
 
 function losesMeaning (schema: SchemaNode): boolean {

@@ -5,7 +5,7 @@ import {
   type TargetOf
 } from '../group.js'
 import {
-  asNode, entriesOf, isAnnotation, isNever, literalsOf, requiredOf, withEitherArm, without,
+  asNode, conditionalToAnyOf, entriesOf, isAnnotation, isNever, literalsOf, requiredOf, without,
   type SchemaNode
 } from '../node.js'
 import { regExpsOf } from '../patterns.js'
@@ -140,5 +140,5 @@ export function withoutRulesOnUnsentKeys (
   if (own.if === undefined) return own
   const tested = own.properties === undefined ? [asNode(own.if)] : []
   const always = [...around, ...certainGroup([own, ...tested], targetOf)]
-  return readsUnsent(own.if, always, mentionedOf) ? withEitherArm(own) : own
+  return readsUnsent(own.if, always, mentionedOf) ? conditionalToAnyOf(own) : own
 }

@@ -2,7 +2,7 @@ import { getOrInsert } from '../../core/collections.js'
 import { atPath } from '../../core/data-error.js'
 import { kHasConditions } from '../../core/symbols.js'
 import { bundle } from '../bundle.js'
-import { kindOf, nodesOf, type SchemaNode } from '../node.js'
+import { jsonTypeOf, nodesOf, type SchemaNode } from '../node.js'
 import { normalize } from '../normalize.js'
 import { Children, read, withKey, type Fields } from './children.js'
 import { SchemaResolver, type ResolvedSchema } from './resolved-schema.js'
@@ -99,7 +99,7 @@ class Filter {
 
   #copy (leaf: ResolvedSchema, value: object): unknown {
     if (leaf.kinds.isAny) return value
-    if (!leaf.allows(kindOf(value))) throw notAllowed(value)
+    if (!leaf.allows(jsonTypeOf(value))) throw notAllowed(value)
     const parts = Children.of(leaf)
     if (Array.isArray(value)) {
       const items: unknown[] = []

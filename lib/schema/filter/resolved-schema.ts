@@ -1,7 +1,7 @@
 import { getOrInsert } from '../../core/collections.js'
 import { kDeclaresIf } from '../../core/symbols.js'
 import { certainGroup } from '../group.js'
-import { entriesOf, isNever, isNode, kindOf, literalsOf, type SchemaNode } from '../node.js'
+import { entriesOf, isNever, isNode, jsonTypeOf, literalsOf, type SchemaNode } from '../node.js'
 import { Rules, type Rule } from './rules.js'
 
 const MAX_RESOLVED = 2000
@@ -176,7 +176,7 @@ function namesIn (schema: SchemaNode): string[] | undefined {
   if (schema.type !== undefined) return [schema.type as string].flat()
   if (LIMITS_KEYS.some(keyword => keyword in schema)) return ['object']
   if ('items' in schema) return ['array']
-  return literalsOf(schema)?.map(kindOf)
+  return literalsOf(schema)?.map(jsonTypeOf)
 }
 
 function both (a: Kinds, b: Kinds): Kinds {

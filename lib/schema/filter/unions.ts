@@ -1,6 +1,6 @@
 import { getOrInsert } from '../../core/collections.js'
 import { DataError } from '../../core/data-error.js'
-import { kindOf, tagValuesOf } from '../node.js'
+import { jsonTypeOf, tagValuesOf } from '../node.js'
 import { Children, read, withKey, type Fields } from './children.js'
 import { absorb, attemptOf, chooseAttempt, refused, type Attempt, type Mismatch } from './ranking.js'
 import type { ResolvedSchema } from './resolved-schema.js'
@@ -56,7 +56,7 @@ export class UnionMatcher {
   #attemptLeaf (leaf: ResolvedSchema, value: unknown): Attempt {
     if (leaf.isNever) return attemptOf(undefined, [mismatch('never')])
     const isWhole = isScalar(value) || leaf.kinds.isAny
-    if (!isWhole && !leaf.allows(kindOf(value))) return refused(notAllowed(value as object))
+    if (!isWhole && !leaf.allows(jsonTypeOf(value))) return refused(notAllowed(value as object))
     const attempt: Attempt = isWhole
       ? { ...attemptOf(value), isOpen: !isScalar(value) }
       : Array.isArray(value)
@@ -170,7 +170,7 @@ const known = new WeakMap<ResolvedSchema, Record<string, Candidates>>()
 export function narrow (union: ResolvedSchema, value: unknown): ResolvedSchema[] {
   let byKind = known.get(union)
   if (byKind === undefined) known.set(union, byKind = {})
-  const kind = kindOf(value)
+  const kind = jsonTypeOf(value)
   const { branches, tag } = byKind[kind] ??= candidatesFor(union, kind)
   const tagged = tag?.branchByValue.get(read(value as Fields, tag.key))
   const agrees = ([key, literal]: [string, unknown]): boolean =>

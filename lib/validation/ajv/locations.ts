@@ -1,6 +1,6 @@
 // For each value that a fault names, the schemas that apply and the union's branch that was meant.
 import { isObject } from '../../core/values.js'
-import { isNode, kindOf, tagValuesOf } from '../../schema/node.js'
+import { isNode, jsonTypeOf, tagValuesOf } from '../../schema/node.js'
 import { escapePointer, unescapePointer, type Located } from '../../schema/references.js'
 import { childrenOf, isUnion, SchemaWalker } from '../../schema/walker.js'
 import { IS_NOT_LISTED, messageOf, valueAt, type Subject } from '../fault.js'
@@ -114,7 +114,7 @@ export class ValueLocations {
     // Ajv coerces a scalar in place for each branch, so its type is no longer the one that was sent.
     const mayBeCoerced = failed.keyword !== undefined && !failed.isAssumed && isScalar(value)
     if (mayBeCoerced) return types.some(type => type !== 'object')
-    return types.includes(kindOf(value)) || (isNumeric && typeof value === 'number')
+    return types.includes(jsonTypeOf(value)) || (isNumeric && typeof value === 'number')
   }
 
   /** What each of several branches has against a scalar. */

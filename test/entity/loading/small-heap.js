@@ -1,4 +1,4 @@
-// Answers the URL in its argument, then a small request, and prints what came of both.
+// Answers each URL in its arguments, then a small request, and prints what came of both.
 import { Type } from '@sinclair/typebox'
 import Fastify from 'fastify'
 import jsendPlugin, { endpoint } from 'fastify-jsend'
