@@ -59,7 +59,8 @@ export function cursorCodec (by: object): CursorCodec {
 /** As a database has them: a time may have no zone, and an integer has at most 64 bits. */
 function withDatabaseRules (given: SchemaNode): SchemaNode {
   const regExps = regExpsOf(given)
-  const schema: SchemaNode = { ...mapSchema(given, withDatabaseRules), ...regExps.length > 0 && { regExps } }
+  const schema = mapSchema(given, withDatabaseRules)
+  if (regExps.length > 0) schema.regExps = regExps
   const { format } = schema
   if (format === 'date-time' || format === 'time') return { ...schema, format: `iso-${format}` }
   const isInteger = [schema.type].flat().includes('integer')

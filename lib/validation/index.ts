@@ -129,7 +129,8 @@ export function needsList ({ sendsDetails, listsFaults }: Settings): boolean {
 }
 
 /** The data of a `fail`, with as many of these faults as its bounds allow. */
-export function failDataOf (faults: Iterable<SentFault>, { sendsDetails, listsFaults }: Settings): object {
+export function failDataOf (faults: Iterable<SentFault>, settings: Settings): object {
+  const { sendsDetails, listsFaults } = settings
   const byField = listsFaults
     ? withinBounds(faults, MAX_BYTES - PROBLEM_BYTES, listedSizeOf)
     : withinBounds(faults, MAX_BYTES, faultSizeOf)

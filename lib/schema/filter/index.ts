@@ -13,7 +13,7 @@ import { cycle, isScalar, notAllowed, plainOf, scalarUnder } from './values.js'
 interface SchemaFilter {
   /**
    * A copy with Dates and bigints as text, and with no undeclared property. If a union has no branch
-   * for a part of it, `onDoubt` is called with `context`.
+   * for a part of it, `onNoBranch` is called with `context`.
    */
   apply<Context> (value: unknown, onNoBranch?: (context: Context) => void, context?: Context): unknown
   allowsNull: boolean
