@@ -1,5 +1,6 @@
 // Runs many test files in one process, since starting tap and Fastify takes longer than most files do.
 // In a suite, a file's `import t from 'tap'` gives a subtest of its own, so it runs as it does alone.
+import { deepStrictEqual } from 'node:assert'
 import { readdirSync } from 'node:fs'
 import { register } from 'node:module'
 import root from 'tap'
@@ -26,6 +27,8 @@ let current
 export { current as default }
 
 export async function runSuite (name) {
+  // Without its file, a suite's tests would never run.
+  deepStrictEqual(readdirSync('test/suites'), Object.keys(SUITES).map(suite => `${suite}.js`).sort())
   register(`data:text/javascript,${encodeURIComponent(`
     export function resolve (name, context, next) {
       const isTestFile = name === 'tap' && context.parentURL.endsWith('.test.js')

@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util'
 import type { FastifyRequest } from 'fastify'
 import { perRoute, routeOf } from '../context/route.js'
 import { getOrInsert } from '../core/collections.js'
+import { kMergesOptions } from '../core/symbols.js'
 import { hasKey } from '../core/values.js'
 import {
   targetOf, type Declaration, type Field, type Source, type Target
@@ -13,6 +14,13 @@ import { digest } from './keys.js'
 
 // A function such as `() => tree()` may make a new entity for each level, without end.
 export const MAX_ENTITIES = 2000
+
+/** Stands for the package's own function, by the text that it had when keys were first made of it. */
+const MERGED_OPTIONS = `(request) => {
+        const results = [defaults(request), own(request)];
+        // A promise is passed on to be refused. Merged, it would give no options and no error.
+        return results.filter(isAbandonedPromise)[0] ?? Object.assign({}, ...results);
+    }`
 
 const hashesByVersion = perRoute(() => new Map<ApiVersion | undefined, string>())
 
@@ -24,7 +32,8 @@ export function routeHashOf (request: FastifyRequest): string | undefined {
   const version = versionOf(request)
   return getOrInsert(hashesByVersion(request), version, () => {
     const target = targetOf(present)
-    const parts = [schema?.response, target ? entitiesFrom(target, version) : present, endpoint?.options]
+    const options = hasKey(endpoint?.options, kMergesOptions) ? MERGED_OPTIONS : endpoint?.options
+    const parts = [schema?.response, target ? entitiesFrom(target, version) : present, options]
     return digest(fingerprint(parts, request.server.getSchemas()))
   })
 }

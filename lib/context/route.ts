@@ -18,7 +18,6 @@ export class Route {
   readonly schema: RouteOptions['schema']
   readonly handlerTimeout: number
   readonly endpoint: Endpoint | undefined
-  readonly isOptedOut: boolean
   /** Whether it is hidden from OpenAPI, as the route that serves a document is. */
   readonly isHidden: boolean
   /** What `perRoute` has worked out, by the function that did. */
@@ -34,8 +33,11 @@ export class Route {
     this.schema = schema
     this.handlerTimeout = handlerTimeout
     this.endpoint = endpointOf(options)
-    this.isOptedOut = config.jsend === false
     this.isHidden = hasKey(schema, 'hide') && schema.hide === true
+  }
+
+  get isOptedOut (): boolean {
+    return this.config.jsend === false
   }
 
   /** Of `config.present`. If that is no entity or view this throws, so it waits to be asked. */

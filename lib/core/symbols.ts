@@ -56,6 +56,8 @@ export const kEnvelope = Symbol.for('fastify-jsend.envelope')
 export const kRawJson = Symbol.for('fastify-jsend.rawJson')
 /** On an entity, a `oneOf`, a list or a page: its `Presentable`. */
 export const kPresentable = Symbol.for('fastify-jsend.presentable')
+/** On the function that merges an endpoint's `options` with those of its defaults. */
+export const kMergesOptions = Symbol.for('fastify-jsend.mergesOptions')
 export const kFailDeclaration = Symbol.for('fastify-jsend.failDeclaration')
 export const kAdapter = Symbol.for('fastify-jsend.adapter')
 

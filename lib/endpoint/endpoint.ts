@@ -1,10 +1,9 @@
-import type { FastifyRequest } from 'fastify'
 import type { EndpointFunction } from '../../types/endpoint.js'
 import { endpointOf, type Endpoint, type FailDeclaration } from '../context/endpoint.js'
 import { isBareResponse } from '../context/responses.js'
 import { aBoolean, aFunction, checkOptions, type OptionRule } from '../core/check-options.js'
 import { InvalidOption, NeedsEnvelopes, UnknownOption } from '../core/error-codes.js'
-import { kEndpoint, kFailDeclaration } from '../core/symbols.js'
+import { kEndpoint, kFailDeclaration, kMergesOptions } from '../core/symbols.js'
 import { hasKey, isAbandonedPromise, isObject, show } from '../core/values.js'
 import { isPresentable, presentableOf } from '../present/presentable.js'
 import { refuseToSerialize, refuseUnlessServed, statusHook } from './hooks.js'
@@ -132,11 +131,12 @@ type Schema = NonNullable<EndpointOptions['schema']>
 type OptionsFor = NonNullable<Endpoint['options']>
 
 function bothOptions (defaults: OptionsFor, own: OptionsFor): OptionsFor {
-  return (request: FastifyRequest) => {
+  const merging: OptionsFor = request => {
     const results = [defaults(request), own(request)]
     // A promise is passed on to be refused. Merged, it would give no options and no error.
     return results.filter(isAbandonedPromise)[0] ?? Object.assign({}, ...results)
   }
+  return Object.assign(merging, { [kMergesOptions]: true })
 }
 
 function bothSchemas (defaults: Schema, own: Schema = {}): Schema {

@@ -6,10 +6,10 @@ import { CannotPage, InvalidOption } from '../core/error-codes.js'
 import { isObject, show } from '../core/values.js'
 import { newValidator } from '../schema/ajv.js'
 import { filterFor } from '../schema/filter/index.js'
-import { mapSchema, nodesOf, type SchemaNode } from '../schema/node.js'
+import { mapSchema, type SchemaNode } from '../schema/node.js'
 import { normalize } from '../schema/normalize.js'
 import { regExpsOf } from '../schema/patterns.js'
-import { embeddable, fromStandardSchema } from '../schema/standard-schema.js'
+import { fromStandardSchema } from '../schema/standard-schema.js'
 
 // 3,072 bytes of JSON. Two such cursors still leave room in the 16 kB of headers that Node reads.
 const MAX_POSITION_LENGTH = 4096
@@ -52,15 +52,18 @@ export function cursorCodec (by: object): CursorCodec {
   if (schema.type !== 'object' || !isObject(schema.properties)) {
     throw new InvalidOption('reply.paginateByCursor', 'by', 'the schema of an object', show(by))
   }
-  const text = JSON.stringify([schema, nodesOf(schema).map(node => regExpsOf(node).join())])
-  return getOrInsert<string, CursorCodec>(codecs, text, () => compile(schema))
+  const text = JSON.stringify(withRegExpsAsJson(normalize(schema)))
+  return getOrInsert<string, CursorCodec>(codecs, text, () => compile(JSON.parse(text)))
+}
+
+function withRegExpsAsJson (schema: SchemaNode): SchemaNode {
+  const regExps = regExpsOf(schema).map(({ source, flags }) => [source, flags])
+  return { ...mapSchema(schema, withRegExpsAsJson), ...regExps.length > 0 && { regExps } }
 }
 
 /** As a database has them: a time may have no zone, and an integer has at most 64 bits. */
 function withDatabaseRules (given: SchemaNode): SchemaNode {
-  const regExps = regExpsOf(given)
   const schema = mapSchema(given, withDatabaseRules)
-  if (regExps.length > 0) schema.regExps = regExps
   const { format } = schema
   if (format === 'date-time' || format === 'time') return { ...schema, format: `iso-${format}` }
   const isInteger = [schema.type].flat().includes('integer')
@@ -68,11 +71,12 @@ function withDatabaseRules (given: SchemaNode): SchemaNode {
 }
 
 function compile (by: SchemaNode): CursorCodec {
-  const schema = withDatabaseRules(normalize(embeddable(by)))
+  const schema = withDatabaseRules(by)
   const validator = newValidator().addKeyword({
     keyword: 'regExps',
     type: 'string',
-    validate: (regExps: RegExp[], text: string) => regExps.every(regExp => regExp.test(text))
+    validate: (regExps: Array<[string, string]>, text: string) =>
+      regExps.every(([source, flags]) => new RegExp(source, flags).test(text))
   })
   const fits = validator.compile(schema)
   const filter = filterFor({ ...schema, additionalProperties: false })

@@ -1,7 +1,7 @@
 // All that the core, OpenAPI and the other plugins ask of an entity, so that none need load entities.
 import { CannotPresent, MissingEntity } from '../core/error-codes.js'
 import { kPresentable } from '../core/symbols.js'
-import { isAbandonedPromise, show } from '../core/values.js'
+import { hasKey, isAbandonedPromise, show } from '../core/values.js'
 import type { SchemaNode } from '../schema/node.js'
 import type { ApiVersion } from './api-version.js'
 import type { FieldSelection, FieldTree } from './field-tree.js'
@@ -36,7 +36,7 @@ export interface PagingStyle {
 
 /** `undefined` for anything else, such as a view. */
 export function presentableOf (value: unknown): Presentable | undefined {
-  return (value as { [kPresentable]?: Presentable } | null | undefined)?.[kPresentable]
+  return hasKey(value, kPresentable) ? value[kPresentable] as Presentable : undefined
 }
 
 export function isPresentable (value: unknown): boolean {
