@@ -137,3 +137,10 @@ export function processWarnings (t) {
   })
   return warnings
 }
+
+/** Puts the process in a time zone until the test ends. */
+export function inTimeZone (t, zone) {
+  const { TZ } = process.env
+  process.env.TZ = zone
+  t.teardown(() => { if (TZ === undefined) delete process.env.TZ; else process.env.TZ = TZ })
+}

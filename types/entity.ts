@@ -4,7 +4,7 @@ import type {
 } from './expose.js'
 import type { Field, OptionName } from './fields.js'
 import type { Checked, FieldMisfit, Misfit } from './fit.js'
-import type { ByName, Loaded, LoadMisfit } from './load.js'
+import type { ByName, Loaded, LoadMisfit, MatchName } from './load.js'
 import type { NamedEntity } from './named-entity.js'
 import type { Presenting, Root } from './presenting.js'
 
@@ -24,10 +24,10 @@ export interface Entity<
     Key extends string, Of extends Spec, Value,
     Given extends OptionName | 'load' = never, As extends string = never, Merge extends boolean = false,
     Nullable extends boolean = never, ExposeNull extends boolean = never, OptIn extends boolean = never,
-    By extends ByName<Model> = never, Match extends string = never, Rows = never
+    By extends ByName<Model> = never, const Match extends MatchName = never, Rows = never
   >(
     key: Checked<Key, NoInfer<[By] extends [never] ? never : LoadMisfit<
-      Model, By, Match, Rows, Given, RowMisfit<
+      Model, By, Match, Rows, Of, Given, RowMisfit<
         Key, Loaded<Model, By, Rows, Of>, Of, Given, FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>
       >
     >>>,

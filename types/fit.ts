@@ -8,17 +8,30 @@ type Nothing = null | undefined
 type AnyFunction = (...args: never[]) => unknown
 type Listing<Item> = readonly Item[] | ReadonlySet<Item> | IterableIterator<Item>
 
-/** A value as a named entity sends it. */
-export type AsJson<Value> =
-  Value extends string | number | boolean | Nothing | AnyFunction ? Value
+/** A value as a named entity sends it. A `Kept` one is left as it is. */
+export type AsJson<Value, Kept = never> =
+  Value extends string | number | boolean | Nothing | AnyFunction | Kept ? Value
     : Value extends Date | bigint ? string
       : Value extends { toJSON (): infer Json } ? Json
         : Value extends readonly unknown[]
           ? number extends Value['length']
-            ? Array<AsJson<Value[number]>>
-            : { -readonly [Index in keyof Value]: AsJson<Value[Index]> }
-          : Value extends ReadonlySet<infer Item> ? Array<AsJson<Item>>
-            : Value extends object ? { [Key in keyof Value]: AsJson<Value[Key]> } : Value
+            ? Array<AsJson<Value[number], Kept>>
+            : { -readonly [Index in keyof Value]: AsJson<Value[Index], Kept> }
+          : Value extends ReadonlySet<infer Item> ? Array<AsJson<Item, Kept>>
+            : Value extends object ? { [Key in keyof Value]: AsJson<Value[Key], Kept> } : Value
+
+type Bit = 0 | 1 | 0n | 1n
+type BsonNumber = { readonly _bsontype: 'Long' | 'Decimal128' }
+type Convertible = Bit | BsonNumber
+
+/**
+ * A schema's type, widened by all that is converted to it whatever the value. Text and bigints are
+ * not numbers here, since they may have more digits than one can hold.
+ */
+type Widened<Json> = [NonNullable<Json>] extends [string]
+  ? string extends Json ? Json | number | Convertible : Json
+  : [NonNullable<Json>] extends [boolean] ? boolean extends Json ? Json | Bit : Json
+      : Json extends object ? { [Key in keyof Json]: Widened<Json[Key]> } : Json
 
 /** The model, or the list of models, that a presenter takes. A recursive one is not looked into. */
 export type InputOf<Of> =
@@ -33,7 +46,13 @@ type Explained<GivenKey, GivenValue, GivenOf> =
   [GivenKey, GivenValue, GivenOf] extends [infer Key extends string, infer Value, infer Of]
     ? IsNested<Of> extends true
       ? `'${Key}' is not what its nested entity presents${Where<Key, Value, InputOf<Of>>}`
-      : `'${Key}' does not fit its schema as JSON${Where<Key, AsJson<Value>, StaticOf<Of>>}`
+      : `'${Key}' does not fit its schema as JSON${
+        Where<Key, AsJson<Value, Convertible>, Widened<StaticOf<Of>>>}`
+    : never
+
+type ConversionMisfit<Key extends string, GivenValue, GivenOf> =
+  [GivenValue, GivenOf] extends [infer Value, infer Of]
+    ? [AsJson<Value, Convertible>] extends [Widened<StaticOf<Of>>] ? never : Explained<Key, Value, Of>
     : never
 
 type ValueMisfit<Key extends string, Value, Of> =
@@ -41,7 +60,7 @@ type ValueMisfit<Key extends string, Value, Of> =
     ? [Extract<Value, AnyFunction>] extends [never]
         ? IsNested<Of> extends true
           ? [Value] extends [InputOf<Of>] ? never : Explained<Key, Value, Of>
-          : [AsJson<Value>] extends [StaticOf<Of>] ? never : Explained<Key, Value, Of>
+          : [AsJson<Value>] extends [StaticOf<Of>] ? never : ConversionMisfit<Key, Value, Of>
         : `'${Key}' is a method: call it in the option value`
     : `'${Key}' is a promise: await it before presenting`
 

@@ -3,7 +3,7 @@ import type {
 } from './expose.js'
 import type { Field, OptionName } from './fields.js'
 import type { Checked, Misfit, OptionsMisfit } from './fit.js'
-import type { ByName, Loaded, LoadMisfit } from './load.js'
+import type { ByName, Loaded, LoadMisfit, MatchName } from './load.js'
 import type { RunOptions } from './presenter.js'
 import type { Presenting, Root } from './presenting.js'
 
@@ -43,10 +43,9 @@ type KeyMisfit<Model, Key extends string, Of, Value, Given, Flags, Applied exten
 
 // `By` tells of a `load`, since after a misspelt option `Given` is every name.
 type SourceMisfit<
-  Model, Key extends string, Of, Value, By extends string, Match extends string, Rows, Given, Flags,
-  Applied extends Changes
+  Model, Key extends string, Of, Value, By, Match, Rows, Given, Flags, Applied extends Changes
 > = [By] extends [never] ? KeyMisfit<Model, Key, Of, Value, Given, Flags, Applied>
-  : LoadMisfit<Model, By, Match, Rows, Given, Misfit<
+  : LoadMisfit<Model, By, Match, Rows, Of, Given, Misfit<
     Key, Formatted<Loaded<Model, By, Rows, Of>, Given, Applied>, Of, AllowsNull<Flags, Applied>
   >>
 
@@ -115,7 +114,7 @@ export interface NamedEntity<
     const Value extends Anything = never, const Result extends Anything = never,
     Given extends OptionName | 'load' = never, As extends string = never, Merge extends boolean = false,
     Nullable extends boolean = never, ExposeNull extends boolean = never, OptIn extends boolean = never,
-    By extends ByName<Model> = never, Match extends string = never, Rows = never
+    By extends ByName<Model> = never, const Match extends MatchName = never, Rows = never
   >(
     key: Checked<Key, NoInfer<OptionsMisfit<Record<Key, Of>, Options> | SourceMisfit<
       Model, Key, Of, Value, By, Match, Rows, Given,

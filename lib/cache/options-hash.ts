@@ -3,7 +3,7 @@
 import { randomUUID } from 'node:crypto'
 import { types } from 'node:util'
 import type { FastifyRequest } from 'fastify'
-import { perRoute, routeOf } from '../context/route.js'
+import { logOnce, perRoute, routeOf } from '../context/route.js'
 import { isAbandonedPromise } from '../core/values.js'
 import {
   sourcesOf, targetOf, targetsOf, type Condition, type Declaration
@@ -19,7 +19,6 @@ interface OptionReads {
   conditions: Condition[]
   /** The options that they name; `undefined` if a function may read any. */
   names: string[] | undefined
-  hasWarned?: boolean
 }
 
 /** Every entity reads these. */
@@ -57,10 +56,7 @@ export function isOptionsHashStable (
   const reads = readsOf(request)
   if (hasOwnEntity) reads.names = undefined
   if (optionsHashOf(request) === before) return true
-  if (!hasOwnEntity && !reads.hasWarned) {
-    request.log.warn({ code: 'FST_JSEND_NOT_CACHED' }, `${routeOf(request).label}: ${UNSTABLE}`)
-    reads.hasWarned = true
-  }
+  if (!hasOwnEntity) logOnce(request, 'FST_JSEND_NOT_CACHED', UNSTABLE)
   return false
 }
 

@@ -69,3 +69,13 @@ function lookUp ({ routeOptions, server }: FastifyRequest): Route {
 export function perRoute<Value> (compute: (request: FastifyRequest) => Value): typeof compute {
   return request => getOrInsert(routeOf(request).memos, compute, () => compute(request)) as Value
 }
+
+/** The messages that a route has logged. They come from its declaration, and so are few. */
+const loggedBy = perRoute(() => new Set<string>())
+
+/** Logs a warning, unless this request's route has logged the same one before. */
+export function logOnce (request: FastifyRequest, code: string, message: string): void {
+  if (loggedBy(request).has(message)) return
+  loggedBy(request).add(message)
+  request.log.warn({ code }, `${routeOf(request).label}: ${message}`)
+}

@@ -1,6 +1,7 @@
 // Errors in the data that an app presents, and the checks that raise them.
 import { types } from 'node:util'
 import { CannotPresent } from './error-codes.js'
+import { hasKey } from './values.js'
 
 export const MAX_DEPTH = 100
 
@@ -62,10 +63,19 @@ function partsOf (value: object): Iterable<unknown> {
   return Object.keys(value).map(key => Object.getOwnPropertyDescriptor(value, key)!.value)
 }
 
-/** For a model that is no object: mostly an id, where a relation was not loaded. */
+/** For a model that lacks a key, or is no object. It may be the id of a relation that was not loaded. */
 export function assertHasKey (model: unknown, key: string): void {
-  if (typeof model === 'function' || Object.hasOwn(model as {}, key)) return
-  throw new DataError(`it is a ${typeof model}, and its entity reads the key '${key}'. Is it loaded?`)
+  const kind = kindOfId(model)
+  if (kind === undefined || Object.hasOwn(model as {}, key)) return
+  throw new DataError(`it is ${kind}, and its entity reads the key '${key}'. Is it loaded?`)
+}
+
+function kindOfId (value: unknown): string | undefined {
+  if (!hasKey(value, '_bsontype')) {
+    if (ArrayBuffer.isView(value)) return 'bytes'
+    return typeof value === 'object' || typeof value === 'function' ? undefined : `a ${typeof value}`
+  }
+  return `a BSON ${value._bsontype}`
 }
 
 /** A Set, or an iterator such as `map.values()`, as an array. Any other value as it is. */

@@ -4,13 +4,13 @@ import { aString, checkOptions, type OptionRules } from '../core/check-options.j
 import { toPresentError } from '../core/data-error.js'
 import { kDeclaredCode, kFailDeclaration } from '../core/symbols.js'
 import { isObject } from '../core/values.js'
-import { NO_BRANCH, onceWarning } from '../core/warnings.js'
+import { DOUBTS, warn } from '../core/warnings.js'
 import { invalidArgument } from '../envelope/values.js'
 import { JSendFail } from '../errors/classes.js'
 import { isErrorStatus } from '../http/semantics.js'
 import { explainBypass, warnOfBypass } from '../present/bypass.js'
 import { holdsEntity } from '../present/presentable.js'
-import { filterFor } from '../schema/filter/index.js'
+import { filterFor, type Doubt } from '../schema/filter/index.js'
 import { isJsonSchema, type SchemaNode } from '../schema/node.js'
 import { embeddable, fromStandardSchema } from '../schema/standard-schema.js'
 
@@ -49,7 +49,12 @@ export function defineFail<
   const { statusCode = 400, description } = options
   const own = embeddable(schemaOf(options.data) ?? { type: 'object', properties: {} })
   const filter = filterFor(own)
-  const warnOnce = onceWarning('FST_JSEND_NO_BRANCH', `The failure ${code} ${NO_BRANCH}`)
+  const warned = new Set<Doubt>()
+
+  function warnOnce (doubt: Doubt): void {
+    if (!warned.has(doubt)) warn(DOUBTS[doubt].code, `The failure ${code} ${DOUBTS[doubt].text}`)
+    warned.add(doubt)
+  }
 
   function dataOf (fields: unknown): object {
     try {

@@ -66,9 +66,9 @@ export class Budget {
     return rows
   }
 
-  /** For a place in the output that waits for its rows, until `settlePending`. */
-  addPending (): void {
-    this.#spend(FOR_A_PENDING_RELATION)
+  /** For the keys of a place in the output that waits for its rows, until `settlePending`. */
+  addPending (keys: number): void {
+    this.#spend(keys * FOR_A_PENDING_RELATION)
   }
 
   settlePending (count: number): void {

@@ -3,19 +3,21 @@ import {
   asArray, assertHasKey, assertSettled, atPath, MAX_DEPTH, spreadIfList, TooDeep
 } from '../core/data-error.js'
 import { explainBypass } from '../present/bypass.js'
+import { looksLikeDateTime } from '../schema/filter/dates.js'
 import { filterFor } from '../schema/filter/index.js'
+import type { ScalarType } from '../schema/filter/resolved-schema.js'
 import {
   isLoaded, isOptIn, sourcesOf, targetsOf, type Declaration, type Field, type Source, type Target,
   type Union
 } from './declaration.js'
 import { defer, PendingRelation, refuseUnawaited, type Relation } from './loader.js'
 import { resolveFields } from './resolve.js'
-import {
-  budgetOf, memberFor, refusalOf, refusingCycles, warningOfNull, warningOfUnion, type Compiled,
-  type PresentModel
-} from './runtime.js'
+import { budgetOf, memberFor, refusingCycles, type Compiled, type PresentModel } from './runtime.js'
 import { refuseBadInclude } from './selection.js'
 import { presenceTest } from './versions.js'
+import {
+  refusalOf, warningOfDoubt, warningOfNull, warningOfNullMerge, warningsOfLoad
+} from './warnings.js'
 
 /**
  * Writes the functions that present an entity: straight-line code, as one would by hand.
@@ -137,7 +139,7 @@ class FieldWriter {
     const sources = sourcesOf(field)
     const loadedAt = sources.findIndex(source => source.load)
     const source = sources.at(loadedAt)!
-    const model = this.#modelOf(sources.slice(0, loadedAt), root)
+    const model = this.#modelOf(field, sources.slice(0, loadedAt), root)
     const body = loadedAt === -1
       ? `${this.#read(source, model, variable)}\n${this.#present(field, variable)}`
       : `${variable} = ${this.#defer(field, loadedAt, model, others)}`
@@ -153,7 +155,7 @@ class FieldWriter {
   }
 
   /** The variable of a merged model. It is read once, ahead of all its fields. */
-  #modelOf (sources: Source[], root: string): string {
+  #modelOf (field: Field, sources: Source[], root: string): string {
     return sources.reduce((parent, source) => {
       const known = this.#merged.get(parent) ?? []
       if (known.includes(source)) return `${parent}_${known.indexOf(source)}`
@@ -162,7 +164,8 @@ class FieldWriter {
       const applies = conditionTest(source, parent, this.unit.refer)
       this.lines.push(
         `let ${model} = null`,
-        `if (${applies}) { ${this.#read(source, parent, model)} }`,
+        `if (${applies}) {`,
+        this.#read(source, parent, model), this.#whenMergeIsNull(field, source, model), '}',
         this.#refusingPromise(source.key, model)
       )
       this.#mergedKeys.set(model, source.key)
@@ -172,12 +175,14 @@ class FieldWriter {
 
   #read (source: Source, model: string, into: string): string {
     const { refer } = this.unit
-    const reading = assign(source, readValue(source, model, refer), into, refer)
-    if (source.value) return reading
+    const value = readValue(source, model, refer)
+    if (source.value) return assign(source, value, into, refer)
     const check = `${refer(assertHasKey)}(${model}, ${literal(source.key)})`
     const mergedKey = this.#mergedKeys.get(model)
     const named = mergedKey === undefined ? check : this.#naming(mergedKey, model, check)
-    return `if (typeof ${model} !== 'object') { ${named} }\n${reading}`
+    return `${into} = ${value}
+      if (${into} === undefined || typeof ${model} !== 'object') { ${named} }
+      ${assign(source, into, into, refer)}`
   }
 
   /** Code that leaves a relation pending. The rest of the field's work runs on what is loaded. */
@@ -192,6 +197,7 @@ class FieldWriter {
     writer.lines.push('let value', assign(source, loaded, isMerged ? 'row' : 'value', refer))
     if (isMerged) {
       const rest = { ...field, mergedFrom: field.mergedFrom.slice(loadedAt + 1) }
+      writer.lines.push(this.#whenMergeIsNull(field, source, 'row'))
       const own = writer.#branch(rest, 'row', 'value', others)
       const branches = [own, ...writer.#branches(others, 'value')]
       writer.lines.push(branches.join(' else '))
@@ -199,8 +205,13 @@ class FieldWriter {
       writer.lines.push(writer.#present(field, 'value'))
     }
 
-    const relation: Omit<Relation, 'fill'> =
-      { load: source.load!, owner: declaration.name ?? 'entity', name: field.name, isList }
+    const relation: Omit<Relation, 'fill'> = {
+      load: source.load!,
+      owner: declaration.name ?? 'entity',
+      name: field.name,
+      isList,
+      warnings: warningsOfLoad(declaration, source)
+    }
     setUp.push(`${refer(relation)}.fill = function (row, model, options, run, depth, selection) {
       ${writer.lines.join('\n')}
       return value
@@ -245,12 +256,16 @@ class FieldWriter {
     if (!this.#enforcesSchema(field)) return this.#refusingPromise(field.name, variable)
     const filter = filterFor(field.type as TSchema)
     if (filter.isNever) return `${variable} = undefined`
-    const onNoBranch = refer(warningOfUnion(declaration, field))
-    const filtering = `${variable} = ${refer(filter)}.apply(${variable}, ${onNoBranch}, run)`
-    // Under a scalar's schema, only an object or a bigint needs any work.
-    const isScalar = /^(?:string|number|integer|boolean)$/.test((field.type as TSchema).type)
-    const isDue = isScalar ? `${objectTest(variable)} || typeof ${variable} === 'bigint'` : 'true'
-    return `if (${isDue}) { ${this.#naming(field.name, variable, filtering)} }`
+    const onDoubt = refer(warningOfDoubt(declaration, field))
+    const filtering = (value: string): string =>
+      `${variable} = ${refer(filter)}.apply(${value}, ${onDoubt}, run)`
+    // NaN and an invalid Date have only now become null.
+    const defaulting = field.default == null
+      ? ''
+      : `if (${variable} === null) ${filtering(`${refer(copier(field.default))}()`)}`
+    const converting = this.#naming(field.name, variable, `${filtering(variable)}\n${defaulting}`)
+    const fits = fitsTest(filter.scalarType, variable, refer)
+    return `if (!(${fits}) && ${variable} !== null) ${converting}`
   }
 
   #whenNull (field: Field, variable: string): string {
@@ -259,6 +274,15 @@ class FieldWriter {
     const isAllowed = nullable || !this.#enforcesSchema(field) ||
       (typeof type !== 'function' && filterFor(type).allowsNull)
     return isAllowed ? '' : `${this.unit.refer(warningOfNull(this.unit.declaration, field))}(run)`
+  }
+
+  /** The schema requires what is merged from a model, unless that has a condition or may be null. */
+  #whenMergeIsNull (field: Field, source: Source, model: string): string {
+    const { conditions, optIn, nullable, omitsNull } = source
+    const mayBeAbsent = conditions.length > 0 || optIn || nullable || omitsNull
+    if (mayBeAbsent || !this.#enforcesSchema(field)) return ''
+    const { declaration, refer } = this.unit
+    return `if (${model} === null) ${refer(warningOfNullMerge(declaration, source))}(run)`
   }
 
   #enforcesSchema (field: Field): boolean {
@@ -314,6 +338,19 @@ function assignment ({ name, variable }: OutputKey): string {
 
 function objectTest (variable: string): string {
   return `typeof ${variable} === 'object' && ${variable} !== null`
+}
+
+/** Code for whether a value surely has its type already, as most do. */
+function fitsTest (target: ScalarType | undefined, variable: string, refer: PassIn): string {
+  if (target === undefined) return 'false'
+  const { type, format, pattern } = target
+  if (type === 'integer') return `Number.isInteger(${variable})`
+  if (type === 'number') return `Number.isFinite(${variable})`
+  const hasType = `typeof ${variable} === '${type}'`
+  if (format === undefined) return hasType
+  if (format === 'date') return `${hasType} && ${variable}.length === 10`
+  const isInUtc = pattern ? ` && ${variable}.endsWith('Z')` : ''
+  return `${hasType} && ${refer(looksLikeDateTime)}(${variable})${isInUtc}`
 }
 
 /** Code for whether a source applies to a model. */

@@ -27,8 +27,9 @@ export interface VersionChange {
 
 /** How a field is fetched for many models at once. */
 export interface Load {
-  by: string
-  match: string
+  /** A list in both is a composite key. */
+  by: string | string[]
+  match: string | string[]
   rows (keys: unknown[], options: PresentOptions): unknown
 }
 

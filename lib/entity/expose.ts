@@ -55,11 +55,12 @@ export const SHARED_RULES: Record<string, OptionRule> = {
 const aLoad: OptionRule = { expected: 'an object', test: isObject, refusesUndefined: true }
 const RULES = { ...SHARED_RULES, as: aString, value: aFunction, merge: aBoolean, load: aLoad }
 
-const LOAD_RULES = {
-  by: { ...aString, required: true },
-  match: { ...aString, required: true },
-  rows: { ...aFunction, required: true }
+const aKey: OptionRule = {
+  expected: 'a string, or a list of them',
+  test: value => [value].flat().length > 0 && [value].flat().every(aString.test),
+  required: true
 }
+const LOAD_RULES = { by: aKey, match: aKey, rows: { ...aFunction, required: true } }
 
 /** The fields that one `expose` adds: one, or with `merge` those of the nested entity. */
 export function fieldsOf (
@@ -110,7 +111,11 @@ export function fieldsOf (
 function loadOf ({ load, value }: ExposeOptions, owner: string): Load | undefined {
   if (load === undefined) return undefined
   checkOptions(`${owner}, load`, load, LOAD_RULES)
-  if (value === undefined) return { ...load }
+  const [by, match] = [load.by, load.match].map(keys => Array.isArray(keys) ? [...keys] : keys)
+  if (typeof by !== typeof match || [by].flat().length !== [match].flat().length) {
+    throw new InvalidEntity(owner, '`by` and `match` must each be one key, or lists of the same length')
+  }
+  if (value === undefined) return { ...load, by: by!, match: match! }
   throw new InvalidEntity(owner, '`load` gives the value, so there can be no `value`: use `formatWith`')
 }
 

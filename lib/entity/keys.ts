@@ -129,3 +129,22 @@ function ownTextOf (key: LibraryKey, exact: string): string | undefined {
   const bytes = Buffer.from(exact, 'hex')
   return isUtf8(bytes) ? bytes.toString() : undefined
 }
+
+/** A map by composite keys, each part of which is compared as a `KeyMap` compares a key. */
+export class TupleMap<Value> {
+  /** By the first part, a map by the second, and so on. The last holds the values. */
+  readonly #root = new KeyMap<unknown>()
+
+  getOrAdd (key: unknown, make: (key: unknown) => Value): Value {
+    const parts = key as unknown[]
+    const add = (map: unknown, part: unknown, index: number): unknown => (map as KeyMap<unknown>)
+      .getOrAdd(part, () => index === parts.length - 1 ? make(key) : new KeyMap())
+    return parts.reduce(add, this.#root) as Value
+  }
+
+  find (key: unknown): Value | undefined {
+    const step = (map: unknown, part: unknown): unknown =>
+      (map as KeyMap<unknown> | undefined)?.find(part)
+    return (key as unknown[]).reduce(step, this.#root) as Value | undefined
+  }
+}

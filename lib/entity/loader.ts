@@ -5,11 +5,13 @@ import {
 import { CannotPresent } from '../core/error-codes.js'
 import { isObject, show } from '../core/values.js'
 import type { Loading, PresentOptions } from '../present/presentable.js'
+import { isTimestamp } from '../schema/filter/dates.js'
 import { OverBudget, type Budget } from './budget.js'
 import type { Declaration, Load } from './declaration.js'
-import { BadKey, KeyMap } from './keys.js'
+import { BadKey, KeyMap, TupleMap } from './keys.js'
 import { budgetOf, type Run } from './runtime.js'
 import type { Selection } from './selection.js'
+import type { LoadWarnings } from './warnings.js'
 
 const TOO_DEEP = `it is loaded deeper than ${MAX_DEPTH} levels. ` +
   'If relations lead back to each other, make one of them optIn'
@@ -28,20 +30,37 @@ export function defer (
   selection?: Selection
 ): unknown {
   const { load, isList, fill } = relation
-  if (typeof holder !== 'object') assertHasKey(holder, load.by)
-  const key = (holder as Record<string, unknown>)[load.by]
+  const key = typeof load.by === 'string' ? keyIn(holder, load.by) : tupleIn(holder, load.by)
   if (depth >= MAX_DEPTH) throw relationError(relation, TOO_DEEP)
   if (key == null) return fill(isList ? [] : null, model, options, run, depth, selection)
 
+  const ids = isList && typeof key === 'object' && typeof load.by === 'string' ? idsIn(key) : undefined
   const budget = budgetOf(run)
+  const loader = (run.deferred!.loading ??= new Loader(budget)) as Loader
   try {
-    budget.addPending()
+    loader.reserve(ids === undefined ? 1 : 1 + ids.length)
   } catch (error) {
     throw atPath(error, relation.name, holder)
   }
-  const loader = (run.deferred!.loading ??= new Loader(budget)) as Loader
-  const loaded = loader.batchFor(relation, options).rowsFor(key)
+  const batch = loader.batchFor(relation, options, run)
+  const loaded = ids?.filter(id => id != null).map(id => batch.rowsFor(id)) ?? batch.rowsFor(key)
   return loader.add(new PendingRelation(relation, loaded, model, options, run, depth, selection))
+}
+
+function keyIn (holder: unknown, name: string): unknown {
+  const key = (holder as Record<string, unknown>)[name]
+  if (key === undefined || typeof holder !== 'object') assertHasKey(holder, name)
+  return key
+}
+
+/** As in SQL, a null in any part of a composite key means that there is no key. */
+function tupleIn (holder: unknown, names: string[]): unknown[] | null {
+  const parts = names.map(name => keyIn(holder, name))
+  return parts.some(part => part == null) ? null : parts
+}
+
+function idsIn (key: object): unknown[] | undefined {
+  return Array.isArray(key) ? key : key instanceof Set ? [...key] : undefined
 }
 
 /**
@@ -51,12 +70,19 @@ export function defer (
 class Loader implements Loading {
   #pending: PendingRelation[] = []
   #batches = new Map<Load, Batch>()
+  #reserved = 0
 
   constructor (private readonly budget: Budget) {}
 
-  batchFor (relation: Relation, options: PresentOptions): Batch {
+  /** Before a relation with so many keys is left pending. */
+  reserve (keys: number): void {
+    this.budget.addPending(keys)
+    this.#reserved += keys
+  }
+
+  batchFor (relation: Relation, options: PresentOptions, run: Run): Batch {
     let batch = this.#batches.get(relation.load)
-    if (batch === undefined) this.#batches.set(relation.load, batch = new Batch(relation, options))
+    if (batch === undefined) this.#batches.set(relation.load, batch = new Batch(relation, options, run))
     return batch
   }
 
@@ -83,30 +109,42 @@ class Loader implements Loading {
 
   #fillLevel (): void {
     const level = this.#pending
+    const reserved = this.#reserved
     this.#pending = []
     this.#batches = new Map()
+    this.#reserved = 0
     for (let index = 0; index < level.length; index++) {
       const pending = level[index]!
-      const { relation, loaded: { rows } } = pending
-      const { isList, owner } = relation
       try {
-        // The fields that are merged from one row are each pending, and follow each other.
-        if (rows !== undefined && !pending.sharesRowWith(level[index - 1])) this.#count(pending, rows)
-        pending.fill(isList ? rows ?? [] : rows?.[0] ?? null)
+        pending.fill(this.#rowsOf(pending, level[index - 1]))
       } catch (error) {
         // Where the model stands in the answer is not kept, so the path starts at its entity.
-        const allRows = new Set(level.map(({ loaded }) => loaded.rows))
-        throw toPresentError(atPath(error, owner, pending.loaded), allRows)
+        const allRows = new Set(level.map(({ loaded }) => loaded))
+        throw toPresentError(atPath(error, pending.relation.owner, pending.loaded), allRows)
       }
     }
-    this.budget.settlePending(level.length)
+    this.budget.settlePending(reserved)
   }
 
-  #count ({ relation }: PendingRelation, rows: unknown[]): void {
+  /** The row or the rows of a relation, counted before they are joined or presented. */
+  #rowsOf (pending: PendingRelation, previous: PendingRelation | undefined): unknown {
+    const { relation, loaded } = pending
+    if (Array.isArray(loaded)) {
+      this.#count(pending, loaded.reduce((sum, { rows }) => sum + (rows?.length ?? 0), 0))
+      return loaded.flatMap(({ rows }) => rows ?? [])
+    }
+    const { rows } = loaded
+    if (rows === undefined) return relation.isList ? [] : null
+    // The fields that are merged from one row are each pending, and follow each other.
+    if (!pending.sharesRowWith(previous)) this.#count(pending, relation.isList ? rows.length : 1)
+    return relation.isList ? rows : rows[0]
+  }
+
+  #count ({ relation, loaded }: PendingRelation, rows: number): void {
     try {
-      this.budget.addRows(relation.isList ? rows.length : 1)
+      this.budget.addRows(rows)
     } catch (error) {
-      throw atPath(error, relation.name, rows)
+      throw atPath(error, relation.name, loaded)
     }
   }
 }
@@ -125,6 +163,7 @@ export interface Relation {
   /** The name in the output. */
   name: string
   isList: boolean
+  warnings: LoadWarnings
   fill: Fill
 }
 
@@ -149,7 +188,8 @@ export class PendingRelation {
 
   constructor (
     readonly relation: Relation,
-    readonly loaded: LoadedRows,
+    /** For a list of ids, those of each. */
+    readonly loaded: LoadedRows | LoadedRows[],
     private readonly model: unknown,
     private readonly options: PresentOptions,
     private readonly run: Run,
@@ -184,12 +224,17 @@ const NOT_ROWS =
 
 /** The keys that one `load` is asked for at one level, and then their rows. */
 class Batch {
-  readonly #rowsByKey = new KeyMap<LoadedRows>()
+  readonly #rowsByKey: KeyMap<LoadedRows> | TupleMap<LoadedRows>
   /** Each key as the first model had it. */
   readonly #keys: unknown[] = []
   readonly #addKey = (key: unknown): LoadedRows => new LoadedRows(this.#keys.push(key) - 1)
 
-  constructor (private readonly relation: Relation, private readonly options: PresentOptions) {}
+  constructor (
+    private readonly relation: Relation, private readonly options: PresentOptions,
+    private readonly run: Run
+  ) {
+    this.#rowsByKey = typeof relation.load.by === 'string' ? new KeyMap() : new TupleMap()
+  }
 
   rowsFor (key: unknown): LoadedRows {
     try {
@@ -213,22 +258,30 @@ class Batch {
         throw this.#explain(error, 'match')
       }
     }
+    const isUnmatched = (key: unknown): boolean => hasTime(key) && !this.#rowsByKey.find(key)?.rows
+    if (!isStopped() && this.#keys.some(isUnmatched)) this.relation.warnings.unmatchedDate(this.run)
   }
 
   #assign (row: unknown, start: number): void {
     // A lookup such as `ids.map(id => byId.get(id))` gives `undefined` for a key with no row.
     if (row == null) return
+    if (row instanceof Promise || Array.isArray(row)) throw this.#fault(NOT_ROWS)
     const { match } = this.relation.load
-    if (row instanceof Promise || Array.isArray(row)) {
-      throw this.#fault(NOT_ROWS)
-    }
-    const key = isObject(row) ? row[match] : undefined
-    if (key === undefined) throw this.#fault(`a row has no ${show(match)}, which is its \`match\``)
-    const loaded = key === null ? undefined : this.#rowsByKey.find(key)
+    const key =
+      typeof match === 'string' ? this.#keyIn(row, match) : match.map(name => this.#keyIn(row, name))
+    const isNull = typeof match === 'string' ? key === null : (key as unknown[]).includes(null)
+    const loaded = isNull ? undefined : this.#rowsByKey.find(key)
+    if (loaded === undefined) return this.relation.warnings.unmatchedRow(this.run)
     // A function may give more rows than it was asked for, and another call may give them again.
-    if (loaded === undefined || loaded.index < start || loaded.index >= start + MAX_KEYS_A_CALL) return
+    if (loaded.index < start || loaded.index >= start + MAX_KEYS_A_CALL) return
     if (loaded.rows === undefined) loaded.rows = [row]
     else loaded.rows.push(row)
+  }
+
+  #keyIn (row: unknown, name: string): unknown {
+    const key = isObject(row) ? row[name] : undefined
+    if (key === undefined) throw this.#fault(`a row has no ${show(name)}, which is its \`match\``)
+    return key
   }
 
   #explain (error: unknown, option: 'by' | 'match'): unknown {
@@ -240,4 +293,10 @@ class Batch {
   #fault (why: string): Error {
     return relationError(this.relation, why)
   }
+}
+
+/** Whether a key has a Date in it that is no mere day. */
+function hasTime (key: unknown): boolean {
+  if (typeof key !== 'object') return false
+  return Array.isArray(key) ? key.some(hasTime) : isTimestamp(key)
 }

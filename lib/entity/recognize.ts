@@ -37,7 +37,7 @@ function verdictByKeys (data: Data, declaration: Declaration, context: Recogniti
   return hasKeys && hasMoreThan(data, fields.filter(isSentAsItIs)) ? 'model' : 'other'
 }
 
-function keyOf (field: Field): string | [] {
+function keyOf (field: Field): string | string[] {
   const { key, load, value } = sourcesOf(field)[0]!
   return load?.by ?? (value ? [] : key)
 }

@@ -47,9 +47,9 @@ export function resolveFieldsIn (declaration: Declaration, version?: ApiVersion)
 function resolveField (name: string, candidates: Field[]): ResolvedField {
   const last = candidates.findIndex(alwaysApplies)
   const usable = last === -1 ? candidates : candidates.slice(0, last + 1)
-  const isRequired = last !== -1 && !usable.some(field => field.omitsNull)
-  const isCertain = !candidates.every(isConditional) &&
-    !candidates.some(field => field.omitsNull || isNever(field.type))
+  const mayBeLeftOut = (field: Field): boolean => field.omitsNull || isNever(field.type)
+  const isRequired = last !== -1 && !usable.some(mayBeLeftOut)
+  const isCertain = !candidates.every(isConditional) && !candidates.some(mayBeLeftOut)
   return {
     name,
     candidates,

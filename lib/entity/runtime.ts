@@ -1,14 +1,10 @@
 // What an entity's generated code calls while it runs.
-import type { FastifyRequest } from 'fastify'
-import { perRoute, routeOf } from '../context/route.js'
-import { scopeSettings } from '../context/settings.js'
 import { assertHasKey, assertSettled, DataError, TooDeep } from '../core/data-error.js'
 import { show } from '../core/values.js'
-import { NO_BRANCH, onceWarning } from '../core/warnings.js'
 import type { ApiVersion } from '../present/api-version.js'
 import type { Deferred, PresentContext, PresentOptions } from '../present/presentable.js'
 import { Budget } from './budget.js'
-import type { Declaration, Field, Union } from './declaration.js'
+import type { Declaration, Union } from './declaration.js'
 import type { Selection } from './selection.js'
 
 /** What one call hands down to every level. */
@@ -102,62 +98,4 @@ export function memberFor (
   const source = typeof by === 'string' ? `its '${by}' is` : 'the function gave'
   const got = isTag || tag == null ? show(tag) : `of type ${typeof tag}`
   throw new DataError(`${source} ${got}, and oneOf has only ${[...members.keys()].map(show).join(', ')}`)
-}
-
-// What presenting says of data that it sends all the same. No warning holds a value.
-
-type Warn = (run: Run) => void
-
-/** The messages that a route has logged. There are no more than it has fields. */
-const loggedBy = perRoute(() => new Set<string>())
-
-export function warningOfNull (declaration: Declaration, field: Field): Warn {
-  const { load } = field
-  const cause = load ? `No row's '${load.match}' equals the model's '${load.by}'. Mend that` : 'Load it'
-  const message = `${nameOf(declaration, field)} is null or missing, and is sent as null, which its ` +
-    `schema does not allow. ${cause}, or give it nullable: true, a default, or exposeNull: false to ` +
-    'make it optional'
-  return oncePerRun(request => {
-    // `checkOutput` refuses the answer, and says so itself.
-    if (request === undefined || (isChecked(request) && routeOf(request).endpoint)) return
-    logOnce(request, 'FST_JSEND_UNEXPECTED_NULL', message)
-  })
-}
-
-export function warningOfUnion (declaration: Declaration, field: Field): Warn {
-  const message = `${nameOf(declaration, field)} ${NO_BRANCH}`
-  const warnOnce = onceWarning('FST_JSEND_NO_BRANCH', message)
-  return oncePerRun(request => request ? logOnce(request, 'FST_JSEND_NO_BRANCH', message) : warnOnce())
-}
-
-/** Under `checkOutput`, the warning that a field's declaration got becomes an error. */
-export function refusalOf (why: string): Warn {
-  return oncePerRun(request => {
-    if (request !== undefined && isChecked(request)) throw new DataError(why)
-  })
-}
-
-function nameOf ({ name }: Declaration, field: Field): string {
-  return `The field '${field.name}' of ${name ?? 'an entity'}`
-}
-
-/** A list may have the same fault in every row. */
-function oncePerRun (act: (request: FastifyRequest | undefined) => void): Warn {
-  return run => {
-    if (run.warned?.has(act)) return
-    (run.warned ??= new Set()).add(act)
-    const request = run.one.request as FastifyRequest | undefined
-    // The caller of `represent` may pass anything under that name.
-    act(request?.server === undefined ? undefined : request)
-  }
-}
-
-function logOnce (request: FastifyRequest, code: string, message: string): void {
-  if (loggedBy(request).has(message)) return
-  loggedBy(request).add(message)
-  request.log.warn({ code }, `${routeOf(request).label}: ${message}`)
-}
-
-function isChecked ({ server }: FastifyRequest): boolean {
-  return scopeSettings(server)?.checksOutput === true
 }

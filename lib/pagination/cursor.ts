@@ -1,11 +1,13 @@
 // A cursor's text. Clients hold cursors, so every released format must stay decodable.
 import { LRUCache } from 'lru-cache'
 import { getOrInsert } from '../core/collections.js'
-import { toPresentError } from '../core/data-error.js'
+import { abandonPromises, DataError } from '../core/data-error.js'
 import { CannotPage, InvalidOption } from '../core/error-codes.js'
 import { isObject, show } from '../core/values.js'
 import { newValidator } from '../schema/ajv.js'
+import { isTimestamp } from '../schema/filter/dates.js'
 import { filterFor } from '../schema/filter/index.js'
+import { isExactly } from '../schema/filter/scalars.js'
 import { mapSchema, type SchemaNode } from '../schema/node.js'
 import { normalize } from '../schema/normalize.js'
 import { regExpsOf } from '../schema/patterns.js'
@@ -16,6 +18,8 @@ const MAX_POSITION_LENGTH = 4096
 
 // The largest number below 2 ** 63. A database answers an integer past its range with an error.
 const LARGEST_INTEGER = 2 ** 63 - 1024
+
+const NOT_FINITE = 'holds a number that is not finite, or an invalid date'
 
 /** Where a page lies from a position. `from` and `through` include the row at that position. */
 type Side = 'after' | 'before' | 'from' | 'through'
@@ -36,6 +40,8 @@ export interface CursorCodec {
   positionOf (row: unknown): object
   /** Whether a row is at this position. False if it fails `by`, the schema of the sort columns. */
   isAt (row: unknown, position: object): boolean
+  /** The columns of a row that are timestamps, given as Dates. */
+  datesIn (row: unknown): string[]
   /** `undefined` for anything that this list could not have given. */
   decode (text: string): Cursor | undefined
 }
@@ -79,20 +85,20 @@ function compile (by: SchemaNode): CursorCodec {
       regExps.every(([source, flags]) => new RegExp(source, flags).test(text))
   })
   const fits = validator.compile(schema)
-  const filter = filterFor({ ...schema, additionalProperties: false })
+  // The first leaves a timestamp's text alone. SQLite compares that as text, so it must not change.
+  const filters = [schema, by].map(own => filterFor({ ...own, additionalProperties: false }))
+
+  function columnsOf (row: unknown): unknown {
+    for (const filter of filters) {
+      const columns = refusingLoss(row, withColumnErrors(() => filter.apply(row)))
+      if (fits(columns)) return columns
+    }
+    const why = validator.errorsText(fits.errors, { dataVar: 'row' })
+    throw new CannotPage(`the page's first or last row does not fit \`by\`: ${why}`)
+  }
 
   function textOf (row: unknown): string {
-    let columns: unknown
-    try {
-      columns = filter.apply(row)
-    } catch (error) {
-      throw toPresentError(error, row)
-    }
-    if (!fits(columns)) {
-      const why = validator.errorsText(fits.errors, { dataVar: 'row' })
-      throw new CannotPage(`the page's first or last row does not fit \`by\`: ${why}`)
-    }
-    const text = write(columns)
+    const text = write(columnsOf(row))
     if (text.length <= MAX_POSITION_LENGTH) return text
     throw new CannotPage(`the columns of \`by\` make a cursor of over ${MAX_POSITION_LENGTH} characters`)
   }
@@ -111,6 +117,7 @@ function compile (by: SchemaNode): CursorCodec {
       if (position !== undefined) return position
       throw new CannotPage('a column of `by` holds a NUL')
     },
+    datesIn: row => Object.keys(by.properties!).filter(name => isTimestamp(Object(row)[name])),
     isAt: (row, position) => tryOrUndefined(() => textOf(row)) === write(position),
     decode (text) {
       const side = SIDES.get(text.charAt(0)) ?? 'after'
@@ -120,14 +127,35 @@ function compile (by: SchemaNode): CursorCodec {
   }
 }
 
-function write (columns: unknown): string {
-  return Buffer.from(JSON.stringify(columns, refuseNotFinite)).toString('base64url')
+function withColumnErrors (filter: () => unknown): unknown {
+  try {
+    return filter()
+  } catch (error) {
+    if (!(error instanceof DataError)) throw error
+    abandonPromises(error.steps.map(({ value }) => value))
+    const column = error.steps.map(({ key }) => key).join('.')
+    throw columnError(column, `cannot stand in a cursor: ${error.message}`)
+  }
 }
 
-/** JSON would write null, which in a nullable column is another place in the list. */
-function refuseNotFinite (_key: string, value: unknown): unknown {
-  if (typeof value !== 'number' || Number.isFinite(value)) return value
-  throw new CannotPage('a column of `by` holds a number that is not finite')
+/** A null in place of NaN, or a rounded number, would be another place in the list. */
+function refusingLoss (row: unknown, columns: unknown): unknown {
+  for (const [name, value] of Object.entries(Object(columns))) {
+    const given = Object(row)[name]
+    if (value === null && given != null) throw columnError(name, NOT_FINITE)
+    if (typeof value === 'number' && !isExactly(value, String(given))) {
+      throw columnError(name, 'has more digits than a number can hold. Give it a string schema')
+    }
+  }
+  return columns
+}
+
+function columnError (name: string, why: string): Error {
+  return new CannotPage(`${name === '' ? 'a row' : `the column '${name}' of \`by\``} ${why}`)
+}
+
+function write (columns: unknown): string {
+  return Buffer.from(JSON.stringify(columns)).toString('base64url')
 }
 
 /** Postgres would answer a NUL with an error. */

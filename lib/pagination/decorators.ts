@@ -1,7 +1,9 @@
 // `reply.paginate` and `reply.paginateByCursor`: they load a page's rows, and set its headers.
 import type { FastifyReply } from 'fastify'
 import type { CursorPaging, CursorSource, PageSource, Paging } from '../../types/pagination.js'
+import { logOnce } from '../context/route.js'
 import { aFunction, checkOptions } from '../core/check-options.js'
+import { DATE_AS_KEY } from '../core/warnings.js'
 import { invalidArgument } from '../envelope/values.js'
 import { exposeToBrowsers } from '../http/negotiation.js'
 import { CursorPager } from './cursor-page.js'
@@ -44,6 +46,10 @@ export async function paginateByCursor (
   const allowsBackward = source.loadBefore !== undefined
   const { perPage, cursor } = readCursorQuery(reply.request, limits, codec, allowsBackward)
   const { rows, next, prev } = await new CursorPager(source, codec, perPage).load(cursor)
+  for (const name of codec.datesIn(rows.at(-1))) {
+    const message = `The cursor's column '${name}' is a Date, so rows may be skipped or repeated`
+    logOnce(reply.request, 'FST_JSEND_DATE_AS_KEY', `${message}. ${DATE_AS_KEY}`)
+  }
   const paging: AnyCursorPaging = { per_page: perPage, next_cursor: next ? encodeCursor(next) : null }
   if (allowsBackward) paging.prev_cursor = prev ? encodeCursor(prev) : null
   setCursorHeaders(reply, paging)

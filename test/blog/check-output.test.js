@@ -3,13 +3,13 @@ import { MASKED } from '../helpers.js'
 import { start } from '../processes.js'
 import { BLOG_ENV, BLOG_FLAGS } from './blog.js'
 
-// No compiler sees what a JSON column holds: here, a number where the document promises text.
+// No compiler sees what a JSON column holds: here, a boolean where the document promises text.
 const PROGRAM = `
   import { buildApp } from './examples/blog/app.ts'
   import { activity } from './examples/blog/db.ts'
 
   const app = await buildApp({ logger: { level: 'error' } })
-  const event = { kind: 'renamed', from: 1984, to: 'Post 1' }
+  const event = { kind: 'renamed', from: false, to: 'Post 1' }
   await app.posts.db.insert(activity).values({ postId: 1, event })
   const response = await app.inject('/activity?per_page=1')
   console.log('answer', response.statusCode, response.body)
@@ -32,5 +32,5 @@ t.test('as the tests run the blog, a row that breaks the document is a logged 50
 
 t.test('in production, that row is sent unchecked', async t => {
   const { status, envelope } = await answerToBadRow(t, { NODE_ENV: 'production' })
-  t.strictSame([status, envelope.data.items[0].from], [200, 1984])
+  t.strictSame([status, envelope.data.items[0].from], [200, false])
 })

@@ -108,7 +108,7 @@ sends('a list of values that the branches share is no tag', Union([
 sends('nor is a literal that they share',
   either({ a: Text, v: Literal(1) }, { b: Text, v: Literal(1) }), { a: 'a', v: 2 })
 sends('without a tag, the branch whose keys it has is taken',
-  either({ a: Text, n: Union([Num, Type.Null()]) }, { b: Text }), { a: 'a', n: '1' })
+  either({ a: Text, n: Union([Num, Type.Null()]) }, { b: Text }), { a: 'a', n: 'one' })
 sends('a bound on a nullable field is no tag',
   either({ a: Text, n: Union([Short, Type.Null()]) }, { b: Text, n: Text }), { a: 'a', n: 'long' })
 sends('a type that suits another branch better rules a branch out',

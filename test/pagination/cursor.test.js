@@ -82,7 +82,7 @@ t.test("the app's mistakes name their cause", async t => {
     [{ id: Type.Integer() }, ROWS, /option 'by' must be the schema of an object/],
     [ById, () => ({ rows: ROWS }), /`load` must be an array/],
     [ById, thrice({ name: 'a' }), /last row does not fit `by`: row must have required property 'id'/],
-    [ById, thrice({ id: '1' }), /row\/id must be integer/],
+    [ById, thrice({ id: 'x' }), /row\/id must be integer/],
     [ByText, thrice({ id: Promise.resolve() }), /'id'.*promise/],
     [ByText, thrice({ id: 'a'.repeat(3100) }), /cursor of over 4096 characters/],
     [ByText, thrice({ id: 'a\0' }), /holds a NUL/],
@@ -152,5 +152,44 @@ t.test("a column's regular expression keeps its flags", async t => {
     t.equal((await app.inject(`/?cursor=${cursorOf({ id: 'A' })}`)).statusCode, 200)
     answers(t, await app.inject(`/?cursor=${cursorOf({ id: '7' })}`), 400,
       failed({ cursor: 'is not a cursor of this list' }))
+  }
+})
+
+t.test("a column becomes its schema's type, and text that fits is left alone", async t => {
+  const DateTime = Type.String({ format: 'date-time' })
+  const zoned = { toJSON: () => '2026-03-01T10:00:00.000123+01:00[Europe/Berlin]' }
+  for (const [by, v, held] of [
+    [Type.Object({ v: Type.Integer() }), '5', 5],
+    [Type.Object({ v: Type.String() }), 5, '5'],
+    [Type.Object({ v: Type.String({ format: 'date' }) }), new Date(2026, 2, 1), '2026-03-01'],
+    [Type.Object({ v: DateTime }), '2026-03-01 10:00:00.000123+01', '2026-03-01 10:00:00.000123+01'],
+    [Type.Object({ v: DateTime }), zoned, '2026-03-01T10:00:00.000123+01:00'],
+    [z.object({ v: z.iso.datetime() }), '2026-03-01T10:00:00.0123+01:00', '2026-03-01T09:00:00.0123Z']
+  ]) {
+    const app = await feedApp(t, by, () => [{ v }, { v }, {}])
+    t.equal((await app.inject('/')).headers['x-next-cursor'], cursorOf({ v: held }))
+    t.strictSame(app.warnings(), [])
+  }
+})
+
+t.test('a column that a cursor cannot hold exactly is an error that names it', async t => {
+  const orNull = schema => Type.Union([schema, Type.Null()])
+  for (const [schema, v, message] of [
+    [Type.String(), Buffer.from('a'), /column 'v' of `by` cannot stand in a cursor/],
+    [Type.String(), ['a'], /column 'v' of `by` cannot stand in a cursor/],
+    [orNull(Type.Number()), 'NaN', /column 'v' of `by` holds a number that is not finite/],
+    [orNull(Type.String()), new Date(NaN), /column 'v' .* an invalid date/],
+    [Type.Number(), '0.1000000000000000000001', /column 'v' of `by` has more digits/],
+    [Type.Integer(), '9007199254740993', /row\/v must be integer/]
+  ]) {
+    const app = await feedApp(t, Type.Object({ v: schema }), () => [{ v }, { v }, {}])
+    answers(t, await app.inject('/'), 500, MASKED)
+    t.match(app.errorLogs()[0].err, { code: 'FST_JSEND_CANNOT_PAGE', message })
+  }
+  const throwing = { get id () { throw new Error('own') } }
+  for (const [row, message] of [[[1], /a row cannot stand/], [throwing, 'own']]) {
+    const app = await feedApp(t, ById, () => [row, row, row])
+    await app.inject('/')
+    t.match(app.errorLogs()[0].err, { message })
   }
 })

@@ -70,7 +70,7 @@ t.test('as drivers and ORMs give it, and with no optional column', async t => {
   }
   answers(t, await at(t, User, failing(new Model())), 412, failed(SENT))
   answers(t, await at(t, model => model.shout(), failing(new Model())), 412, failed('ANN'))
-  answers(t, await at(t, User, returning({ ...ROW, id: '1' })), 412, failed({ ...SENT, id: '1' }))
+  answers(t, await at(t, User, returning({ ...ROW, id: '1' })), 412, failed(SENT))
   const Sparse = User.expose('note', Text, { nullable: true })
     .expose('team', User, { exposeNull: false })
   answers(t, await at(t, Sparse, returning(ROW)), 412, failed({ ...SENT, note: null }))
@@ -95,7 +95,7 @@ t.test('with only text in it, or without what is optional or is not selected', a
 })
 
 t.test('also if a column is missing or odd', async t => {
-  for (const [odd, sent] of [[{ name: undefined }, { name: null }], [{ id: 'NaN' }, { id: 'NaN' }]]) {
+  for (const [odd, sent] of [[{ name: undefined }, { name: null }], [{ id: 'odd' }, { id: 'odd' }]]) {
     answers(t, await at(t, User, returning({ ...ROW, ...odd })), 412, failed({ ...SENT, ...sent }))
   }
 })

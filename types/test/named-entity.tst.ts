@@ -1,4 +1,5 @@
 import { Type } from '@sinclair/typebox'
+import type { Decimal128, Long } from 'bson'
 import { expect, test } from 'tstyche'
 import Type1 from 'typebox'
 import { z } from 'zod'
@@ -87,4 +88,22 @@ test('recursion, merging, and a name that is given later', () => {
 test('with no model type, nothing is checked', () => {
   const Loose = entity('Loose').expose('a', Text).expose({ b: Type.Integer() })
   expect(Loose.represent({})).type.toBe<{ a: string, b: number }>()
+})
+
+test('a column fits a schema that it is converted to without loss', () => {
+  interface Row {
+    id: number
+    long: Long
+    price: Decimal128 | null
+    flag: 0 | 1
+    bit: 0n | 1n
+    deep: Array<{ id: number, on: boolean | 0 | 1, at: Date }>
+  }
+  const [text, flag] = [Type.String(), Type.Boolean()]
+  const Converted = entity<Row>('Converted')
+    .expose({ id: text, long: text, price: Type.Union([text, Type.Null()]), flag, bit: flag })
+    .expose('deep', Type.Array(Type.Object({ id: text, on: flag, at: text })))
+  expect(Converted.represent({} as Row).id).type.toBe<string>()
+  // @ts-expect-error does not fit
+  entity<Row>('Lossy').expose('long', Type.Integer())
 })

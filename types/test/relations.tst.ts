@@ -160,3 +160,34 @@ test('representAsync gives what represent does, as a promise', () => {
   expect(Either.representAsync(user as UserRow | null)).type.toBe<Promise<Sent | null>>()
   expect(User.representAsync).type.not.toBeCallableWith(issue)
 })
+
+test('a composite key gives tuples, and a list of ids its ids', () => {
+  interface OrderRow { tenant: string, id: number, parentId: number | null, tagIds: bigint[] | null }
+  interface LineRow { tenant: string, orderId: number }
+  const Line = entity<LineRow>('Line').expose('orderId', Type.Integer())
+  const Order = entity<OrderRow>('Order')
+    .expose('lines', listOf(Line), {
+      load: {
+        by: ['tenant', 'parentId'],
+        match: ['tenant', 'orderId'],
+        rows: pairs => {
+          expect(pairs).type.toBe<Array<[string, number]>>()
+          return [] as LineRow[]
+        }
+      }
+    })
+    .expose('tagged', listOf(Line), {
+      load: {
+        by: 'tagIds',
+        match: 'orderId',
+        rows: ids => {
+          expect(ids).type.toBe<bigint[]>()
+          return [] as LineRow[]
+        }
+      }
+    })
+  expect(Order.schema.static.lines).type.toBe<Array<{ orderId: number }>>()
+  entity<OrderRow>().expose('line', Line, {
+    load: { by: ['tenant', 'id'], match: ['tenant', 'orderId'], rows: () => [] as LineRow[] }
+  }).named('Unnamed')
+})

@@ -5,17 +5,25 @@ import { bundle } from '../bundle.js'
 import { jsonTypeOf, nodesOf, type SchemaNode } from '../node.js'
 import { normalize } from '../normalize.js'
 import { Children, read, withKey, type Fields } from './children.js'
-import { SchemaResolver, type ResolvedSchema } from './resolved-schema.js'
+import { SchemaResolver, type ResolvedSchema, type ScalarType } from './resolved-schema.js'
+import { convert, hasRightType, unboxed } from './scalars.js'
 import { narrow, UnionMatcher } from './unions.js'
-import { cycle, isScalar, notAllowed, plainOf, scalarUnder } from './values.js'
+import { cycle, isScalar, notAllowed, plainOf } from './values.js'
+
+/**
+ * What the filter says of a value that it sends all the same:
+ * - `noBranch`: a union has no branch for it, so only what the branches share is kept.
+ * - `wrongType`: a scalar in it has another type than its schema says, and could not be converted.
+ */
+export type Doubt = 'noBranch' | 'wrongType'
 
 /** Copies values, and keeps only what one schema declares. */
 interface SchemaFilter {
-  /**
-   * A copy with Dates and bigints as text, and with no undeclared property. If a union has no branch
-   * for a part of it, `onNoBranch` is called with `context`.
-   */
-  apply<Context> (value: unknown, onNoBranch?: (context: Context) => void, context?: Context): unknown
+  /** A copy with no undeclared property, whose scalars are converted to their schemas' types. */
+  apply<Context> (
+    value: unknown, onDoubt?: (doubt: Doubt, context: Context) => void, context?: Context
+  ): unknown
+  scalarType: ScalarType | undefined
   allowsNull: boolean
   /** Whether the schema allows no value at all. */
   isNever: boolean
@@ -37,13 +45,20 @@ function compile (schema: SchemaNode): SchemaFilter {
   const normalized = new Map(Array.from(targets, ([$ref, target]) => [$ref, normalize(target)]))
   const resolved = new SchemaResolver(normalized).of([normalize(root)])
   return {
-    allowsNull: resolved.allows('null'),
+    scalarType: resolved.scalarType,
+    allowsNull: resolved.allowsNull,
     isNever: resolved.isNever,
-    apply (value, onNoBranch, context) {
-      if (isScalar(value)) return scalarUnder(resolved, value)
+    apply (value, onDoubt, context) {
+      // Whether the value itself may be null is for the caller to say.
+      if (isScalar(value)) {
+        const sent = convert(resolved, value)
+        if (sent !== null && !hasRightType(resolved, sent)) onDoubt?.('wrongType', context!)
+        return sent
+      }
       const filter = new Filter(targets.size > 0)
       const copy = filter.apply(resolved, value)
-      if (filter.hasNoBranch) onNoBranch?.(context!)
+      if (filter.hasNoBranch) onDoubt?.('noBranch', context!)
+      if (filter.hasWrongType && copy !== null) onDoubt?.('wrongType', context!)
       return copy
     }
   }
@@ -62,6 +77,7 @@ function refuseUnenforceable ({ type, properties = {} }: SchemaNode): void {
 class Filter {
   /** Whether a union had no branch for its value, which then kept only what the branches share. */
   hasNoBranch = false
+  hasWrongType = false
   #matcher: UnionMatcher | undefined
   /** Under a schema with references, the objects being copied, each with its schema. */
   readonly #open: Array<[ResolvedSchema, unknown]> | undefined
@@ -70,16 +86,24 @@ class Filter {
     this.#open = mayRecur ? [] : undefined
   }
 
-  apply (schema: ResolvedSchema, given: unknown): unknown {
-    if (isScalar(given)) return scalarUnder(schema, given)
+  apply (schema: ResolvedSchema, boxed: unknown): unknown {
+    const given = isScalar(boxed) ? boxed : unboxed(schema, boxed as object)
+    if (isScalar(given)) return this.#convert(schema, given)
     if (this.#open?.some(([other, value]) => value === given && other === schema)) throw cycle()
     const value = this.#matcher ? this.#matcher.plainOf(given as object) : plainOf(given as object)
-    if (typeof value !== 'object' || value === null) return value
+    if (typeof value !== 'object' || value === null) return this.#convert(schema, value, false)
 
     this.#open?.push([schema, given])
     const copy = this.#decide(schema, value)
     this.#open?.pop()
     return copy
+  }
+
+  /** Text from a `toJSON` is not taken for JSON that was encoded twice. */
+  #convert (schema: ResolvedSchema, value: unknown, isOwn = true): unknown {
+    const sent = isOwn || !schema.isStructured ? convert(schema, value) : value
+    if (!hasRightType(schema, sent)) this.hasWrongType = true
+    return sent
   }
 
   #decide (schema: ResolvedSchema, value: object): unknown {
@@ -91,9 +115,10 @@ class Filter {
     if (branches.length === 1) return this.#decide(branches[0]!, value)
 
     this.#matcher ??= new UnionMatcher()
-    const { output, refusal, hasNoBranch } = this.#matcher.attempt(schema, value)
+    const { output, refusal, hasNoBranch, hasWrongType } = this.#matcher.attempt(schema, value)
     if (refusal !== undefined) throw Object.assign(refusal.error, { steps: refusal.steps })
     if (hasNoBranch) this.hasNoBranch = true
+    if (hasWrongType) this.hasWrongType = true
     return output
   }
 

@@ -27,6 +27,8 @@ export interface Attempt {
   refusal?: { error: DataError, steps: PathStep[] } | undefined
   /** Whether some union inside it had no branch for its value. */
   hasNoBranch?: boolean | undefined
+  /** Whether a scalar inside it could not be converted to its type. */
+  hasWrongType?: boolean | undefined
 }
 
 /** Stands in an attempt's output for a value that its branch cannot send. */
@@ -43,7 +45,7 @@ export function refused (error: DataError): Attempt {
 
 /** Adds to the attempt at an object or a list what was found in one of its parts. */
 export function absorb (whole: Attempt, part: Attempt, step: PathStep): void {
-  const { mismatches, declared, further, isOpen, refusal, hasNoBranch } = part
+  const { mismatches, declared, further, isOpen, refusal, hasNoBranch, hasWrongType } = part
   for (const mismatch of mismatches) {
     whole.mismatches.push({ ...mismatch, path: [String(step.key), ...mismatch.path] })
   }
@@ -52,6 +54,7 @@ export function absorb (whole: Attempt, part: Attempt, step: PathStep): void {
   whole.isOpen ||= isOpen
   whole.refusal ??= refusal && { ...refusal, steps: [step, ...refusal.steps] }
   whole.hasNoBranch ||= hasNoBranch
+  whole.hasWrongType ||= hasWrongType
 }
 
 /**

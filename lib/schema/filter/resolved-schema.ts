@@ -2,6 +2,7 @@ import { getOrInsert } from '../../core/collections.js'
 import { kDeclaresIf } from '../../core/symbols.js'
 import { certainGroup } from '../group.js'
 import { entriesOf, isNever, isNode, jsonTypeOf, literalsOf, type SchemaNode } from '../node.js'
+import { toRegExp } from '../patterns.js'
 import { Rules, type Rule } from './rules.js'
 
 const MAX_RESOLVED = 2000
@@ -10,6 +11,7 @@ const MAX_RESOLVED = 2000
 export class ResolvedSchema {
   readonly kinds: Kinds
   readonly isNever: boolean
+  readonly allowsNull: boolean
   /** Whether a Date or a bigint becomes text. */
   readonly takesText: boolean
   /** Whether only an object or a list may stand here, and never text. */
@@ -18,6 +20,7 @@ export class ResolvedSchema {
   readonly branching: Branching | undefined
   readonly #branches: ResolvedSchema[] = []
   #rules: Rule[] | undefined
+  #scalarType: ScalarType | undefined | null = null
 
   constructor (
     readonly resolver: SchemaResolver, readonly nodes: SchemaNode[],
@@ -27,6 +30,8 @@ export class ResolvedSchema {
     this.kinds = this.branching ? kindsOf(nodes, resolver.targets) : ownKindsOf(nodes)
     const { named, isAny } = this.kinds
     this.isNever = nodes.some(isNever)
+    // OpenAPI's flag admits null whatever the schemas beside it say.
+    this.allowsNull = this.allows('null') || nodes.some(node => node.nullable === true)
     this.takesText = named.has('string')
     this.isStructured = !this.takesText && !isAny && (named.has('object') || named.has('array'))
   }
@@ -46,6 +51,10 @@ export class ResolvedSchema {
 
   get branches (): ResolvedSchema[] {
     return this.branching!.branches.map((_branch, index) => this.branch(index))
+  }
+
+  get scalarType (): ScalarType | undefined {
+    return this.#scalarType === null ? (this.#scalarType = scalarTypeOf(this)) : this.#scalarType
   }
 
   /** What its schemas ask of the value itself, its parts aside. */
@@ -144,6 +153,7 @@ type Targets = ReadonlyMap<string, SchemaNode>
 
 const ANY: Kinds = { named: new Set(), isAny: true }
 const NONE: Kinds = { named: new Set(), isAny: false }
+const NULL: Kinds = { named: new Set(['null']), isAny: false }
 
 /** What all these schemas allow, without their unions and conditions. */
 function ownKindsOf (nodes: SchemaNode[]): Kinds {
@@ -160,7 +170,8 @@ function kindsOf (schemas: unknown[], targets: Targets, open: unknown[] = []): K
       .map(branches => branches.map(branch => of(branch)).reduce(either, NONE))
     const condition = 'if' in schema ? either(of(schema.if, schema.then), of(schema.else)) : ANY
     const parts = of(targets.get(schema.$ref!), ...schema.allOf ?? [])
-    return [parts, condition, ...unions].reduce(both, statedKinds(schema))
+    const kinds = [parts, condition, ...unions].reduce(both, statedKinds(schema))
+    return schema.nullable === true && !kinds.isAny ? either(kinds, NULL) : kinds
   }).reduce(both, ANY)
 }
 
@@ -187,4 +198,35 @@ function both (a: Kinds, b: Kinds): Kinds {
 
 function either (a: Kinds, b: Kinds): Kinds {
   return { named: new Set([...a.named, ...b.named]), isAny: a.isAny || b.isAny }
+}
+
+/** The one type, beside null, that a schema allows. Only under such a schema is a value converted. */
+export interface ScalarType {
+  type: 'string' | 'number' | 'integer' | 'boolean'
+  format: 'date' | 'date-time' | undefined
+  /** Of a `date-time`. Zod's, for one, takes only UTC. */
+  pattern: RegExp | undefined
+}
+
+/** `undefined` if the schema allows several types, any type, or only objects or lists. */
+function scalarTypeOf (schema: ResolvedSchema): ScalarType | undefined {
+  const [kind, ...others] = [...schema.kinds.named].filter(kind => kind !== 'null')
+  if (schema.kinds.isAny || others.length > 0) return undefined
+  if (kind !== 'string' && kind !== 'number' && kind !== 'boolean') return undefined
+
+  const branches = schema.branching && schema.branching.test === undefined ? schema.branches : []
+  const [only, ...further] = branches.filter(branch => branch.allows(kind))
+  if (only !== undefined && further.length === 0) return only.scalarType
+
+  const { nodes } = schema
+  const hasType = (name: string): boolean => nodes.some(({ type }) => [type].flat().includes(name))
+  const isInteger = kind === 'number' && hasType('integer') && !hasType('number')
+  const format = (['date', 'date-time'] as const)
+    .find(name => kind === 'string' && nodes.some(node => node.format === name))
+  const pattern = format === 'date-time' && nodes.find(node => typeof node.pattern === 'string')?.pattern
+  return {
+    type: isInteger ? 'integer' : kind,
+    format,
+    pattern: pattern ? toRegExp(pattern as string) : undefined
+  }
 }

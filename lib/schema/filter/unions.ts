@@ -5,7 +5,8 @@ import { Children, read, withKey, type Fields } from './children.js'
 import { absorb, attemptOf, chooseAttempt, refused, type Attempt, type Mismatch } from './ranking.js'
 import type { ResolvedSchema } from './resolved-schema.js'
 import type { Weight } from './rules.js'
-import { cycle, isScalar, notAllowed, plainOf, scalarUnder } from './values.js'
+import { asJsonScalar, convert, hasRightType, unboxed } from './scalars.js'
+import { cycle, isScalar, notAllowed, plainOf } from './values.js'
 
 /**
  * Tries the branches of the unions in one value. Every branch asks for the same parts, so each is
@@ -124,12 +125,23 @@ export class UnionMatcher {
   #attemptPart (schema: ResolvedSchema, given: unknown): Attempt {
     if (schema.isNever) return this.#attemptLeaf(schema, given)
     try {
-      if (isScalar(given)) return this.attempt(schema, scalarUnder(schema, given))
-      return this.#attemptOnce(schema, given as object)
+      const value = isScalar(given) ? given : unboxed(schema, given as object)
+      if (isScalar(value)) return this.#attemptScalar(schema, value)
+      const isBoxed = schema.scalarType !== undefined && isScalar(this.plainOf(value as object))
+      return isBoxed
+        ? this.#attemptScalar(schema, this.plainOf(value as object))
+        : this.#attemptOnce(schema, value as object)
     } catch (error) {
       if (error instanceof DataError) return refused(error)
       throw error
     }
+  }
+
+  /** It is judged unconverted, or a branch that the value fits could lose to one that converts it. */
+  #attemptScalar (schema: ResolvedSchema, value: unknown): Attempt {
+    const output = convert(schema, value)
+    const attempt = this.attempt(schema, asJsonScalar(schema, value))
+    return { ...attempt, output, hasWrongType: !hasRightType(schema, output) }
   }
 
   #attemptOnce (schema: ResolvedSchema, given: object): Attempt {
