@@ -4,6 +4,7 @@ import { cpus } from 'node:os'
 import Fastify from 'fastify'
 import { installLts } from '../scripts/lts.js'
 import cursors from './cases/cursors.js'
+import drivers from './cases/drivers.js'
 import endpoints from './cases/endpoints.js'
 import graphs from './cases/graphs.js'
 import processes from './cases/processes.js'
@@ -17,7 +18,15 @@ import { runScript } from './processes.js'
 
 const PROCESSES = 5
 const CASES = {
-  ...requests, ...endpoints, ...relations, ...graphs, ...versions, ...cursors, ...processes, ...types
+  ...requests,
+  ...endpoints,
+  ...drivers,
+  ...relations,
+  ...graphs,
+  ...versions,
+  ...cursors,
+  ...processes,
+  ...types
 }
 const args = process.argv.slice(2)
 

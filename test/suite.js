@@ -10,6 +10,7 @@ const SUITES = {
   compiler: /^(types\/|doc-comments)/,
   heap: /loading\/bounds|heap/,
   apps: /^(blog\/|guide)/,
+  drivers: /^drivers\//,
   entity: /^(entity|graphs)\//,
   documents: /^(openapi|schema|versioning)\//,
   plugins: /^(cache|pagination|locale|client|ecosystem)\/|^docs/,
