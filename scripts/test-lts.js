@@ -1,6 +1,4 @@
 // Runs the tests of the last build on the newest Node LTS, which it installs from npm.
-import { tapOnLts } from './lts.js'
-import { suitesExcept } from './rerun.js'
+import { ALL_SUITES, tapOnLts } from './lts.js'
 
-// The compiler says the same on any Node.
-tapOnLts(suitesExcept('compiler'))
+tapOnLts(ALL_SUITES)

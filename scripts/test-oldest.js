@@ -1,6 +1,5 @@
 // Runs the tests of the last build on the oldest release of Fastify, of TypeScript and of each
-// dependency.
-import { rerunTests, suitesExcept } from './rerun.js'
+// dependency. They run on the newest Node LTS, so with `npm test` both ends of each range are tried.
+import { ALL_SUITES, tapOnLts } from './lts.js'
 
-// What fits in a heap depends on the release of Node, and not on these.
-rerunTests(['--node-arg=--import=./test/oldest.js', ...suitesExcept('heap')])
+tapOnLts(['--node-arg=--import=./test/oldest.js', ...ALL_SUITES])
