@@ -8,10 +8,13 @@ type Nothing = null | undefined
 type AnyFunction = (...args: never[]) => unknown
 type Listing<Item> = readonly Item[] | ReadonlySet<Item> | IterableIterator<Item>
 
+// Its `toJSON` may give null, as an invalid Date's does.
+type LuxonValue = { toJSDate (): Date }
+
 /** A value as a named entity sends it. A `Kept` one is left as it is. */
 export type AsJson<Value, Kept = never> =
   Value extends string | number | boolean | Nothing | AnyFunction | Kept ? Value
-    : Value extends Date | bigint ? string
+    : Value extends Date | bigint | LuxonValue ? string
       : Value extends { toJSON (): infer Json } ? Json
         : Value extends readonly unknown[]
           ? number extends Value['length']
@@ -52,7 +55,10 @@ type Explained<GivenKey, GivenValue, GivenOf> =
 
 type ConversionMisfit<Key extends string, GivenValue, GivenOf> =
   [GivenValue, GivenOf] extends [infer Value, infer Of]
-    ? [AsJson<Value, Convertible>] extends [Widened<StaticOf<Of>>] ? never : Explained<Key, Value, Of>
+    ? [AsJson<Value, Convertible>] extends [Widened<StaticOf<Of>>] ? never
+        : [Value] extends [ArrayBufferView | ArrayBuffer]
+            ? `'${Key}' does not fit its schema: it holds bytes, so give it a formatWith`
+            : Explained<Key, Value, Of>
     : never
 
 type ValueMisfit<Key extends string, Value, Of> =

@@ -1,7 +1,7 @@
 // Errors in the data that an app presents, and the checks that raise them.
 import { types } from 'node:util'
 import { CannotPresent } from './error-codes.js'
-import { hasKey } from './values.js'
+import { bsonTypeOf } from './values.js'
 
 export const MAX_DEPTH = 100
 
@@ -71,11 +71,9 @@ export function assertHasKey (model: unknown, key: string): void {
 }
 
 function kindOfId (value: unknown): string | undefined {
-  if (!hasKey(value, '_bsontype')) {
-    if (ArrayBuffer.isView(value)) return 'bytes'
-    return typeof value === 'object' || typeof value === 'function' ? undefined : `a ${typeof value}`
-  }
-  return `a BSON ${value._bsontype}`
+  if (bsonTypeOf(value) !== undefined) return `a BSON ${bsonTypeOf(value)}`
+  if (ArrayBuffer.isView(value)) return 'bytes'
+  return typeof value === 'object' || typeof value === 'function' ? undefined : `a ${typeof value}`
 }
 
 /** A Set, or an iterator such as `map.values()`, as an array. Any other value as it is. */

@@ -13,6 +13,11 @@ export function hasKey<Key extends PropertyKey> (
   return (typeof value === 'function' || (typeof value === 'object' && value !== null)) && key in value
 }
 
+/** The class of a BSON value, such as `ObjectId`. A JSON column's own key of that name is mere data. */
+export function bsonTypeOf (value: unknown): unknown {
+  return hasKey(value, '_bsontype') && !Object.hasOwn(value, '_bsontype') ? value._bsontype : undefined
+}
+
 /** A short form of a value, for a message. */
 export function show (value: unknown): string {
   return inspect(value, { depth: 0, maxArrayLength: 5, maxStringLength: 60, breakLength: Infinity })

@@ -180,8 +180,10 @@ class FieldWriter {
     const check = `${refer(assertHasKey)}(${model}, ${literal(source.key)})`
     const mergedKey = this.#mergedKeys.get(model)
     const named = mergedKey === undefined ? check : this.#naming(mergedKey, model, check)
+    // An ObjectId has an `id` too, which is its bytes.
+    const orBytes = source.key === 'id' ? `|| typeof ${into} === 'object'` : ''
     return `${into} = ${value}
-      if (${into} === undefined || typeof ${model} !== 'object') { ${named} }
+      if (${into} === undefined || typeof ${model} !== 'object' ${orBytes}) { ${named} }
       ${assign(source, into, into, refer)}`
   }
 

@@ -1,6 +1,7 @@
 // When two keys of a relation are the same key. Two that differ must never share rows.
 import { isUtf8 } from 'node:buffer'
 import { isDeepStrictEqual, types } from 'node:util'
+import { bsonTypeOf } from '../core/values.js'
 
 /** Why a value cannot serve as a key. */
 export class BadKey extends Error {}
@@ -63,7 +64,7 @@ export class KeyMap<Value> {
 
     const id = idOf(textOf(key!))
     // Each of BSON's types writes all of itself, though one value may be kept in several ways.
-    if ('_bsontype' in key!) return id
+    if (bsonTypeOf(key) !== undefined) return id
     const first = (this.#objects ??= new Map()).get(id)
     if (first === undefined) this.#objects.set(id, key!)
     else if (areDifferent(first, key!)) throw new BadKey('has objects that differ, with the same text')

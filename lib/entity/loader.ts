@@ -1,4 +1,5 @@
 // The option `load`: relations are fetched in batches, after the models that hold them are presented.
+import { types } from 'node:util'
 import {
   abandonPromises, assertHasKey, atPath, MAX_DEPTH, spreadIfList, toPresentError
 } from '../core/data-error.js'
@@ -38,7 +39,8 @@ export function defer (
   const budget = budgetOf(run)
   const loader = (run.deferred!.loading ??= new Loader(budget)) as Loader
   try {
-    loader.reserve(ids === undefined ? 1 : 1 + ids.length)
+    // Each further part of a composite key may need a map of its own, as large as two keys.
+    loader.reserve(typeof load.by === 'string' ? 1 + (ids?.length ?? 0) : 2 * load.by.length - 1)
   } catch (error) {
     throw atPath(error, relation.name, holder)
   }
@@ -60,7 +62,7 @@ function tupleIn (holder: unknown, names: string[]): unknown[] | null {
 }
 
 function idsIn (key: object): unknown[] | undefined {
-  return Array.isArray(key) ? key : key instanceof Set ? [...key] : undefined
+  return Array.isArray(key) ? key : types.isSet(key) ? [...key] : undefined
 }
 
 /**

@@ -16,7 +16,7 @@ export function warningOfNull (declaration: Declaration, field: Field): Warn {
   const cause = load ? `No row's '${load.match}' equals the model's '${load.by}'. Mend that` : 'Load it'
   return unexpectedNull(`${nameOf(declaration, field.name)} is null or missing, and is sent as null, ` +
     `which its schema does not allow. ${cause}, or give it nullable: true, a default, or ` +
-    'exposeNull: false to make it optional')
+    'exposeNull: false to make it optional. NaN, an infinity and an invalid Date count as null')
 }
 
 export function warningOfNullMerge (declaration: Declaration, { key }: Source): Warn {

@@ -8,7 +8,7 @@ import { newValidator } from '../schema/ajv.js'
 import { isTimestamp } from '../schema/filter/dates.js'
 import { filterFor } from '../schema/filter/index.js'
 import { isExactly } from '../schema/filter/scalars.js'
-import { mapSchema, type SchemaNode } from '../schema/node.js'
+import { asNode, mapSchema, nodesOf, type SchemaNode } from '../schema/node.js'
 import { normalize } from '../schema/normalize.js'
 import { regExpsOf } from '../schema/patterns.js'
 import { fromStandardSchema } from '../schema/standard-schema.js'
@@ -19,6 +19,7 @@ const MAX_POSITION_LENGTH = 4096
 // The largest number below 2 ** 63. A database answers an integer past its range with an error.
 const LARGEST_INTEGER = 2 ** 63 - 1024
 
+const AS_TEXT = 'Give it a string schema'
 const NOT_FINITE = 'holds a number that is not finite, or an invalid date'
 
 /** Where a page lies from a position. `from` and `through` include the row at that position. */
@@ -77,6 +78,10 @@ function withDatabaseRules (given: SchemaNode): SchemaNode {
 }
 
 function compile (by: SchemaNode): CursorCodec {
+  for (const [name, column] of Object.entries(by.properties!)) {
+    const type = ['Date', 'bigint'].find(type => nodesOf(asNode(column)).some(it => it.type === type))
+    if (type !== undefined) throw columnError(name, `is a ${type}, which JSON lacks. ${AS_TEXT}`)
+  }
   const schema = withDatabaseRules(by)
   const validator = newValidator().addKeyword({
     keyword: 'regExps',
@@ -85,16 +90,20 @@ function compile (by: SchemaNode): CursorCodec {
       regExps.every(([source, flags]) => new RegExp(source, flags).test(text))
   })
   const fits = validator.compile(schema)
-  // The first leaves a timestamp's text alone. SQLite compares that as text, so it must not change.
+  // The first leaves a timestamp as its library writes it, as released cursors have it.
   const filters = [schema, by].map(own => filterFor({ ...own, additionalProperties: false }))
+  const days = Object.keys(by.properties!)
+    .filter(name => nodesOf(asNode(by.properties![name])).some(({ format }) => format === 'date'))
 
   function columnsOf (row: unknown): unknown {
     for (const filter of filters) {
-      const columns = refusingLoss(row, withColumnErrors(() => filter.apply(row)))
-      if (fits(columns)) return columns
+      const columns = withColumnErrors(() => filter.apply(row))
+      refuseLoss(row, columns, [])
+      if (fits(columns)) return withOwnText(row, columns as object)
     }
     const why = validator.errorsText(fits.errors, { dataVar: 'row' })
-    throw new CannotPage(`the page's first or last row does not fit \`by\`: ${why}`)
+    const advice = why.endsWith('must be integer') ? `. ${AS_TEXT} if it may pass 2 ** 53` : ''
+    throw new CannotPage(`the page's first or last row does not fit \`by\`: ${why}${advice}`)
   }
 
   function textOf (row: unknown): string {
@@ -117,7 +126,8 @@ function compile (by: SchemaNode): CursorCodec {
       if (position !== undefined) return position
       throw new CannotPage('a column of `by` holds a NUL')
     },
-    datesIn: row => Object.keys(by.properties!).filter(name => isTimestamp(Object(row)[name])),
+    datesIn: row =>
+      Object.keys(by.properties!).filter(name => isTimestamp(Object(row)[name], days.includes(name))),
     isAt: (row, position) => tryOrUndefined(() => textOf(row)) === write(position),
     decode (text) {
       const side = SIDES.get(text.charAt(0)) ?? 'after'
@@ -139,15 +149,29 @@ function withColumnErrors (filter: () => unknown): unknown {
 }
 
 /** A null in place of NaN, or a rounded number, would be another place in the list. */
-function refusingLoss (row: unknown, columns: unknown): unknown {
-  for (const [name, value] of Object.entries(Object(columns))) {
-    const given = Object(row)[name]
-    if (value === null && given != null) throw columnError(name, NOT_FINITE)
-    if (typeof value === 'number' && !isExactly(value, String(given))) {
-      throw columnError(name, 'has more digits than a number can hold. Give it a string schema')
-    }
+function refuseLoss (given: unknown, held: unknown, path: string[]): void {
+  const name = path.join('.')
+  if (held === null && given != null) throw columnError(name, NOT_FINITE)
+  if (typeof held === 'number' && !isExactly(held, numeralOf(given))) {
+    throw columnError(name, `has more digits than a number can hold. ${AS_TEXT}`)
   }
-  return columns
+  if (typeof held !== 'object' || held === null) return
+  for (const [key, part] of Object.entries(held)) refuseLoss(Object(given)[key], part, [...path, key])
+}
+
+/** SQLite compares a timestamp as text, so it must not change. Temporal's `[zone]` is no SQL. */
+function withOwnText (row: unknown, columns: object): object {
+  return Object.fromEntries(Object.entries(columns).map(([name, held]) => {
+    const given = Object(row)[name]
+    const isKept = typeof held === 'string' && typeof given === 'string' && !given.endsWith(']')
+    return [name, isKept ? given : held]
+  }))
+}
+
+/** A Decimal128's `toJSON` gives an object, and an id's class may have only that method. */
+function numeralOf (given: unknown): string {
+  const json = Object(given).toJSON?.()
+  return String(typeof json === 'number' ? json : given)
 }
 
 function columnError (name: string, why: string): Error {

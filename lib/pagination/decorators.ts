@@ -48,7 +48,8 @@ export async function paginateByCursor (
   const { rows, next, prev } = await new CursorPager(source, codec, perPage).load(cursor)
   for (const name of codec.datesIn(rows.at(-1))) {
     const message = `The cursor's column '${name}' is a Date, so rows may be skipped or repeated`
-    logOnce(reply.request, 'FST_JSEND_DATE_AS_KEY', `${message}. ${DATE_AS_KEY}`)
+    const advice = `${DATE_AS_KEY}, or give a day the format 'date'`
+    logOnce(reply.request, 'FST_JSEND_DATE_AS_KEY', `${message}. ${advice}`)
   }
   const paging: AnyCursorPaging = { per_page: perPage, next_cursor: next ? encodeCursor(next) : null }
   if (allowsBackward) paging.prev_cursor = prev ? encodeCursor(prev) : null

@@ -32,6 +32,8 @@ const CONVERTED = [
   [Flag, [1, 1n, Buffer.from([1]), Uint8Array.of(1)], true],
   [Flag, [0, 0n, Buffer.from([0])], false],
   [Day, [new Date('2026-03-01'), runInNewContext("new Date('2026-03-01')")], '2026-03-01'],
+  [Day, [Object.assign(new (class extends Date {})('2026-03-01'), { toJSON: () => 'x' })], '2026-03-01'],
+  [Instant, ['2026-03-01t10:00:00z'], '2026-03-01t10:00:00z'],
   [Day, [Temporal.PlainDate.from('2026-03-01')], '2026-03-01'],
   [Instant, ['2026-03-01 10:00:00.000123+00', '2026-03-01T10:00:00.000123+00'],
     '2026-03-01T10:00:00.000123+00:00'],
@@ -50,12 +52,13 @@ const CONVERTED = [
 
 const LEFT_ALONE = [
   [Int, ['9007199254740993', '3.5', '1.00000000000000000001', '', ' 3', '0x10', 3.5, true]],
-  [Num, ['abc', '1,5', false]],
+  [Int, ['1e-400', '9'.repeat(401)]],
+  [Num, ['abc', '1,5', false, `${'1'.repeat(500_000)}x`]],
   [Text, [true]],
   [Flag, [2, '1', 'true']],
   [Day, ['infinity', '2026-03-01T10:00:00Z', 20260301]],
   [Instant, ['2026-03-01 10:00:00', 'infinity', '0044-03-15 10:00:00+00 BC', 0]],
-  [z.iso.datetime(), ['2026-13-45 10:00:00+01']]
+  [z.iso.datetime(), ['2026-13-45 10:00:00+01', '2026-02-30 10:00:00+02', '2026-02-01 25:00:00+02']]
 ]
 
 /** Each place in which a scalar may stand: its schema there, and the value around it. */
@@ -125,7 +128,7 @@ t.test('a Date that is not at midnight in UTC has its local day', async t => {
 
 t.test('what JSON has no value for is treated as null', async t => {
   for (const [schema, values] of [
-    [Num, [NaN, Infinity, 'NaN', '-Infinity', '1e999', new Decimal(NaN)]],
+    [Num, [NaN, Infinity, 'NaN', '-Infinity', new Decimal(NaN)]],
     [Instant, [new Date(NaN), -Infinity, dayjs('no'), DateTime.invalid('no')]],
     [Text, [NaN]]
   ]) {
@@ -178,6 +181,42 @@ t.test('an id that is an object is not taken for a model', async t => {
         /Cannot present 'v': it is (a BSON \w+|bytes), and its entity reads the key .* Is it loaded/)
     }
   }
+})
+
+t.test("an ObjectId's own `id` is no column, and a JSON column's `_bsontype` is mere data", async t => {
+  const nesting = inner => entity().expose('v', inner)
+  t.throws(() => nesting(entity().expose('id', Text)).represent({ v: new ObjectId() }), /Is it loaded/)
+  t.strictSame(nesting(entity().expose('a', Text)).represent({ v: { _bsontype: 'Long' } }),
+    { v: { a: null } })
+  t.throws(() => entity('Row').expose('v', Text).represent({ v: { _bsontype: 'Long' } }), /an object/)
+})
+
+t.test('bytes under a scalar are an error that says so', async t => {
+  for (const v of [Buffer.from('ab'), Uint8Array.of(1, 2), new ArrayBuffer(2)]) {
+    t.throws(() => entity('Row').expose('v', Text).represent({ v }), /'v': .* bytes. Make text of them/)
+  }
+})
+
+t.test('an integer is never rounded, however its schema is put together', async t => {
+  for (const spec of [Type.Union([Int, Type.Literal(-1)]), Type.Intersect([Int, Num])]) {
+    t.strictSame(await present(t, spec, ['3', '9007199254740993']),
+      [[3, '9007199254740993'], ['WRONG_TYPE']])
+  }
+})
+
+t.test('a branch is chosen by the values that are sent', async t => {
+  const guarded = {
+    properties: { hidden: Flag },
+    if: { properties: { hidden: { const: true } } },
+    else: { properties: { email: Text } }
+  }
+  t.strictSame(await present(t, guarded, [1, 0].map(hidden => ({ hidden, email: 'e' }))),
+    [[{ hidden: true }, { hidden: false, email: 'e' }], []])
+  const tagged = Type.Union([
+    Type.Object({ ok: Type.Literal(true), a: Text }), Type.Object({ ok: Type.Literal(false), b: Text })
+  ])
+  t.strictSame(await present(t, tagged, [1, 0].map(ok => ({ ok, a: 'a', b: 'b' }))),
+    [[{ ok: true, a: 'a' }, { ok: false, b: 'b' }], []])
 })
 
 t.test('a key that the schema requires is never left out in silence', async t => {

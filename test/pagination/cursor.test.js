@@ -3,7 +3,7 @@ import t from 'tap'
 import Type1 from 'typebox'
 import { z } from 'zod'
 import { paginationPlugin } from 'fastify-jsend/pagination'
-import { answers, buildApp, failed, getOver, MASKED, ok } from '../helpers.js'
+import { answers, buildApp, failed, getOver, inTimeZone, MASKED, ok } from '../helpers.js'
 
 const ROWS = [1, 2, 3, 4].map(id => ({ id, secret: 's' }))
 const ById = Type.Object({ id: Type.Integer() })
@@ -164,7 +164,10 @@ t.test("a column becomes its schema's type, and text that fits is left alone", a
     [Type.Object({ v: Type.String({ format: 'date' }) }), new Date(2026, 2, 1), '2026-03-01'],
     [Type.Object({ v: DateTime }), '2026-03-01 10:00:00.000123+01', '2026-03-01 10:00:00.000123+01'],
     [Type.Object({ v: DateTime }), zoned, '2026-03-01T10:00:00.000123+01:00'],
-    [z.object({ v: z.iso.datetime() }), '2026-03-01T10:00:00.0123+01:00', '2026-03-01T09:00:00.0123Z']
+    [z.object({ v: z.iso.datetime() }), zoned, '2026-03-01T09:00:00.000123Z'],
+    [z.object({ v: z.iso.datetime() }), '2026-03-01 10:00:00 +00:00', '2026-03-01 10:00:00 +00:00'],
+    [Type.Object({ v: DateTime }), zoned.toJSON(), '2026-03-01T10:00:00.000123+01:00'],
+    [Type.Object({ v: Type.Integer() }), { toJSON: () => 2 }, 2]
   ]) {
     const app = await feedApp(t, by, () => [{ v }, { v }, {}])
     t.equal((await app.inject('/')).headers['x-next-cursor'], cursorOf({ v: held }))
@@ -172,14 +175,24 @@ t.test("a column becomes its schema's type, and text that fits is left alone", a
   }
 })
 
+t.test("pg's day under a schema that is no day gets a warning", async t => {
+  inTimeZone(t, 'Europe/Berlin')
+  const v = new Date(2026, 2, 1)
+  const app = await feedApp(t, Type.Object({ v: Type.String() }), () => [{ v }, { v }, {}])
+  await app.inject('/')
+  t.match(app.warnings(), [{ code: 'FST_JSEND_DATE_AS_KEY', msg: /give a day the format 'date'/ }])
+})
+
 t.test('a column that a cursor cannot hold exactly is an error that names it', async t => {
   const orNull = schema => Type.Union([schema, Type.Null()])
   for (const [schema, v, message] of [
-    [Type.String(), Buffer.from('a'), /column 'v' of `by` cannot stand in a cursor/],
+    [Type.String(), Buffer.from('a'), /column 'v' of `by` cannot stand in a cursor: .* bytes/],
+    [Type.Date(), new Date(), /column 'v' of `by` is a Date, which JSON lacks/],
     [Type.String(), ['a'], /column 'v' of `by` cannot stand in a cursor/],
     [orNull(Type.Number()), 'NaN', /column 'v' of `by` holds a number that is not finite/],
     [orNull(Type.String()), new Date(NaN), /column 'v' .* an invalid date/],
     [Type.Number(), '0.1000000000000000000001', /column 'v' of `by` has more digits/],
+    [Type.Array(orNull(Type.Number())), [1, Infinity], /column 'v.1' of `by` holds a number/],
     [Type.Integer(), '9007199254740993', /row\/v must be integer/]
   ]) {
     const app = await feedApp(t, Type.Object({ v: schema }), () => [{ v }, { v }, {}])

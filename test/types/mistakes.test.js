@@ -55,6 +55,7 @@ const ENTITY_MISTAKES = [
   ["Order.expose('big', Type.Integer())", /'big' does not fit/],
   ["Order.expose('state', Type.Literal('open'))", /'state' does not fit/],
   ["Order.expose('json', Type.Object({ a: Text }))", /'json' does not fit/],
+  ["holding<Buffer>().expose('a', Text)", /'a' does not fit its schema: it holds bytes/],
   ["Order.expose('later', Text)", /'later' is a promise/],
   ["Order.expose('later', Type.Unknown())", /'later' is a promise/],
   ["Order.expose('sum', Text, { value: async () => '' })", /'sum' is a promise/],

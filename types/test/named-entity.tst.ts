@@ -96,12 +96,14 @@ test('a column fits a schema that it is converted to without loss', () => {
     long: Long
     price: Decimal128 | null
     flag: 0 | 1
+    luxon: { toJSON (): string | null, toJSDate (): Date }
     bit: 0n | 1n
     deep: Array<{ id: number, on: boolean | 0 | 1, at: Date }>
   }
   const [text, flag] = [Type.String(), Type.Boolean()]
   const Converted = entity<Row>('Converted')
     .expose({ id: text, long: text, price: Type.Union([text, Type.Null()]), flag, bit: flag })
+    .expose('luxon', text)
     .expose('deep', Type.Array(Type.Object({ id: text, on: flag, at: text })))
   expect(Converted.represent({} as Row).id).type.toBe<string>()
   // @ts-expect-error does not fit

@@ -12,6 +12,7 @@ const COLON = 0x3a
 const DOT = 0x2e
 const T = 0x54
 const Z = 0x5a
+const LOWER_CASE = 0x20
 
 /** What `date.toJSON()` gives, in a fraction of the time: that is most of the cost of a row's JSON. */
 export function isoText (date: Date): string | null {
@@ -49,12 +50,11 @@ function digit (value: number, place: number): number {
 
 /** pg and mysql2 read a `date` column as local midnight, and other drivers as midnight in UTC. */
 export function dayText (date: Date): string {
-  const time = date.getTime()
-  const year = date.getFullYear()
-  if (time % DAY_MS === 0) return isoText(date)!.slice(0, -'T00:00:00.000Z'.length)
+  const isInUtc = date.getTime() % DAY_MS === 0
+  const year = isInUtc ? date.getUTCFullYear() : date.getFullYear()
   if (year < 0 || year > 9999) return date.toJSON()
-  const month = date.getMonth() + 1
-  const day = date.getDate()
+  const month = (isInUtc ? date.getUTCMonth() : date.getMonth()) + 1
+  const day = isInUtc ? date.getUTCDate() : date.getDate()
   return String.fromCharCode(
     digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1), DASH,
     digit(month, 10), digit(month, 1), DASH, digit(day, 10), digit(day, 1)
@@ -63,9 +63,9 @@ export function dayText (date: Date): string {
 
 /** Quickly tells RFC 3339 from SQL's and Temporal's text. It validates nothing. */
 export function looksLikeDateTime (text: string): boolean {
-  if (text.charCodeAt(10) !== T) return false
+  if ((text.charCodeAt(10) & ~LOWER_CASE) !== T) return false
   const sign = text.charCodeAt(text.length - 6)
-  return text.charCodeAt(text.length - 1) === Z || sign === PLUS || sign === DASH
+  return (text.charCodeAt(text.length - 1) & ~LOWER_CASE) === Z || sign === PLUS || sign === DASH
 }
 
 // Postgres writes `+02`, and seconds for a zone's early years. Temporal adds `[Europe/Berlin]`.
@@ -82,14 +82,20 @@ export function toDateTime (text: string, isInUtc: boolean): string | undefined 
   const inZone = `${day}T${time}${fraction}${sign}${hours}:${minutes}`
   if (!isInUtc && seconds === undefined) return inZone
 
+  // A Date would turn 30 February into a day of March.
+  if (!new Date(day).toJSON()?.startsWith(day)) return undefined
   // The fraction stays out of the Date, which would cut it to milliseconds.
   const instant = Date.parse(inZone.replace(fraction, '')) - Number(sign + (seconds ?? 0)) * 1000
   return new Date(instant).toJSON()?.replace('.000', fraction)
 }
 
-/** Whether a value is a Date, or dayjs's or Luxon's like of one, that is no mere day. */
-export function isTimestamp (value: unknown): boolean {
+/**
+ * Whether a value is a Date, or dayjs's or Luxon's like of one, that is no mere day. One at local
+ * midnight is a day only to a reader that knows the zone.
+ */
+export function isTimestamp (value: unknown, isReadLocally = true): boolean {
   if (!(value instanceof Date || hasKey(value, 'toDate') || hasKey(value, 'toJSDate'))) return false
   const time = Number(value)
-  return Number.isFinite(time) && time % DAY_MS !== 0 && time !== new Date(time).setHours(0, 0, 0, 0)
+  if (!Number.isFinite(time) || time % DAY_MS === 0) return false
+  return !isReadLocally || time !== new Date(time).setHours(0, 0, 0, 0)
 }

@@ -8,7 +8,7 @@ import { Children, read, withKey, type Fields } from './children.js'
 import { SchemaResolver, type ResolvedSchema, type ScalarType } from './resolved-schema.js'
 import { convert, hasRightType, unboxed } from './scalars.js'
 import { narrow, UnionMatcher } from './unions.js'
-import { cycle, isScalar, notAllowed, plainOf } from './values.js'
+import { BYTES, cycle, isBareBytes, isScalar, notAllowed, plainOf } from './values.js'
 
 /**
  * What the filter says of a value that it sends all the same:
@@ -90,6 +90,7 @@ class Filter {
     const given = isScalar(boxed) ? boxed : unboxed(schema, boxed as object)
     if (isScalar(given)) return this.#convert(schema, given)
     if (this.#open?.some(([other, value]) => value === given && other === schema)) throw cycle()
+    if (schema.scalarType !== undefined && isBareBytes(given)) throw notAllowed(BYTES)
     const value = this.#matcher ? this.#matcher.plainOf(given as object) : plainOf(given as object)
     if (typeof value !== 'object' || value === null) return this.#convert(schema, value, false)
 

@@ -219,8 +219,8 @@ function scalarTypeOf (schema: ResolvedSchema): ScalarType | undefined {
   if (only !== undefined && further.length === 0) return only.scalarType
 
   const { nodes } = schema
-  const hasType = (name: string): boolean => nodes.some(({ type }) => [type].flat().includes(name))
-  const isInteger = kind === 'number' && hasType('integer') && !hasType('number')
+  const isInteger = kind === 'number' &&
+    (isWhole(schema) || (only !== undefined && [only, ...further].every(isWhole)))
   const format = (['date', 'date-time'] as const)
     .find(name => kind === 'string' && nodes.some(node => node.format === name))
   const pattern = format === 'date-time' && nodes.find(node => typeof node.pattern === 'string')?.pattern
@@ -229,4 +229,13 @@ function scalarTypeOf (schema: ResolvedSchema): ScalarType | undefined {
     format,
     pattern: pattern ? toRegExp(pattern as string) : undefined
   }
+}
+
+/** Whether a schema allows no number but integers, by its type or by its literals. */
+function isWhole ({ nodes }: ResolvedSchema): boolean {
+  return nodes.some(node => {
+    const types = [node.type].flat()
+    return (types.includes('integer') && !types.includes('number')) ||
+      literalsOf(node)?.every(Number.isInteger)
+  })
 }

@@ -1,12 +1,13 @@
 // Drivers give the same column as different values: a count as text, a boolean as 1, a day as a Date.
 // Here each becomes what its schema says. A value that fits already is not touched.
 import { types } from 'node:util'
+import { bsonTypeOf } from '../../core/values.js'
 import { jsonTypeOf } from '../node.js'
 import { dayText, isoText, looksLikeDateTime, toDateTime } from './dates.js'
 import type { ResolvedSchema, ScalarType } from './resolved-schema.js'
 import { notAllowed } from './values.js'
 
-const NUMERAL = /^[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|Infinity|NaN)$/i
+const NUMERAL = /^[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|Infinity|NaN)$/i
 
 /** What any schema that takes text makes of a Date or a bigint. A union's branches are tried on this. */
 export function asJsonScalar (schema: ResolvedSchema, value: unknown): unknown {
@@ -19,8 +20,8 @@ export function asJsonScalar (schema: ResolvedSchema, value: unknown): unknown {
 /** The scalar that a driver's object stands for, where its `toJSON` does not give one; or the object. */
 export function unboxed ({ scalarType }: ResolvedSchema, value: object): unknown {
   if (scalarType === undefined) return value
-  const { _bsontype } = value as { _bsontype?: unknown }
-  if (_bsontype === 'Long' || _bsontype === 'Decimal128') return String(value)
+  const bsonType = bsonTypeOf(value)
+  if (bsonType === 'Long' || bsonType === 'Decimal128') return String(value)
   // MySQL's BIT(1).
   const isBit = scalarType.type === 'boolean' && types.isUint8Array(value) && value.length === 1
   if (isBit) return value[0]! <= 1 ? value[0] : value
@@ -55,10 +56,11 @@ function toText ({ format, pattern }: ScalarType, value: unknown): string | unde
 function toNumber ({ type }: ScalarType, value: unknown): unknown {
   if (typeof value !== 'bigint' && (typeof value !== 'string' || !NUMERAL.test(value))) return value
   const number = Number(value)
-  if (!Number.isFinite(number)) return null
+  // A numeral that is too large for a double is still no infinity.
+  if (!Number.isFinite(number)) return /\d/.test(String(value)) ? value : null
   if (type === 'number') return number
   // A double would round `1.00000000000000000001` to a whole number.
-  const isWhole = typeof value === 'bigint' || !value.includes('.') || isExactly(number, value)
+  const isWhole = typeof value === 'bigint' || !/[.e]/i.test(value) || isExactly(number, value)
   return isWhole && Number.isSafeInteger(number) ? number : value
 }
 

@@ -1,5 +1,6 @@
 import { getOrInsert } from '../../core/collections.js'
 import { DataError } from '../../core/data-error.js'
+import { isObject } from '../../core/values.js'
 import { jsonTypeOf, tagValuesOf } from '../node.js'
 import { Children, read, withKey, type Fields } from './children.js'
 import { absorb, attemptOf, chooseAttempt, refused, type Attempt, type Mismatch } from './ranking.js'
@@ -14,10 +15,19 @@ import { cycle, isScalar, notAllowed, plainOf } from './values.js'
  * union would take exponential time.
  */
 export class UnionMatcher {
-  readonly #plain = new Map<object, unknown>()
-  readonly #read = new Map<object, Map<string, unknown>>()
+  readonly #plain: Map<object, unknown>
+  readonly #read: Map<object, Map<string, unknown>>
+  /** Judges scalars as they are converted. It gets the values that no branch takes as they are. */
+  #converting: UnionMatcher | undefined
   /** `undefined` while the attempt is under way. */
   readonly #attempts = new Map<object, Map<ResolvedSchema, Attempt | undefined>>()
+
+  /** With `first`, this is that matcher's converting one. */
+  constructor (first?: UnionMatcher) {
+    this.#plain = first ? first.#plain : new Map()
+    this.#read = first ? first.#read : new Map()
+    this.#converting = first && this
+  }
 
   plainOf (given: object): unknown {
     return getOrInsert(this.#plain, given, () => plainOf(given))
@@ -25,7 +35,21 @@ export class UnionMatcher {
 
   /** The branch that a value takes at a schema's `if`. */
   branchAt (schema: ResolvedSchema, value: unknown): ResolvedSchema {
-    return schema.branch(this.#satisfies(schema, schema.branching!.test, value) ? 0 : 1)
+    const hasKeys = isObject(value) && !isScalar(value)
+    const judged = hasKeys ? this.#withScalarsConverted(schema, value) : value
+    return schema.branch(this.#satisfies(schema, schema.branching!.test, judged) ? 0 : 1)
+  }
+
+  /** A test for `hidden: true` must also hold for SQLite's 1, which is sent as `true`. */
+  #withScalarsConverted (schema: ResolvedSchema, object: Fields): Fields {
+    let isChanged = false
+    const declared = Children.of(schema).declared.map(({ key, schema }) => {
+      const given = this.#valueAt(object, key)
+      const value = isScalar(given) && schema.scalarType ? convert(schema, given) : given
+      isChanged ||= value !== given
+      return [key, value]
+    })
+    return isChanged ? { ...object, ...Object.fromEntries(declared) } : object
   }
 
   /** Tries a value that is as JSON would have it, at its top level. */
@@ -40,7 +64,11 @@ export class UnionMatcher {
     // A branch that takes anything loses a tie, since it would send everything.
     const attempts = branches.toSorted((a, b) => +a.kinds.isAny - +b.kinds.isAny)
       .map(branch => this.attempt(branch, value))
-    return attempts.length === 1 ? attempts[0]! : chooseAttempt(attempts)
+    const chosen = attempts.length === 1 ? attempts[0]! : chooseAttempt(attempts)
+    const isLost = chosen.hasNoBranch && chosen.mismatches.length > 0
+    if (!isLost || this.#converting === this) return chosen
+    const converted = (this.#converting ??= new UnionMatcher(this)).attempt(schema, value)
+    return converted.mismatches.length === 0 && !converted.isOpen ? converted : chosen
   }
 
   #attemptScalarUnion (union: ResolvedSchema, value: unknown): Attempt {
@@ -137,11 +165,11 @@ export class UnionMatcher {
     }
   }
 
-  /** It is judged unconverted, or a branch that the value fits could lose to one that converts it. */
+  /** At first it is judged unconverted, or a branch that it fits could lose to one that converts it. */
   #attemptScalar (schema: ResolvedSchema, value: unknown): Attempt {
     const output = convert(schema, value)
-    const attempt = this.attempt(schema, asJsonScalar(schema, value))
-    return { ...attempt, output, hasWrongType: !hasRightType(schema, output) }
+    const judged = this.#converting === this ? output : asJsonScalar(schema, value)
+    return { ...this.attempt(schema, judged), output, hasWrongType: !hasRightType(schema, output) }
   }
 
   #attemptOnce (schema: ResolvedSchema, given: object): Attempt {

@@ -13,6 +13,14 @@ export function plainOf (given: object): unknown {
   return spreadIfList(typeof toJSON === 'function' ? toJSON.call(given) : given)
 }
 
+export const BYTES = 'bytes. Make text of them, in the query or with formatWith'
+
+/** Bytes whose class does not write them as text. */
+export function isBareBytes (value: unknown): boolean {
+  const isBytes = ArrayBuffer.isView(value) || value instanceof ArrayBuffer
+  return isBytes && (Buffer.isBuffer(value) || !('toJSON' in value))
+}
+
 export function notAllowed (what: string | object): DataError {
   const name = typeof what === 'string' ? what : Array.isArray(what) ? 'a list' : 'an object'
   return new DataError(`its schema does not allow ${name}`)

@@ -28,6 +28,8 @@ const REFUSED = [
   ['a little too much text', '/prose/1030', 'loaded', /over 35000000 characters/],
   ['rows of very many short fields', '/wide/1750', 'loaded', TOO_LONG],
   ['very many relations that wait, and would be empty', '/waiting/20000', 'none', TOO_LONG],
+  ['very many composite keys', '/tuples/90000', 'none', TOO_LONG],
+  ['very many ids in lists', '/listing/5000', 'all', TOO_LONG],
   ['rows that are too large to fetch them all', '/heavy/90000', 'loaded', /that were fetched/],
   ['such rows as an ORM wraps them', '/wrapped/90000', 'loaded', /that were fetched/]
 ]

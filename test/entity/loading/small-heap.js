@@ -46,6 +46,13 @@ const Prose = loading(fieldsOf(1, '語'.repeat(34_000)))
 const Wide = loading(fieldsOf(1400, 1))
 const Waiting = times(50, String)
   .reduce((sum, at) => sum.expose(`none${at}`, listOf(Row), { load: none }), entity())
+const tuples = { by: ['id', 'id', 'id'], match: ['id', 'id', 'id'], rows: () => [] }
+const Tuples = times(4, String)
+  .reduce((sum, at) => sum.expose(`none${at}`, listOf(Row), { load: tuples }), entity())
+const Ids = entity().expose('all', listOf(Row), { load: { ...none, by: 'ids' } })
+const Listing = entity().expose('own', Ids, {
+  value: ({ id }) => ({ ids: times(1000, index => id * 1000 + index) })
+})
 // Each row has a text of its own, as a driver's rows do.
 const heavy = ids => ids.map(id => ({ id, title: Buffer.alloc(5000, 97 + id % 26).toString() }))
 const Heavy = entity().expose('loaded', Row, { load: { ...itself, rows: heavy } })
@@ -56,7 +63,7 @@ const errors = []
 const stream = { write: line => errors.push(JSON.parse(line).err) }
 const app = await Fastify({ logger: { level: 'error', stream } }).register(jsendPlugin)
 await app.register(cachePlugin)
-const ENTITIES = { Chain, Fork, Tree, Related, Prose, Wide, Waiting, Heavy, Wrapped }
+const ENTITIES = { Chain, Fork, Tree, Related, Prose, Wide, Waiting, Tuples, Listing, Heavy, Wrapped }
 for (const [name, presented] of Object.entries(ENTITIES)) {
   app.get(`/${name.toLowerCase()}/:count`, endpoint({ present: listOf(presented), fields: true }),
     async ({ params, query }, reply) => {
