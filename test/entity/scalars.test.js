@@ -212,6 +212,8 @@ t.test('a branch is chosen by the values that are sent', async t => {
   }
   t.strictSame(await present(t, guarded, [1, 0].map(hidden => ({ hidden, email: 'e' }))),
     [[{ hidden: true }, { hidden: false, email: 'e' }], []])
+  const bySize = { if: { maxItems: 1 }, then: { items: Int }, else: { items: Text } }
+  t.strictSame(await present(t, bySize, [['1'], [1, 2]]), [[[1], ['1', '2']], []])
   const tagged = Type.Union([
     Type.Object({ ok: Type.Literal(true), a: Text }), Type.Object({ ok: Type.Literal(false), b: Text })
   ])
