@@ -1,8 +1,10 @@
-import { fork, spawn } from 'node:child_process'
+import { execFile, fork, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { delimiter, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { promisify } from 'node:util'
 import processOnSpawn from 'process-on-spawn'
 
 // tap adds its loaders and its coverage to every child by this hook, which doubles a child's time.
@@ -64,4 +66,11 @@ export async function typeCheck (files) {
   const [errors] = await once(compiler, 'message')
   for (const handle of [compiler, compiler.channel]) handle.unref()
   return errors
+}
+
+/** Runs the script at a URL in a heap of 256 MB, and gives the lines of JSON that it prints. */
+export async function runInSmallHeap (script, ...given) {
+  const args = ['--max-old-space-size=256', fileURLToPath(script), ...given]
+  const { stdout } = await promisify(execFile)(process.execPath, args, { env: cleanEnv })
+  return stdout.trim().split('\n').map(line => JSON.parse(line))
 }

@@ -11,7 +11,7 @@ const SUITES = {
   heap: /loading\/bounds|heap/,
   apps: /^(blog\/|guide)/,
   drivers: /^drivers\//,
-  entity: /^(entity|graphs)\//,
+  entity: /^(entity|graphs|input)\//,
   documents: /^(openapi|schema|versioning)\//,
   plugins: /^(cache|pagination|locale|client|ecosystem)\/|^docs/,
   differential: /^differential\//,

@@ -5,6 +5,7 @@ import type {
 } from 'fastify'
 import type { Facts } from './facts.js'
 import type { InputOf } from './fit.js'
+import type { AnyInput, WithInput } from './input.js'
 import type { Presenter, ReturnedOptions, RunOptions } from './presenter.js'
 import type { Returns, StaticOf } from './schemas.js'
 import type { JSendTypeProvider } from './type-provider.js'
@@ -118,8 +119,11 @@ type StillNeeded<Needed, Shared> = [keyof Shared] extends [never] ? Needed
   : Omit<Needed, keyof Shared> & Partial<Pick<Needed, Fitting<Needed, Shared>>> &
     Required<Pick<Needed, Exclude<keyof Needed & keyof Shared, Fitting<Needed, Shared>>>>
 
-type NeededOptions<Present, Defaults extends Facts> =
-  StillNeeded<OptionsOf<Or<Present, Defaults['present']>>, Defaults['options']>
+type NeededOptions<Present, Defaults extends Facts, Accepts = undefined> = StillNeeded<
+  OptionsOf<Or<Present, Defaults['present']>> &
+  (Accepts extends AnyInput ? Accepts['~options'] : unknown),
+  Defaults['options']
+>
 
 /** It may be left out, unless the defaults present an entity whose options they do not give. */
 type Argument<Defaults extends Facts, Options> =
@@ -131,8 +135,10 @@ type Request<
   RouteGenericInterface, Server, RawRequestDefaultExpression<Server>, Schema, Provider
 >>
 
-interface OwnOptions<Schema, Present, Fail, Status, Fields, Pagination> {
+interface OwnOptions<Schema, Present, Fail, Status, Fields, Pagination, Accepts> {
   schema?: Schema
+  /** An input, or a `listOf` one, in place of `schema.body`. */
+  input?: Accepts
   config?: FastifyContextConfig & { pagination?: Pagination }
   /** An entity, a `listOf` or a view, applied to the handler's successful result. */
   present?: Present
@@ -172,16 +178,21 @@ export interface EndpointFunction<Defaults extends Facts = NoDefaults> {
     Fail extends AnyFail = AnyFail,
     Status extends number | undefined = number | undefined,
     Fields extends boolean | undefined = boolean | undefined,
-    Pagination = unknown
+    Pagination = unknown,
+    Accepts extends AnyInput | undefined = undefined
   >(
-    ...options: Argument<Defaults, OwnOptions<Schema, Present, Fail, Status, Fields, Pagination> &
-      Passing<Server, WholeSchema<Schema, Defaults>, Provider, Logger> & {
-        /** The entity's options for a request. */
+    ...options: Argument<Defaults,
+      OwnOptions<Schema, Present, Fail, Status, Fields, Pagination, Accepts> &
+      Passing<Server, WholeSchema<WithInput<Schema, NoInfer<Accepts>>, Defaults>, Provider, Logger> & {
+        /** The options of the entity and of the input, for a request. */
         options?: (request: Request<Server, WholeSchema<Schema, Defaults>, Provider>) =>
-        ReturnedOptions<NeededOptions<NoInfer<Present>, Defaults>>
-      } & ({} extends NeededOptions<Present, Defaults> ? unknown : { options: unknown })>
+        ReturnedOptions<NeededOptions<NoInfer<Present>, Defaults, NoInfer<Accepts>>>
+      } & ({} extends NeededOptions<Present, Defaults, Accepts> ? unknown : { options: unknown })>
   ): Route<
-    Server, RouteSchema<Merged<Defaults, Schema, Present, Fail, Status, Fields, Pagination, {}>>,
+    Server,
+    RouteSchema<
+      Merged<Defaults, WithInput<Schema, Accepts>, Present, Fail, Status, Fields, Pagination, {}>
+    >,
     Provider, Logger
   >
 
@@ -201,13 +212,16 @@ export interface EndpointFunction<Defaults extends Facts = NoDefaults> {
     Status extends number | undefined = number | undefined,
     Fields extends boolean | undefined = boolean | undefined,
     Pagination = unknown,
-    Options extends object = {}
+    Options extends object = {},
+    Accepts extends AnyInput | undefined = undefined
   >(
-    defaults: OwnOptions<Schema, Present, Fail, Status, Fields, Pagination> &
+    defaults: OwnOptions<Schema, Present, Fail, Status, Fields, Pagination, Accepts> &
       Passing<Server, WholeSchema<Schema, Defaults>, JSendTypeProvider, FastifyBaseLogger> & {
         /** Options for the entity of each endpoint. */
         options?: (request: Request<Server, WholeSchema<Schema, Defaults>, JSendTypeProvider>) =>
         Options & { then?: never }
       }
-  ): EndpointFunction<Merged<Defaults, Schema, Present, Fail, Status, Fields, Pagination, Options>>
+  ): EndpointFunction<
+    Merged<Defaults, WithInput<Schema, Accepts>, Present, Fail, Status, Fields, Pagination, Options>
+  >
 }

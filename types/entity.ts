@@ -4,6 +4,7 @@ import type {
 } from './expose.js'
 import type { Field, OptionName } from './fields.js'
 import type { Checked, FieldMisfit, Misfit } from './fit.js'
+import type { Input } from './input.js'
 import type { ByName, Loaded, LoadMisfit, MatchName } from './load.js'
 import type { NamedEntity } from './named-entity.js'
 import type { Presenting, Root } from './presenting.js'
@@ -101,6 +102,9 @@ export interface Entity<
       Model, Options, Fields, Rooted, FlagsOf<Given, Nullable, ExposeNull, OptIn, Shared>
     >) => { '~fields': Declared }
   ): Entity<Model, Options, Declared, Rooted, Shared>
+
+  /** Starts the declaration of what a client may write. It is a component of this name in OpenAPI. */
+  input (name: string): Input<Model, Options, Fields, never, Shared>
 
   /** Puts the result under a key. A nested entity has none. */
   root<const Keys extends Root>(

@@ -1,6 +1,7 @@
 // The options of `expose`, and what they make of an entity's fields. Both kinds of entity share them.
 import type { Field, Removed } from './fields.js'
 import type { Load } from './load.js'
+import type { Casing, Spelled } from './names.js'
 import type { RunOptions } from './presenter.js'
 import type { Listable } from './presenting.js'
 import type { StaticOf } from './schemas.js'
@@ -55,9 +56,9 @@ export type ResultOf<Of> = Of extends Listable | { '~isList': true }
   : NoInfer<StaticOf<Of>>
 
 /** What the options given so far mean for a field. */
-export type Flag = 'conditional' | 'nullable' | 'omitsNull' | 'optIn' | 'added' | 'removed'
+export type Flag = 'conditional' | 'nullable' | 'omitsNull' | 'optIn' | 'added' | 'removed' | Casing
 export type FlagsOf<Given, Nullable, ExposeNull, OptIn, Inherited extends Flag> =
-  | Extract<Inherited, 'conditional' | 'added' | 'removed'>
+  | Extract<Inherited, 'conditional' | 'added' | 'removed' | Casing>
   | (Given extends 'if' | 'unless' ? 'conditional'
     : Given extends 'addedIn' ? 'added' : Given extends 'removedIn' ? 'removed' : never)
   | ('nullable' extends Given ? (true extends Nullable ? 'nullable' : never) : Inherited & 'nullable')
@@ -73,26 +74,28 @@ type NewField<Name, Key, Of, Flags, Value> = Name extends string ? {
   spec: Of
   value: Value
   presence: 'omitsNull' extends Flags ? 'omitsNull'
-    : [Flags] extends ['nullable' | 'added'] ? 'always' : 'conditional'
+    : [Flags] extends ['nullable' | 'added' | Casing] ? 'always' : 'conditional'
   nullable: 'omitsNull' extends Flags ? false : 'nullable' extends Flags ? true : false
   // Not `false`, so that an entity with an `addedIn` can stand for the same one without.
   added: 'added' extends Flags ? true : boolean
   removed: 'removed' extends Flags ? true : false
   optIn: 'optIn' extends Flags ? true : false
+  guarded: 'conditional' extends Flags ? boolean : false
 } : never
 
 type Merged<Inner, Key, Flags> = Inner extends Field ? {
-  name: Inner['name']
+  name: Inner['name'] extends Inner['source'] ? Spelled<Inner['name'], Flags> : Inner['name']
   key: Key & string
   source: Inner['source']
   spec: Inner['spec']
   value: Inner['value']
-  presence: [Flags] extends ['added'] ? Inner['presence']
+  presence: [Flags] extends ['added' | Casing] ? Inner['presence']
     : Inner['presence'] extends 'always' ? 'conditional' : Inner['presence']
   nullable: Inner['nullable']
   added: 'added' extends Flags ? true : Inner['added']
   removed: 'removed' extends Flags ? true : Inner extends Removed ? true : false
   optIn: 'optIn' extends Flags ? true : Inner['optIn']
+  guarded: 'conditional' extends Flags ? boolean : Inner['guarded']
 } : never
 
 /**
@@ -100,7 +103,7 @@ type Merged<Inner, Key, Flags> = Inner extends Field ? {
  * Removed ones stay, since older versions send them and `named` must check them.
  */
 export type Add<Fields extends Field, New extends Field, Flags> =
-  [Flags] extends ['nullable' | 'omitsNull' | 'added']
+  [Flags] extends ['nullable' | 'omitsNull' | 'added' | Casing]
     ? Exclude<Fields, { name: New['name'], removed?: false }> | New
     : Fields | New
 
@@ -108,11 +111,12 @@ export type Expose<
   Fields extends Field, Key, Of, As, Merge, Flags, Value = never
 > = [Merge] extends [true]
   ? Fields | Merged<Get<Of, '~fields'>, Key, Flags>
-  : Add<Fields, NewField<[As] extends [never] ? Key : As, Key, Of, Flags, Value>, Flags>
+  : Add<Fields, NewField<[As] extends [never] ? Spelled<Key, Flags> : As, Key, Of, Flags, Value>, Flags>
 
 // Index it where it is used. A union made here would keep this name, which users cannot import.
 export type FieldsByKey<Specs, Flags, Model = never, Given = never> = {
-  [Key in keyof Specs]-?: NewField<Key, Key, Specs[Key], Flags, Unchecked<Get<Model, Key>, Given>>
+  [Key in keyof Specs]-?:
+  NewField<Spelled<Key, Flags>, Key, Specs[Key], Flags, Unchecked<Get<Model, Key>, Given>>
 }
 
 /** What is left to check of a value: `formatWith` and `default` are checked against the spec anyway. */

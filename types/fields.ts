@@ -20,6 +20,8 @@ export interface Field {
   source?: string
   /** Whether `?include=` takes its name. */
   optIn?: boolean
+  /** `false` unless it has an `if` or an `unless`. */
+  guarded?: boolean
 }
 
 type Simplify<Type> = { [Key in keyof Type]: Type[Key] } & {}

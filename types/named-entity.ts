@@ -3,6 +3,7 @@ import type {
 } from './expose.js'
 import type { Field, OptionName } from './fields.js'
 import type { Checked, Misfit, OptionsMisfit } from './fit.js'
+import type { Input } from './input.js'
 import type { ByName, Loaded, LoadMisfit, MatchName } from './load.js'
 import type { RunOptions } from './presenter.js'
 import type { Presenting, Root } from './presenting.js'
@@ -154,6 +155,9 @@ export interface NamedEntity<
       With<Outer, Given, Result>
     >) => { '~fields': Declared }
   ): NamedEntity<Model, Options, Declared, Rooted, Shared, Outer>
+
+  /** Starts the declaration of what a client may write. It is a component of this name in OpenAPI. */
+  input (name: string): Input<Model, Options, Fields, never, Shared>
 
   /** Puts the result under a key. A nested entity has none. */
   root<const Keys extends Root>(

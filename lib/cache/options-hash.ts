@@ -9,7 +9,7 @@ import {
   sourcesOf, targetOf, targetsOf, type Condition, type Declaration
 } from '../entity/declaration.js'
 import type { PresentOptions } from '../present/presentable.js'
-import { endpointOptionsOf } from '../reply/present.js'
+import { endpointOptionsOf } from '../context/options.js'
 import { digest } from './keys.js'
 import { MAX_ENTITIES } from './route-hash.js'
 

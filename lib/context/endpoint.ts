@@ -1,6 +1,8 @@
 // What `endpoint` and `defineFail` declare, as the hooks and OpenAPI read it.
 import type { FastifyRequest } from 'fastify'
 import { kEndpoint } from '../core/symbols.js'
+import type { ApiVersion } from '../present/api-version.js'
+import type { BodyReader } from '../present/body-reader.js'
 import type { PresentOptions } from '../present/presentable.js'
 import type { SchemaNode } from '../schema/node.js'
 
@@ -22,6 +24,17 @@ export interface Endpoint {
   fails: FailDeclaration[]
   /** Whether `?fields=` may narrow the answer. */
   takesFields: boolean
+  input: BodyReader | undefined
+}
+
+/** What `adaptBody` has made of a request's body. */
+export interface Adaptation {
+  /** The version whose form the body now has. */
+  version: ApiVersion
+  /** Whether the client's body broke the adapter's schema, under `attachValidation`. */
+  isRefused: boolean
+  /** The error for a converted body that has these faults. They are the adapter's. */
+  misfit (faults: object): Error
 }
 
 /** A body that cannot be read is a `fail` with a message for `body`, at one of these. */

@@ -26,6 +26,10 @@ export const CannotPresent = createError<[path: string, why: string]>(
   'FST_JSEND_CANNOT_PRESENT', 'Cannot present %s: %s', 500, TypeError
 )
 
+export const CannotReadBody = createError<[why: string]>(
+  'FST_JSEND_CANNOT_READ_BODY', 'Cannot read the body: %s'
+)
+
 // No mistake, and so no 5xx. The status is nginx's for a client that has closed its connection.
 export const ClientLeft = createError(
   'FST_JSEND_CLIENT_LEFT', 'The client left before its relations were loaded', 499

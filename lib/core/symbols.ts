@@ -33,6 +33,8 @@ export const kConstraints = Symbol.for('fastify-jsend.constraints')
 export const kRouteKind = Symbol.for('fastify-jsend.routeKind')
 /** A function that gives the body adapters of a request's version. */
 export const kAdapterChain = Symbol.for('fastify-jsend.adapters')
+/** A function that gives the `Adaptation` of a request's body, if it was converted. */
+export const kAdaptation = Symbol.for('fastify-jsend.adaptation')
 
 // On a request
 /** Its route's record, once that has been looked up. */
@@ -40,6 +42,8 @@ export const kRoute = Symbol.for('fastify-jsend.route')
 export const kFieldSelection = Symbol.for('fastify-jsend.fieldSelection')
 export const kApiVersion = Symbol.for('fastify-jsend.apiVersion')
 export const kAdaptedBody = Symbol.for('fastify-jsend.adapted')
+/** The conditions under which fields of its body were accepted. */
+export const kMetConditions = Symbol.for('fastify-jsend.metConditions')
 export const kLocale = Symbol.for('fastify-jsend.locale')
 /** The paging of the rows that were loaded for it. */
 export const kPaging = Symbol.for('fastify-jsend.pagingOfRequest')
@@ -56,8 +60,12 @@ export const kEnvelope = Symbol.for('fastify-jsend.envelope')
 export const kRawJson = Symbol.for('fastify-jsend.rawJson')
 /** On an entity, a `oneOf`, a list or a page: its `Presentable`. */
 export const kPresentable = Symbol.for('fastify-jsend.presentable')
+/** On an input or a list of one: its `BodyReader`. */
+export const kInput = Symbol.for('fastify-jsend.input')
 /** On the function that merges an endpoint's `options` with those of its defaults. */
 export const kMergesOptions = Symbol.for('fastify-jsend.mergesOptions')
+/** On the hook that applies an endpoint's input. */
+export const kReadsBody = Symbol.for('fastify-jsend.readsBody')
 export const kFailDeclaration = Symbol.for('fastify-jsend.failDeclaration')
 export const kAdapter = Symbol.for('fastify-jsend.adapter')
 
@@ -68,6 +76,10 @@ export const kJSendError = Symbol.for('fastify-jsend.JSendError')
 export const kThrown = Symbol.for('fastify-jsend.thrown')
 /** The schema that a request broke, where that is not the route's own. */
 export const kValidatedBy = Symbol.for('fastify-jsend.validatedBy')
+/** A function that gives the value that broke it, where that is not the request's own. */
+export const kValidatedValue = Symbol.for('fastify-jsend.validatedValue')
+/** A function that gives its faults under the names of a version. */
+export const kFaultsIn = Symbol.for('fastify-jsend.faultsIn')
 
 // On the data of a `fail` or an `error`
 /** The code of a declared failure. Also on the schema of that data. */
@@ -116,6 +128,7 @@ export const kRefersTo = Symbol.for('fastify-jsend.refersTo')
 // Of other libraries
 export const kTypeBoxKind = Symbol.for('TypeBox.Kind')
 export const kTypeBoxOptional = Symbol.for('TypeBox.Optional')
+export const kTypeBoxTransform = Symbol.for('TypeBox.Transform')
 export const kJoi = Symbol.for('@hapi/joi/schema')
 export const kZodProviderIssue = Symbol.for('ZodFastifySchemaValidationError')
 

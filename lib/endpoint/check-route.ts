@@ -6,6 +6,7 @@ import { kCheckRoute } from '../core/symbols.js'
 import { bypassedBy, warnOfRouteBypass } from '../present/bypass.js'
 import { holdsEntity } from '../present/presentable.js'
 import { refuseStrayPresent } from './hooks.js'
+import { checkInput } from './input.js'
 
 const REQUEST_PARTS = ['body', 'querystring', 'params', 'headers'] as const
 
@@ -19,9 +20,11 @@ export function checkRoutesWhenReady (fastify: FastifyInstance): void {
 function checkRoute (route: RouteOptions): void {
   const { method, url, schema = {}, config, handler } = route
   refuseStrayPresent(route)
+  checkInput(route)
   const part = REQUEST_PARTS.find(part => holdsEntity(schema[part]))
   if (part !== undefined) {
-    const why = 'an entity is no schema, and validates nothing. Write a schema of what clients send'
+    const why = 'an entity is no schema, and validates nothing. Write a schema of what clients send. ' +
+      "For a body, give an input as the endpoint's `input`"
     throw new InvalidEntity(`The ${part} schema of ${method} ${url}`, why)
   }
 

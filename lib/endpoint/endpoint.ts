@@ -5,9 +5,11 @@ import { aBoolean, aFunction, checkOptions, type OptionRule } from '../core/chec
 import { InvalidOption, NeedsEnvelopes, UnknownOption } from '../core/error-codes.js'
 import { kEndpoint, kFailDeclaration, kMergesOptions } from '../core/symbols.js'
 import { hasKey, isAbandonedPromise, isObject, show } from '../core/values.js'
+import { bodyReaderOf } from '../present/body-reader.js'
 import { isPresentable, presentableOf } from '../present/presentable.js'
 import { refuseToSerialize, refuseUnlessServed, statusHook } from './hooks.js'
 import { selectionHook } from './include-fields.js'
+import { confirmConditions, readBody } from './input.js'
 
 /** Route options that say in one place what a route presents, with which status, and how it fails. */
 export const endpoint = endpointWith({}) as EndpointFunction
@@ -26,19 +28,28 @@ function endpointWith (defaults: EndpointOptions): object {
 
 function routeOptionsOf (given: EndpointOptions): object {
   checkFields(given)
-  const { present, options, statusCode, fails = [], fields = false, ...route } = given
+  const { present, input: accepting, options, statusCode, fails = [], fields = false, ...route } = given
+  const input = bodyReaderOf(accepting)
+  if (input !== undefined && route.schema?.body !== undefined) {
+    throw new InvalidOption('endpoint', 'input', 'given without `schema.body`', 'both')
+  }
   const declared: Endpoint =
-    { options, statusCode, fails: fails.map(fail => fail[kFailDeclaration]), takesFields: fields }
+    { options, statusCode, fails: fails.map(fail => fail[kFailDeclaration]), takesFields: fields, input }
   const presentable = presentableOf(present)
   const selecting = fields || presentable?.mayOptIn ? [selectionHook(presentable!, fields)] : []
   const hooks = (name: string): unknown[] => [route[name] ?? []].flat()
+  const beforeHandler = [
+    ...input?.hasConditions ? [confirmConditions] : [],
+    ...statusCode === undefined ? [] : [statusHook(statusCode)]
+  ]
   return {
     ...route,
     config: { ...route.config, ...present !== undefined && { present }, [kEndpoint]: declared },
     // The guard stands in two hooks, since options that are spread over these may replace either.
     onRequest: [refuseUnlessServed, ...hooks('onRequest'), ...selecting],
     preSerialization: [refuseToSerialize, ...hooks('preSerialization')],
-    ...statusCode !== undefined && { preHandler: [...hooks('preHandler'), statusHook(statusCode)] }
+    ...input && { preValidation: [...hooks('preValidation'), readBody] },
+    ...beforeHandler.length > 0 && { preHandler: [...hooks('preHandler'), ...beforeHandler] }
   }
 }
 
@@ -47,7 +58,9 @@ interface EndpointOptions extends
   Record<string, unknown>, Partial<Pick<Endpoint, 'options' | 'statusCode'>> {
   fails?: Array<{ [kFailDeclaration]: FailDeclaration }>
   fields?: boolean
-  schema?: { query?: unknown, querystring?: unknown, response?: Record<string, object> } | undefined
+  schema?: undefined | {
+    body?: unknown, query?: unknown, querystring?: unknown, response?: Record<string, object>
+  }
   config?: { jsend?: boolean }
 }
 
@@ -56,6 +69,12 @@ const RULES: Record<string, OptionRule> = {
     expected: 'an entity, a listOf or a view',
     test: value => typeof value === 'function' || isPresentable(value),
     // `present: undefined` is most likely an import cycle, and would send the raw model.
+    refusesUndefined: true
+  },
+  input: {
+    expected: "an entity's `.input(name)`, or a listOf one",
+    test: value => bodyReaderOf(value) !== undefined,
+    // `input: undefined` is most likely an import cycle, and would let any body in.
     refusesUndefined: true
   },
   options: aFunction,
@@ -76,8 +95,9 @@ function checkEach (owner: string, given: EndpointOptions): void {
   const entries = Object.entries(given)
   const own = entries.filter(([key]) => Object.hasOwn(RULES, key))
   checkOptions(owner, Object.fromEntries(own), RULES)
-  // Any route option may pass through, but none takes an entity.
-  const [misspelt] = entries.find(([key, value]) => key !== 'present' && isPresentable(value)) ?? []
+  // Any route option may pass through, but none takes an entity or an input.
+  const [misspelt] = entries.find(([key, value]) =>
+    !Object.hasOwn(RULES, key) && (isPresentable(value) || bodyReaderOf(value))) ?? []
   if (misspelt !== undefined) throw new UnknownOption(owner, misspelt, Object.keys(RULES).join(', '))
   if (given.config?.jsend === false) throw new NeedsEnvelopes(owner)
   // As defaults, the result of `endpoint` would lose its failures and its options in silence.

@@ -1,4 +1,4 @@
-import type { ErrorObject, ValidateFunction } from 'ajv'
+import type { Ajv, ErrorObject, ValidateFunction } from 'ajv'
 import { kTags } from '../core/symbols.js'
 import type { Tags } from '../present/presentable.js'
 import { newValidator } from '../schema/ajv.js'
@@ -33,11 +33,12 @@ interface Rejection {
  * first reaches it, and asks it once about each value.
  */
 export class LazyValidator {
-  // With `verbose`, the fault of a reference has its `schema` and its `data`.
-  readonly #ajv = newValidator({ passContext: true, verbose: true })
+  readonly #ajv: Ajv
   readonly #targets = new Map<string, Target>()
 
-  constructor (private readonly schemaAt: ($ref: string) => SchemaNode) {
+  constructor (private readonly schemaAt: ($ref: string) => SchemaNode, newAjv = newValidator) {
+    // With `verbose`, the fault of a reference has its `schema` and its `data`.
+    this.#ajv = newAjv({ passContext: true, verbose: true })
     this.#ajv.removeKeyword('$ref').addKeyword({
       keyword: '$ref',
       // Where Ajv has its own, so that the same fault comes first.

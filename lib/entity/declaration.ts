@@ -1,5 +1,6 @@
 // An entity as plain data: its fields, as `expose` was given them.
 import type { TSchema } from '@sinclair/typebox'
+import type { Casing } from '../../types/names.js'
 import type { Root } from '../../types/presenting.js'
 import { reachable } from '../core/collections.js'
 import { InvalidEntity, MissingEntity } from '../core/error-codes.js'
@@ -54,6 +55,10 @@ export interface Field extends Source {
   mergedFrom: Source[]
   /** A schema, or a function that gives the nested entity. */
   type: TSchema | (() => Target)
+  /** Whether `as` gave its name. */
+  isRenamed: boolean
+  /** The schema as it was given, such as Zod's, whose own checks an input runs too. */
+  spec: unknown
   /** Whether it was merged from a named entity, and so is filtered by its schema in any entity. */
   enforcesSchema?: boolean
   /** Whether the entity that it nests may have an `optIn` field, at any depth. */
@@ -74,6 +79,8 @@ export interface Declaration {
   name: string | undefined
   fields: readonly Field[]
   root: Root
+  /** How an output name is spelled, unless `as` gives it. */
+  names?: Casing | undefined
   /** A `oneOf` has this in place of fields. */
   union?: Union
 }
@@ -82,6 +89,12 @@ export interface Union {
   /** The key of the model that holds its tag, or a function that gives the tag. */
   by: string | Test
   members: ReadonlyMap<string, () => Target>
+}
+
+// What OpenAPI allows for a component.
+export function checkName (owner: string, name: string): string {
+  if (typeof name === 'string' && /^[a-z\d][\w.-]*$/i.test(name)) return name
+  throw new InvalidEntity(owner, `a name has letters, digits, '.', '-' and '_', got ${show(name)}`)
 }
 
 /** Whether a spec is an entity, a `oneOf` or a `listOf`. */

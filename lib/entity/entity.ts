@@ -1,18 +1,23 @@
 import type { TSchema } from '@sinclair/typebox'
 import type { Entity } from '../../types/entity.js'
+import type { AnyInput, InputList, ListBounds } from '../../types/input.js'
 import type { NamedEntity } from '../../types/named-entity.js'
+import type { Casing } from '../../types/names.js'
 import type { OneOfFunction } from '../../types/one-of.js'
 import type { EntityList, FieldDocumentation, Listable, Root } from '../../types/presenting.js'
-import { aBoolean, aString, checkOptions } from '../core/check-options.js'
+import { aBoolean, anyOf, aString, checkOptions } from '../core/check-options.js'
 import { InvalidEntity } from '../core/error-codes.js'
 import { kPresentable } from '../core/symbols.js'
 import { isObject, show } from '../core/values.js'
+import { bodyReaderOf } from '../present/body-reader.js'
 import { markRepresented } from '../present/bypass.js'
 import type { Deferred, Presentable, Presenter, PresentOptions } from '../present/presentable.js'
 import {
-  isOptIn, lazyItem, mayOptIn, type Declaration, type Field, type Target, type Union
+  checkName, isOptIn, lazyItem, mayOptIn, type Declaration, type Field, type Target, type Union
 } from './declaration.js'
 import { checkEnforceable, fieldsOf, SHARED_RULES, type ExposeOptions } from './expose.js'
+import { inputListOf, inputOf } from './input/input.js'
+import { spell } from './names.js'
 import { presenterOf } from './presenter.js'
 import { inEveryVersion } from './renames.js'
 import { fieldTreeOf } from './resolve.js'
@@ -72,17 +77,13 @@ class Declared extends Representable {
   }
 
   expose (key: unknown, spec?: unknown, options: ExposeOptions = {}): Declared {
-    const { fields } = this.#declaration
-    if (typeof key === 'string') {
-      return this.#withFields([...fields, ...fieldsOf(key, spec, options, this.#shared)])
-    }
+    if (typeof key === 'string') return this.#adding(fieldsOf(key, spec, options, this.#shared))
     if (!isObject(key)) {
       throw new InvalidEntity('expose', `expected a key or an object of keys, got ${show(key)}`)
     }
     const common = spec ?? {}
     checkOptions(`expose({ ${Object.keys(key).join(', ')} })`, common, SHARED_RULES)
-    const added = Object.keys(key).flatMap(name => fieldsOf(name, key[name], common, this.#shared))
-    return this.#withFields([...fields, ...added])
+    return this.#adding(Object.keys(key).flatMap(own => fieldsOf(own, key[own], common, this.#shared)))
   }
 
   unexpose (...names: string[]): Declared {
@@ -107,7 +108,7 @@ class Declared extends Representable {
   }
 
   named (name: string): Declared {
-    return new Declared({ ...this.#declaration, name: checkName(name) }, this.#shared)
+    return new Declared({ ...this.#declaration, name: checkName('entity', name) }, this.#shared)
   }
 
   root (root: Root): Declared {
@@ -116,14 +117,33 @@ class Declared extends Representable {
     return new Declared({ ...this.#declaration, root: { ...root } }, this.#shared)
   }
 
+  input (name: string): object {
+    return inputOf(this.#declaration, name)
+  }
+
   get documentation (): Record<string, FieldDocumentation> {
     return documentationOf(this.#declaration)
+  }
+
+  #adding (added: Field[]): Declared {
+    const { fields, names } = this.#declaration
+    const spelled = added
+      .map(field => field.isRenamed ? field : { ...field, name: spell(field.name, names) })
+    const all = [...fields, ...spelled]
+    for (const { key, name, isRenamed } of names ? spelled : []) {
+      const other = all.find(it => it.name === name && it.key !== key && !it.isRenamed && !isRenamed)
+      if (other === undefined) continue
+      throw new InvalidEntity(`expose(${show(key)})`, `${show(other.key)} is spelled ${show(name)} too`)
+    }
+    return this.#withFields(all)
   }
 
   #withFields (fields: readonly Field[]): Declared {
     return new Declared({ ...this.#declaration, fields }, this.#shared)
   }
 }
+
+const ENTITY_RULES = { names: anyOf('snake_case', 'camelCase') }
 
 /**
  * Starts the declaration of what a client sees of a `Model`. With a name, it is a published type:
@@ -135,26 +155,32 @@ class Declared extends Representable {
 export function entity<Model, Options = Record<string, unknown>> (
   name: string
 ): NamedEntity<Model, Options, never>
+export function entity<Model, Options = Record<string, unknown>> (
+  name: string, options: { names: 'snake_case' }
+): NamedEntity<Model, Options, never, unknown, 'snake_case'>
+export function entity<Model, Options = Record<string, unknown>> (
+  name: string, options: { names: 'camelCase' }
+): NamedEntity<Model, Options, never, unknown, 'camelCase'>
 export function entity<Model, Options = Record<string, unknown>> (): Entity<Model, Options, never>
-export function entity (name?: string): unknown {
-  return new Declared({ name: name === undefined ? name : checkName(name), fields: [], root: {} }, [])
-}
-
-// What OpenAPI allows for a component.
-function checkName (name: string): string {
-  if (typeof name === 'string' && /^[a-z\d][\w.-]*$/i.test(name)) return name
-  throw new InvalidEntity('entity', `a name has letters, digits, '.', '-' and '_', got ${show(name)}`)
+export function entity (name?: string, options: { names?: Casing } = {}): unknown {
+  if (name !== undefined) checkName('entity', name)
+  // As a callback of `map`, it gets an index here.
+  if (typeof options !== 'number') checkOptions('entity', options, ENTITY_RULES)
+  return new Declared({ name, fields: [], root: {}, names: options.names }, [])
 }
 
 /**
- * A list of an entity or a `oneOf`, or of `() => entity` for recursion.
+ * A list of an entity, a `oneOf` or an input, or of `() => entity` for recursion.
  *
  * @example
  * app.get('/books', endpoint({ present: listOf(Book) }), async () => books.all())
  */
-export function listOf<Item extends Listable> (item: Item): EntityList<Item> {
+export function listOf<Item extends AnyInput> (item: Item, bounds?: ListBounds): InputList<Item>
+export function listOf<Item extends Listable> (item: Item): EntityList<Item>
+export function listOf (item: unknown, bounds?: ListBounds): object {
+  if (bodyReaderOf(item)) return inputListOf(bodyReaderOf(item)!, bounds)
   const target = lazyItem(item, 'listOf')
-  return Object.freeze(new Described(() => ({ ...target(), isList: true }), mayOptIn(item))) as never
+  return Object.freeze(new Described(() => ({ ...target(), isList: true }), mayOptIn(item)))
 }
 
 /**

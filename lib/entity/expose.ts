@@ -4,6 +4,7 @@ import { aBoolean, aFunction, aString, checkOptions, type OptionRule } from '../
 import { InvalidEntity } from '../core/error-codes.js'
 import { isAbandonedPromise, isObject, show } from '../core/values.js'
 import { warnOfBypass } from '../present/bypass.js'
+import { bodyReaderOf } from '../present/body-reader.js'
 import { holdsEntity } from '../present/presentable.js'
 import { filterFor } from '../schema/filter/index.js'
 import { isJsonSchema } from '../schema/node.js'
@@ -30,7 +31,7 @@ export interface ExposeOptions extends Partial<Pick<Source, 'value' | 'formatWit
   load?: Load
 }
 
-const aCondition: OptionRule = {
+export const aCondition: OptionRule = {
   expected: "an option's name, an object of options or a function",
   test: value => aString.test(value) || isObject(value) || aFunction.test(value),
   // `if: undefined` is a slip, and would expose the field to everyone.
@@ -89,7 +90,8 @@ export function fieldsOf (
     const isRaw = typeof type !== 'function' && !source.value && !source.formatWith
     const bypassed = isRaw ? warnOfBypass(owner, type) : undefined
     const mayNestOptIn = typeof type === 'function' && mayOptIn(spec)
-    return [{ ...source, name: options.as ?? key, mergedFrom: [], type, bypassed, mayNestOptIn }]
+    const named = { name: options.as ?? key, isRenamed: options.as !== undefined }
+    return [{ ...source, ...named, mergedFrom: [], type, spec, bypassed, mayNestOptIn }]
   }
 
   const target = isNestable(spec) ? lazyTarget(spec, owner)() : undefined
@@ -128,6 +130,7 @@ function typeOf (spec: unknown, owner: string): Field['type'] {
     return converted as TSchema
   }
   if (isNestable(spec) || typeof spec === 'function') return lazyTarget(spec, owner)
+  if (bodyReaderOf(spec)) throw new InvalidEntity(owner, 'an input sends nothing: expose its entity')
   if (holdsEntity(spec)) {
     const why = 'an entity inside a schema hides nothing: use listOf, or `nullable`, or oneOf'
     throw new InvalidEntity(owner, why)
@@ -146,7 +149,7 @@ export function checkEnforceable ({ key, type }: Field): void {
   })
 }
 
-function explaining<Result> (owner: string, work: () => Result): Result {
+export function explaining<Result> (owner: string, work: () => Result): Result {
   try {
     return work()
   } catch (cause) {
@@ -159,7 +162,7 @@ function changesOf (options: ExposeOptions, owner: string): VersionChange[] {
     .map(option => ({ option, name: options[option]!, owner }))
 }
 
-function conditionsOf (options: ExposeOptions, owner: string): Condition[] {
+export function conditionsOf (options: ExposeOptions, owner: string): Condition[] {
   const conditions = options.if === undefined
     ? []
     : [Object.assign(toTest(options.if, owner), { declared: { if: options.if } })]

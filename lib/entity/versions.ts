@@ -17,8 +17,8 @@ const MAX_CHECKED = 20_000
 /** Stands for no version. There an entity has its newest shape, as if every change had been made. */
 const NEWEST: ApiVersion = { name: '', follows: () => true, siblings: new Map() }
 
-const IGNORED = 'the field changes by version, and the option `version` cannot choose one without a ' +
-  'request, which knows what each extends. The newest shape is given. Pass `request` too'
+export const IGNORED = 'the field changes by version, and the option `version` cannot choose one ' +
+  'without a request, which knows what each extends. The newest shape is given. Pass `request` too'
 
 function existsIn (changes: VersionChange[], version: ApiVersion): boolean {
   return changes.filter(({ option, name, owner }) => {
@@ -29,7 +29,7 @@ function existsIn (changes: VersionChange[], version: ApiVersion): boolean {
 }
 
 /** The version that the options name, or else their request's: `version` may be the app's own. */
-function versionIn ({ request, version }: PresentOptions): ApiVersion | undefined {
+export function versionIn ({ request, version }: PresentOptions): ApiVersion | undefined {
   return versionOf(request as FastifyRequest, version) ?? versionOf(request as FastifyRequest)
 }
 

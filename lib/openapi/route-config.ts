@@ -4,7 +4,9 @@ import { isBareResponse } from '../context/responses.js'
 import { hasKey } from '../core/values.js'
 import { limitsIn } from '../pagination/limits.js'
 import { describePaging, hasPageQuery, pagingStyleOf, spell } from '../pagination/style.js'
+import type { BodyReader } from '../present/body-reader.js'
 import { presentableOf, type SchemaView } from '../present/presentable.js'
+import { portable } from '../schema/emit/portable.js'
 import type { SchemaNode } from '../schema/node.js'
 import type { Components } from './components.js'
 import { pageSizeOf, selectionParameters } from './query.js'
@@ -17,10 +19,11 @@ const NO_CONTENT = { type: 'null', description: 'No Content' }
  * With `components`, named entities are referred to.
  */
 export function withRouteConfig (
-  schema: SchemaNode, route: RouteOptions | undefined, scope: FastifyInstance | undefined,
+  declared: SchemaNode, route: RouteOptions | undefined, scope: FastifyInstance | undefined,
   components?: Components
 ): SchemaNode {
   const endpoint = endpointOf(route)
+  const schema = withInput(declared, endpoint?.input, components)
   const present = route?.config?.present
   const version = components?.version
   const presented = schemaOf(present, { isPartial: endpoint?.takesFields, version }, components)
@@ -55,6 +58,15 @@ export function withRouteConfig (
     query = overriding(query!, pageSizeOf(own, name, standard, limits, id => scope.getSchema(id)))
   }
   return { ...schema, querystring: names ? withParameters(query, names) : query, response }
+}
+
+/** A version that adapts the body has put its own schema there. */
+function withInput (
+  schema: SchemaNode, input: BodyReader | undefined, components: Components | undefined
+): SchemaNode {
+  if (input === undefined || schema.body !== undefined) return schema
+  const body = input.describe(components?.refer, components?.version)
+  return { ...schema, body: components ? body : portable(body) }
 }
 
 function schemaOf (present: unknown, view: SchemaView, components?: Components): SchemaNode | undefined {

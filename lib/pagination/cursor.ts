@@ -4,13 +4,12 @@ import { getOrInsert } from '../core/collections.js'
 import { abandonPromises, DataError } from '../core/data-error.js'
 import { CannotPage, InvalidOption } from '../core/error-codes.js'
 import { isObject, show } from '../core/values.js'
-import { newValidator } from '../schema/ajv.js'
+import { newValidator, withRegExpsAsJson, withRegExpsKeyword } from '../schema/ajv.js'
 import { isTimestamp } from '../schema/filter/dates.js'
 import { filterFor } from '../schema/filter/index.js'
 import { isExactly } from '../schema/filter/scalars.js'
 import { asNode, mapSchema, nodesOf, type SchemaNode } from '../schema/node.js'
 import { normalize } from '../schema/normalize.js'
-import { regExpsOf } from '../schema/patterns.js'
 import { fromStandardSchema } from '../schema/standard-schema.js'
 
 // 3,072 bytes of JSON. Two such cursors still leave room in the 16 kB of headers that Node reads.
@@ -63,11 +62,6 @@ export function cursorCodec (by: object): CursorCodec {
   return getOrInsert<string, CursorCodec>(codecs, text, () => compile(JSON.parse(text)))
 }
 
-function withRegExpsAsJson (schema: SchemaNode): SchemaNode {
-  const regExps = regExpsOf(schema).map(({ source, flags }) => [source, flags])
-  return { ...mapSchema(schema, withRegExpsAsJson), ...regExps.length > 0 && { regExps } }
-}
-
 /** As a database has them: a time may have no zone, and an integer has at most 64 bits. */
 function withDatabaseRules (given: SchemaNode): SchemaNode {
   const schema = mapSchema(given, withDatabaseRules)
@@ -83,12 +77,7 @@ function compile (by: SchemaNode): CursorCodec {
     if (type !== undefined) throw columnError(name, `is a ${type}, which JSON lacks. ${AS_TEXT}`)
   }
   const schema = withDatabaseRules(by)
-  const validator = newValidator().addKeyword({
-    keyword: 'regExps',
-    type: 'string',
-    validate: (regExps: Array<[string, string]>, text: string) =>
-      regExps.every(([source, flags]) => new RegExp(source, flags).test(text))
-  })
+  const validator = withRegExpsKeyword(newValidator())
   const fits = validator.compile(schema)
   // The first leaves a timestamp as its library writes it, as released cursors have it.
   const filters = [schema, by].map(own => filterFor({ ...own, additionalProperties: false }))

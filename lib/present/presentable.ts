@@ -1,6 +1,6 @@
 // All that the core, OpenAPI and the other plugins ask of an entity, so that none need load entities.
 import { CannotPresent, MissingEntity } from '../core/error-codes.js'
-import { kPresentable } from '../core/symbols.js'
+import { kInput, kPresentable } from '../core/symbols.js'
 import { hasKey, isAbandonedPromise, show } from '../core/values.js'
 import type { SchemaNode } from '../schema/node.js'
 import type { ApiVersion } from './api-version.js'
@@ -103,12 +103,13 @@ export function asPresenter (source: unknown, owner: string): Presenter {
   }
 }
 
-/** Whether an entity stands in a schema, where it filters nothing. Its `.schema` was meant. */
+/** Whether an entity or an input stands in a schema, where it filters and validates nothing. */
 export function holdsEntity (schema: unknown, seen = new Set<unknown>()): boolean {
   if (typeof schema !== 'object' || schema === null || seen.has(schema)) return false
   seen.add(schema)
   const isPlain = Array.isArray(schema) || Object.getPrototypeOf(schema) === Object.prototype
-  return isPresentable(schema) || (isPlain && Object.values(schema).some(it => holdsEntity(it, seen)))
+  if (isPresentable(schema) || kInput in schema) return true
+  return isPlain && Object.values(schema).some(it => holdsEntity(it, seen))
 }
 
 /** A schema that stands once in a document, under its name. */

@@ -1,9 +1,8 @@
 // Applies an entity or a view to a handler's result, with the options that the request gives it.
 import type { FastifyRequest } from 'fastify'
-import { routeOf } from '../context/route.js'
+import { optionsOf } from '../context/options.js'
 import { spreadIfList } from '../core/data-error.js'
-import { InvalidOption, MissingEntity } from '../core/error-codes.js'
-import { isAbandonedPromise } from '../core/values.js'
+import { MissingEntity } from '../core/error-codes.js'
 import { isMarkedEnvelope, isRawJson, notNull, success } from '../envelope/values.js'
 import { versionOf } from '../present/api-version.js'
 import { modelsIn } from '../present/failure-models.js'
@@ -60,24 +59,8 @@ export function presentFailure (
   return presenter.toData(models, optionsOf(request), contextOf(request, deferred)) ?? null
 }
 
-/** What the endpoint's `options` gives for this request. */
-export function endpointOptionsOf (request: FastifyRequest): PresentOptions | undefined {
-  const own = routeOf(request).endpoint?.options?.(request)
-  if (isAbandonedPromise(own)) throw new InvalidOption('endpoint', 'options', 'synchronous', 'a promise')
-  return own
-}
-
 function contextOf (request: FastifyRequest, deferred: Deferred | undefined): PresentContext {
   return { deferred, selection: fieldSelectionOf(request), version: versionOf(request) }
-}
-
-/** The options that an entity gets through a reply. */
-export function optionsOf (request: FastifyRequest): PresentOptions {
-  const { apiVersion: version, locale } = request as { apiVersion?: string, locale?: string }
-  const own = endpointOptionsOf(request)
-  // The presenter sets `collection`, which is quicker if the key is there.
-  const options = { request, version, locale, collection: false }
-  return own === undefined ? options : Object.assign(options, own)
 }
 
 /** The presenter for models whose classes have a static `Entity`. */

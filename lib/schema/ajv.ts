@@ -1,6 +1,7 @@
 import type { Ajv, Options } from 'ajv'
 import { loadAjv } from './load-ajv.cjs'
-import { toRegExp } from './patterns.js'
+import { mapSchema, type SchemaNode } from './node.js'
+import { regExpsOf, toRegExp } from './patterns.js'
 
 /** An Ajv that changes no value. The app's own may coerce, or know another kind of schema. */
 export function newValidator (options?: Options): Ajv {
@@ -18,4 +19,24 @@ export function newValidator (options?: Options): Ajv {
     ownProperties: true,
     ...options
   }))
+}
+
+/** Writes a normalised schema's regular expressions with flags under the keyword `regExps`. */
+export function withRegExpsAsJson (schema: SchemaNode): SchemaNode {
+  const regExps = regExpsOf(schema).map(({ source, flags }) => [source, flags])
+  return { ...mapSchema(schema, withRegExpsAsJson), ...regExps.length > 0 && { regExps } }
+}
+
+/** Teaches an Ajv the keyword `regExps`. */
+export function withRegExpsKeyword (ajv: Ajv): Ajv {
+  return ajv.addKeyword({
+    keyword: 'regExps',
+    type: 'string',
+    errors: false,
+    error: { message: ({ schema }) => `must match pattern "${schema[0][0]}"` },
+    compile (sources: Array<[string, string]>) {
+      const regExps = sources.map(([source, flags]) => new RegExp(source, flags))
+      return (text: string) => regExps.every(regExp => regExp.test(text))
+    }
+  })
 }

@@ -3,7 +3,8 @@ import { kHoldsEntities, kRegExps, kSchemaIdCount, sharedByBuilds } from '../cor
 import { isNode, mapSchema, nodesOf, type SchemaNode } from './node.js'
 import { followAsTyped, hasLocalReference, type Located } from './references.js'
 
-interface Converter { output (options: { target: string, libraryOptions?: object }): SchemaNode }
+type Side = 'input' | 'output'
+type Converter = Record<Side, (options: { target: string, libraryOptions?: object }) => SchemaNode>
 type Standard = { '~standard'?: { vendor?: string, jsonSchema?: Converter } } | null | undefined
 
 interface ZodNode {
@@ -16,12 +17,14 @@ interface ZodDefinition { pattern?: RegExp, checks?: Array<{ _zod: { def: ZodDef
 const FLAGGED = 'x-jsend-regexps'
 
 /** The JSON Schema of a Standard JSON Schema, such as Zod 4's. `undefined` for anything else. */
-export function fromStandardSchema (spec: unknown, options?: object): SchemaNode | undefined {
+export function fromStandardSchema (
+  spec: unknown, options?: object, side: Side = 'output'
+): SchemaNode | undefined {
   const { vendor, jsonSchema: converter } = (spec as Standard)?.['~standard'] ?? {}
   // What `z.toJSONSchema` gives has a converter too, but is JSON Schema already.
   if (converter === undefined || '$schema' in (spec as object)) return undefined
   const libraryOptions = vendor === 'zod' ? { ...options, override: noteFlags } : options
-  return withoutLocalReferences(withRegExps(converter.output({ target: 'draft-07', libraryOptions })))
+  return withoutLocalReferences(withRegExps(converter[side]({ target: 'draft-07', libraryOptions })))
 }
 
 /** Zod writes `/^[a-z]+$/i` as a `pattern` with no flag, which refuses values that Zod allows. */

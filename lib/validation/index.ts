@@ -5,10 +5,11 @@ import type { ValidationDetail } from '../../types/envelope.js'
 import type { ValidationIssue } from '../../types/options.js'
 import { routeOf } from '../context/route.js'
 import type { Settings } from '../context/settings.js'
-import { kFaults, kValidatedBy } from '../core/symbols.js'
-import type { Thrown } from '../core/values.js'
+import { kFaults, kFaultsIn, kValidatedBy, kValidatedValue } from '../core/symbols.js'
+import { hasKey, type Thrown } from '../core/values.js'
 import type { SentFault } from '../envelope/format.js'
 import { mediaTypeOf } from '../http/semantics.js'
+import { versionOf, type ApiVersion } from '../present/api-version.js'
 import { pointerFragment } from '../schema/references.js'
 import {
   MAX_BYTES, MAX_FIELD_FAULTS, MAX_PARAMS_BYTES, MAX_TEXT_LENGTH, shorten, shortenPath, valueAt,
@@ -20,11 +21,18 @@ import type { Explained } from './rule.js'
 import { isZodSizeError } from './zod.js'
 
 /** The data of the `fail` for a request that failed validation. */
-export function validationData (error: Thrown, request: FastifyRequest, settings: Settings): object {
-  const subject = subjectOf(request, error)
+export function validationData (thrown: Thrown, request: FastifyRequest, settings: Settings): object {
+  const subject = subjectOf(request, thrown)
+  const error = withClientsNames(thrown, request)
   return needsList(settings)
     ? failDataOf(everyFault(error, { ...subject, isListed: true }, settings), settings)
     : messagesByField(error, subject, settings)
+}
+
+/** An input's `invalid` has the model's keys, and does not know the request. */
+function withClientsNames (error: Thrown, request: FastifyRequest): Thrown {
+  const faultsIn = (error as { [kFaultsIn]?: (version?: ApiVersion) => unknown })[kFaultsIn]
+  return faultsIn === undefined ? error : { validation: faultsIn(versionOf(request)) }
 }
 
 /** The first message of each field. */
@@ -81,7 +89,9 @@ function subjectOf (request: FastifyRequest, error: Thrown): Subject {
   const mediaType = mediaTypeOf(request.headers['content-type'])
   // Fastify lets a body have a schema for each media type, under `content`.
   const byType = part === 'body' ? valueAt(declared, ['content', mediaType, 'schema']) : undefined
-  const value = valueAt(request, [part === 'querystring' ? 'query' : part])
+  const value = hasKey(error, kValidatedValue)
+    ? (error[kValidatedValue] as () => unknown)()
+    : valueAt(request, [part === 'querystring' ? 'query' : part])
   return { request, part, schema: byType ?? declared, value }
 }
 

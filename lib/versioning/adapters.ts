@@ -84,6 +84,13 @@ export class Adapters {
       .flatMap(name => byVersion?.get(name) ?? [])
   }
 
+  /** The version whose form a body has after its chain: the one before the oldest adapter's. */
+  formAfter (route: VersionedRoute, method: string, { lineage, distances }: Version): string {
+    const byVersion = this.#byRoute.get(`${method} ${route.path}`)
+    const between = lineage.slice(0, distances.get(route.version))
+    return lineage[between.findLastIndex(name => byVersion?.has(name)) + 1]!
+  }
+
   /** Throws if a version adapts what it does not inherit. */
   check (): void {
     for (const version of this.versions.all) {

@@ -1,9 +1,11 @@
 // Converts a request's body to the one that its inherited route was written for.
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
+import type { Adaptation } from '../context/endpoint.js'
 import { routeOf } from '../context/route.js'
 import { CannotAdapt } from '../core/error-codes.js'
-import { kAdaptedBody, kAdapterChain, kValidatedBy } from '../core/symbols.js'
+import { kAdaptation, kAdaptedBody, kAdapterChain, kValidatedBy } from '../core/symbols.js'
 import { hasKey, isObject } from '../core/values.js'
+import { isReadBody } from '../endpoint/input.js'
 import { mediaTypeOf } from '../http/semantics.js'
 import type { VersionedRoute } from './routes.js'
 import type { Routing } from './routing.js'
@@ -42,7 +44,7 @@ export function addConvertingHooks (api: FastifyInstance, { adapters }: Routing)
 
 /** Has a route refuse a bad new body where it would an old one: after its hooks have had their say. */
 export function adaptRoute (
-  route: RouteOptions, versioned: VersionedRoute, { adapters, versions }: Routing
+  route: RouteOptions, versioned: VersionedRoute, { adapters, versions, apiVersions }: Routing
 ): void {
   if (!adapters.mayAdapt(versioned)) return
   const chains = new Map(versioned.methods.map(method => [method, new Map(versions.all.map(version =>
@@ -55,8 +57,21 @@ export function adaptRoute (
     if (chain.length === 0) done()
     else settle(() => check(request, chain, route.attachValidation === true), done)
   }
-  route.config = Object.assign({}, route.config, { [kAdapterChain]: chainOf })
-  route.preValidation = [route.preValidation ?? [], checkBody].flat() as never
+  function adaptationOf (request: Request): Adaptation | undefined {
+    if (chainOf(request).length === 0) return undefined
+    const own = versions.byName.get(request.apiVersion!)!
+    return {
+      version: apiVersions.get(adapters.formAfter(versioned, request.method, own))!,
+      isRefused: request[kAdaptedBody] instanceof Error,
+      misfit: faults => misfit(request, faults)
+    }
+  }
+  route.config =
+    Object.assign({}, route.config, { [kAdapterChain]: chainOf, [kAdaptation]: adaptationOf })
+  const hooks: unknown[] = [route.preValidation ?? []].flat()
+  // An input must not read a body that could not be converted.
+  const inputAt = hooks.findIndex(isReadBody)
+  route.preValidation = hooks.toSpliced(inputAt === -1 ? hooks.length : inputAt, 0, checkBody) as never
 }
 
 /** Takes a body through the adapters from `index` on. */

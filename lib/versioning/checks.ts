@@ -93,3 +93,15 @@ export function checkEntities ({ routes, apiVersions }: Routing): void {
     presentableOf(present)?.checkVersions(apiVersions.get(version)!, seen)
   }
 }
+
+/** Stops start-up if an input cannot read the body of a version that has its route. */
+export function checkInputs ({ routes, versions, adapters, apiVersions }: Routing): void {
+  for (const route of routes.all.filter(({ input }) => input !== undefined)) {
+    for (const version of versions.all) {
+      for (const method of route.methods) {
+        if (!routes.routesAt(route.path, version, method).includes(route)) continue
+        route.input!.check(apiVersions.get(adapters.formAfter(route, method, version)))
+      }
+    }
+  }
+}

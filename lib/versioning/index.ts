@@ -4,7 +4,7 @@ import type { VersioningOptions } from '../../types/versioning.js'
 import { appOf } from '../context/apps.js'
 import { kVersions } from '../core/symbols.js'
 import { addConvertingHooks } from './bodies.js'
-import { checkEntities, refuseConflicts } from './checks.js'
+import { checkEntities, checkInputs, refuseConflicts } from './checks.js'
 import { addVersionConstraint } from './constraint.js'
 import { versionRoutes } from './declare.js'
 import { addDocs } from './docs.js'
@@ -32,6 +32,7 @@ async function plugin (fastify: FastifyInstance, options: VersioningOptions): Pr
     routing.routes.checkRemovals()
     routing.adapters.check()
     checkEntities(routing)
+    checkInputs(routing)
     refuseConflicts(fastify, routing)
   })
 

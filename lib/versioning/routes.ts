@@ -1,7 +1,9 @@
 // Which version declared each route, and which versions inherit it.
 import type { RouteOptions } from 'fastify'
+import { endpointOf } from '../context/endpoint.js'
 import { InvalidOption } from '../core/error-codes.js'
 import { show } from '../core/values.js'
+import type { BodyReader } from '../present/body-reader.js'
 import type { Comparable } from './finder.js'
 import { OWNER, type Version, type Versions } from './versions.js'
 
@@ -25,6 +27,7 @@ export class VersionedRoute {
   /** Whether the route has constraints besides its version. */
   get isConstrained (): boolean { return Object.keys(this.#route.constraints ?? {}).length > 0 }
   get handler (): unknown { return this.#route.handler }
+  get input (): BodyReader | undefined { return endpointOf(this.#route)?.input }
   get present (): unknown { return this.#route.config?.present }
 }
 

@@ -40,6 +40,9 @@ const Box = entity<{ is: 'box', side: string }>('Box')
 const Wide = entity<{ is: 'dot' | 'box' | 'ring', isOn: boolean, was: 'dot' | null }>('Wide')
 const Figure = oneOf('is', { dot: Dot, box: Box })
 const Guarded = oneOf(() => 'a', { a: User, b: Strict })
+const NewUser = User.input('NewUser').accept('name')
+const Draft = Order.expose({ price: Text, at: Text, count: Text, buyer: User })
+  .expose('maybe', Text, { nullable: true }).input('Draft')
 const Bare = entity<OrderRow>()
 declare function users (keys: unknown[]): Promise<UserRow[]>
 const byPrice = { by: 'price', match: 'name', rows: users } as const
@@ -176,6 +179,31 @@ const LOAD_MISTAKES = [
 ].flatMap(([rest, pattern]) =>
   ['Order', 'Bare'].map(start => [`${start}.expose('a', ${rest})`, pattern]))
 
+const INPUT_MISTAKES = [
+  ["Draft.accept('prize')", /'prize' is not a key of the model/],
+  ["Draft.accept(['price', 'prize'])", /'prize' is not a key of the model/],
+  ["Draft.accept('prize', { optional: true })", /'prize' is not a key of the model/],
+  ["Draft.accept('state')", /'state' is not exposed: give it a schema/],
+  ["Draft.accept('buyer')", /'buyer' is an entity: give its input/],
+  ["Draft.accept('buyer', { schema: User })", /'buyer' has an entity as its schema/],
+  ["Draft.accept('at')", /'at' does not fit its column: give it a parseWith/],
+  ["Draft.accept('count', { optional: true })", /'count' does not fit its column/],
+  ["Draft.accept('state', { schema: Text })", /'state' does not fit its column/],
+  ["Draft.accept('at', { parseWith: text => text.length })", /'at' does not fit its column after/],
+  ["Draft.accept('price', { parseWith: async text => text })", /'price' has an async parseWith/],
+  ["Draft.accept('maybe')", /'maybe' may be null, and its column may not/],
+  ["Draft.accept('helpers', { schema: NewUser })", /'helpers' does not fit its column/],
+  ["Draft.accept('other', { schema: NewUser })", /'other' does not fit its column/],
+  ["Draft.accept('buyer', { schema: Strict.input('S') })", /'buyer' needs the option 'role'/],
+  ["Draft.accept('price', { optinal: true })", /'optinal' is not an option of 'price'/],
+  ["Draft.accept('price', Text)", /'price' takes a schema as an option/],
+  ["Draft.accept('price', { default: 1 })", /'price' has a default that does not fit/],
+  ["Draft.accept('price', { if: 'admin' })", /"admin"/],
+  ["Draft.accept('price').invalid({ prize: 'a' })", /'prize'/],
+  ["endpoint({ input: Strict.input('S') })", /'options'/],
+  ['endpoint({ input: User })', /~input/]
+]
+
 // Fastify's own overloads make these longer.
 const ROUTE_MISTAKES = [
   ["app.get('/', endpoint({ present: User }), async () => ({ id: 1 }))", /UserRow/],
@@ -192,7 +220,8 @@ const ROUTE_MISTAKES = [
 ]
 
 const short = [
-  ...ENTITY_MISTAKES, ...NESTED_MISTAKES, ...ONE_OF_MISTAKES, ...VERSION_MISTAKES, ...LOAD_MISTAKES
+  ...ENTITY_MISTAKES, ...NESTED_MISTAKES, ...ONE_OF_MISTAKES, ...VERSION_MISTAKES, ...LOAD_MISTAKES,
+  ...INPUT_MISTAKES
 ]
 const mistakes = [...short, ...ROUTE_MISTAKES]
 const file = join(t.testdir({ 'a.ts': PRELUDE + mistakes.map(([code]) => code).join('\n') }), 'a.ts')

@@ -7,7 +7,8 @@ import { dayText, isoText, looksLikeDateTime, toDateTime } from './dates.js'
 import type { ResolvedSchema, ScalarType } from './resolved-schema.js'
 import { notAllowed } from './values.js'
 
-const NUMERAL = /^[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|Infinity|NaN)$/i
+/** Not all that `Number` takes: `0x10` and blanks are no numbers. */
+export const NUMERAL = /^[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|Infinity|NaN)$/i
 
 /** What any schema that takes text makes of a Date or a bigint. A union's branches are tried on this. */
 export function asJsonScalar (schema: ResolvedSchema, value: unknown): unknown {

@@ -1,17 +1,8 @@
-import { execFile } from 'node:child_process'
-import { fileURLToPath } from 'node:url'
-import { promisify } from 'node:util'
 import t from 'tap'
-import { cleanEnv } from '../../processes.js'
+import { runInSmallHeap } from '../../processes.js'
 
-/** Gives each line that a script prints, parsed. Rejects if the process crashes. */
-async function runInSmallHeap (script, ...given) {
-  const args = ['--max-old-space-size=256', fileURLToPath(new URL(script, import.meta.url)), ...given]
-  const { stdout } = await promisify(execFile)(process.execPath, args, { env: cleanEnv })
-  return stdout.trim().split('\n').map(line => JSON.parse(line))
-}
-
-const inSmallHeap = async url => (await runInSmallHeap('small-heap.js', url))[0]
+const here = file => new URL(file, import.meta.url)
+const inSmallHeap = async url => (await runInSmallHeap(here('small-heap.js'), url))[0]
 
 const TOO_DEEP = /levels/
 const TOO_MANY = /100,?000/
@@ -33,7 +24,7 @@ const REFUSED = [
   ['rows that are too large to fetch them all', '/heavy/90000', 'loaded', /that were fetched/],
   ['such rows as an ORM wraps them', '/wrapped/90000', 'loaded', /that were fetched/]
 ]
-const refusals = await runInSmallHeap('small-heap.js', ...REFUSED.map(([, url]) => url))
+const refusals = await runInSmallHeap(here('small-heap.js'), ...REFUSED.map(([, url]) => url))
 
 for (const [index, [title, , field, reason]] of REFUSED.entries()) {
   t.test(`in a heap of 256 MB, a logged error answers ${title}`, async t => {
@@ -55,7 +46,7 @@ t.test('so is one with nearly all the text that it may have, in characters of tw
 })
 
 t.test('a drawn graph is sent whole, or is the logged error, in a heap of 256 MB', async t => {
-  const outcomes = await runInSmallHeap('large-graphs.js', '40', '1')
+  const outcomes = await runInSmallHeap(here('large-graphs.js'), '40', '1')
   for (const { size, statusCode, bytes, errors } of outcomes) {
     const isSmall = size.rows <= 100_000 && size.fields < 200_000 && size.bytes < 20_000_000
     // A character takes up to three bytes.

@@ -40,6 +40,13 @@ const Said = entity<{ kind: 'said', text: string }>('Said')
 const Activity = oneOf('kind', { opened: Opened, said: Said })
 const Rooted = Team.root({ plural: 'teams', singular: 'team' })
 
+const NewTeam = Team.input('NewTeam').accept('name')
+const NewIssue = Issue.input('NewIssue')
+  .accept(['title', 'meta'])
+  .accept('at', { optional: true, parseWith: text => new Date(text) })
+  .accept('teams', { schema: listOf(NewTeam), default: [] })
+const UserPatch = User.input('NewUser').accept(['name', 'email', 'bio']).partial('UserPatch')
+
 const NotSignedIn = defineFail('NOT_SIGNED_IN', { statusCode: 401 })
 const NoSuchIssue = defineFail('NO_SUCH_ISSUE', { statusCode: 404, data: Id })
 const Taken = defineFail('TAKEN', { statusCode: 409, data: Type.Object({ by: Type.Optional(Text) }) })
@@ -55,6 +62,9 @@ const signedIn = endpoint.with({
 const oneIssue = signedIn.with({ schema: { params: Id }, present: Issue, fails: [NoSuchIssue] })
 
 export const api = defineApi({
+  'POST /inputs': signedIn({ input: NewIssue, present: Issue }),
+  'PATCH /inputs': signedIn({ input: UserPatch.root('user') }),
+  'PUT /inputs': endpoint({ input: listOf(NewTeam) }),
   'GET /': endpoint(),
   'GET /hidden': endpoint({ schema: { hide: true } }),
   'GET /issues': signedIn({
