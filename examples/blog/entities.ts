@@ -10,20 +10,27 @@ export const Author = entity<AuthorRow>('Author').expose({
   profile: Type.Object({ city: Type.String() })
 })
 
-export const Post = entity<PostRow, Viewer>('Post')
+// Postgres cannot store a NUL character.
+const Text = Type.String({ pattern: '^[^\\u0000]*$' })
+const Line = Type.String({ ...Text, maxLength: 200 })
+
+// Its schemas, its names and its rename in v3 also hold for what clients write: see requests.ts.
+export const Post = entity<PostRow, Viewer>('Post', { names: 'snake_case' })
   .expose({
     id: Type.Integer(),
-    slug: Type.String({ description: 'Unique among posts.' }),
-    title: Type.String({ description: 'Shown in lists.' }),
-    body: Type.String()
+    slug: Type.String({
+      description: 'Unique among posts.', pattern: '^[a-z0-9-]+$', maxLength: 80, examples: ['hello']
+    }),
+    title: Type.String({ ...Line, description: 'Shown in lists.', minLength: 1, examples: ['Hello'] }),
+    body: Type.String({ ...Text, examples: ['A first post.'] })
   })
   // One query fetches the authors of all the posts in an answer.
   .expose('author', Author, {
     load: { by: 'authorId', match: 'id', rows: (ids, { posts }) => posts.authors(ids) }
   })
-  .expose('subtitle', Type.String(), { nullable: true, removedIn: 'v3' })
-  .expose('subtitle', Type.String(), { nullable: true, addedIn: 'v3', as: 'tagline' })
-  .expose('updatedAt', Type.String({ format: 'date-time' }), { as: 'updated_at' })
+  .expose('subtitle', Line, { nullable: true, removedIn: 'v3' })
+  .expose('subtitle', Line, { nullable: true, addedIn: 'v3', as: 'tagline' })
+  .expose('updatedAt', Type.String({ format: 'date-time' }))
   .expose('views', Type.String({ description: 'A 64-bit count, for admins only.' }), { if: 'isAdmin' })
 
 export const PostSummary = Post.named('PostSummary')

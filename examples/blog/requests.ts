@@ -1,8 +1,7 @@
 import { Type } from '@sinclair/typebox'
+import { Post } from './entities.js'
 
-// Postgres cannot store a NUL character, or an id past 32 bits.
-const NO_NUL = '^[^\\u0000]*$'
-
+// Postgres cannot store an id past 32 bits.
 export const PostId = Type.Object({ id: Type.Integer({ minimum: 1, maximum: 2 ** 31 - 1 }) })
 
 export const FeedPosition = Type.Object({
@@ -13,10 +12,9 @@ export const FeedPosition = Type.Object({
 
 export const ActivityPosition = Type.Object({ id: PostId.properties.id })
 
-// Closed, so that Fastify drops any other key before it can reach a column.
-export const Draft = Type.Object({
-  slug: Type.String({ pattern: '^[a-z0-9-]+$', maxLength: 80, examples: ['hello'] }),
-  title: Type.String({ pattern: NO_NUL, minLength: 1, maxLength: 200, examples: ['Hello'] }),
-  subtitle: Type.Optional(Type.String({ pattern: NO_NUL, maxLength: 200 })),
-  body: Type.String({ pattern: NO_NUL, examples: ['A first post.'] })
-}, { additionalProperties: false })
+// A client may send back the other fields of a post. They are ignored, and any unknown key is refused.
+export const NewPost = Post.input('NewPost')
+  .accept(['slug', 'title', 'body'])
+  .accept('subtitle', { optional: true })
+
+export const PostPatch = NewPost.partial('PostPatch')

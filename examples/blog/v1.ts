@@ -6,7 +6,7 @@ import { listOf } from 'fastify-jsend/entity'
 import { PageQuery } from 'fastify-jsend/pagination'
 import { Post } from './entities.js'
 import { NoSuchPost, SlugTaken } from './failures.js'
-import { Draft, PostId } from './requests.js'
+import { NewPost, PostId, PostPatch } from './requests.js'
 import { viewerOf } from './viewer.js'
 
 export async function v1 (fastify: FastifyInstance): Promise<void> {
@@ -26,7 +26,8 @@ export async function v1 (fastify: FastifyInstance): Promise<void> {
   }), async request => app.posts.find(request.params.id))
 
   app.post('/posts', endpoint({
-    schema: { summary: 'Write a post', body: Draft },
+    schema: { summary: 'Write a post' },
+    input: NewPost,
     present: Post,
     options: viewerOf,
     statusCode: 201,
@@ -34,7 +35,8 @@ export async function v1 (fastify: FastifyInstance): Promise<void> {
   }), async request => app.posts.create(request.body))
 
   app.patch('/posts/:id', endpoint({
-    schema: { summary: 'Change a post', params: PostId, body: Type.Partial(Draft) },
+    schema: { summary: 'Change a post', params: PostId },
+    input: PostPatch,
     present: Post,
     options: viewerOf,
     fails: [NoSuchPost, SlugTaken]

@@ -200,9 +200,9 @@ t.test('what v3 writes as a tagline is the subtitle of the older versions', asyn
   await inV3(t, 'DELETE', `/posts/${data.id}`)
 })
 
-t.test('a change in v3 keeps the tagline that it does not name, and drops other keys', async t => {
+t.test('a change in v3 keeps the tagline that it does not name, and ignores its id', async t => {
   await inV3(t, 'PATCH', '/posts/3', { tagline: 'Kept' })
-  const { envelope } = await inV3(t, 'PATCH', '/posts/3', { body: 'Text', subtitle: 'Old', id: 999 })
+  const { envelope } = await inV3(t, 'PATCH', '/posts/3', { body: 'Text', id: 999 })
   t.has(envelope.data, { id: 3, body: 'Text', tagline: 'Kept' })
 })
 
@@ -212,6 +212,24 @@ t.test('the lists of v3 have the tagline, also once v2 has cached its own', asyn
     const [post] = (await inV3(t, 'GET', url)).envelope.data.items
     t.strictSame(namesIn(post), [undefined, old.subtitle])
   }
+})
+
+t.test('a change that would lose or alter text is refused, and nothing is saved', async t => {
+  const before = (await call(t, 'GET', '/posts/4')).envelope
+  for (const [body, data] of [
+    [{ body: null }, { body: 'must be string' }],
+    [{ title: true }, { title: 'must be string' }],
+    [{ title: ['x'] }, { title: 'must be string' }],
+    [{ titel: 'x' }, { titel: 'is not allowed' }],
+    [{ tagline: 'x' }, { tagline: 'is not allowed' }]
+  ]) await expectAnswer(t, call(t, 'PATCH', '/posts/4', { body }), 400, failed(data))
+  t.strictSame((await call(t, 'GET', '/posts/4')).envelope, before)
+})
+
+t.test('a post can be sent back as it came, and null clears its subtitle', async t => {
+  const { data } = (await inV3(t, 'PATCH', '/posts/4', { tagline: 'Set' })).envelope
+  t.has((await inV3(t, 'PATCH', '/posts/4', { ...data, tagline: null })).envelope.data,
+    { title: data.title, tagline: null })
 })
 
 t.test('v3 refuses a tagline by that name', async t => {
@@ -224,7 +242,8 @@ t.test('refusals', async t => {
   const taken = failed({ code: 'SLUG_TAKEN', slug: 'post-1' })
   await expectAnswer(t, post({ slug: 'post-1', title: 'a', body: '' }), 409, taken)
   await expectAnswer(t, call(t, 'PATCH', '/posts/2', { body: { slug: 'post-1' } }), 409, taken)
-  await expectAnswer(t, post({ slug: 'a' }), 400, failed({ title: 'is required' }))
+  await expectAnswer(t, post({ slug: 'a' }), 400,
+    failed({ title: 'is required', body: 'is required' }))
   await expectAnswer(t, call(t, 'GET', '/posts/x'), 400, failed({ id: 'must be integer' }))
   await expectAnswer(t, call(t, 'GET', '/posts?per_page=101'), 400,
     failed({ per_page: 'must be <= 100' }))

@@ -28,6 +28,7 @@ t.test('in a browser', { skip }, async t => {
     site.get('/', (_, reply) => reply.type('text/html').send(`<script>${bundle.text}</script>`))
     const page = await browser.newPage()
     await page.goto(await listen(site))
+    const refusal = { slug: 'is required', title: 'is required', body: 'is required' }
     t.strictSame(await page.evaluate(async api => {
       const { unwrap, JSendResponseError } = globalThis.jsend
       const response = await fetch(`${api}/posts?page=2&per_page=2`)
@@ -38,7 +39,7 @@ t.test('in a browser', { skip }, async t => {
         paging: ['x-total', 'x-next-page'].map(name => response.headers.get(name)),
         refusal: refusal instanceof JSendResponseError && refusal.envelope.data
       }
-    }, address), { ids: [3, 4], paging: ['42', '3'], refusal: { slug: 'is required' } })
+    }, address), { ids: [3, 4], paging: ['42', '3'], refusal })
   })
 
   for (const [version, ownField] of [['v1', 'body'], ['v2', 'words']]) {
