@@ -7,6 +7,7 @@ import cursors from './cases/cursors.js'
 import drivers from './cases/drivers.js'
 import endpoints from './cases/endpoints.js'
 import graphs from './cases/graphs.js'
+import inputs from './cases/inputs.js'
 import processes from './cases/processes.js'
 import relations from './cases/relations.js'
 import requests from './cases/requests.js'
@@ -21,6 +22,7 @@ const CASES = {
   ...requests,
   ...endpoints,
   ...drivers,
+  ...inputs,
   ...relations,
   ...graphs,
   ...versions,

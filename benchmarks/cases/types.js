@@ -19,21 +19,22 @@ const NotSignedIn = defineFail('NOT_SIGNED_IN', { statusCode: 401 })
 const signedIn = endpoint.with({ fails: [NotSignedIn], options: () => ({ isAdmin: false }) })
 `
 
-/** Four endpoints over an entity, schemas and a failure of their own. */
+/** Four endpoints over an entity, an input, schemas and a failure of their own. */
 const resource = n => ({
   declared: `
     interface Row${n} { id: number, title${n}: string, at: Date, cost: number, owner: { name: string } }
     declare const row${n}: Row${n}
     const Id${n} = Type.Object({ id${n}: Type.Integer() })
-    const Draft${n} = Type.Object({ title${n}: Text, cost: Type.Optional(Type.Number()) })
     const Gone${n} = defineFail('GONE_${n}', { statusCode: 404, data: Id${n} })
     const Item${n} = entity<Row${n}, { isAdmin: boolean }>('Item${n}')
       .expose({ id: Type.Integer(), title${n}: Text, at: Text })
       .expose('cost', Type.Number(), { if: 'isAdmin' })
-      .expose('owner', User, { optIn: true })`,
+      .expose('owner', User, { optIn: true })
+    const Draft${n} = Item${n}.input('Draft${n}').accept(['title${n}', 'cost'])
+      .accept('at', { optional: true, parseWith: text => new Date(text) })`,
   routes: `
     'GET /r${n}': signedIn({ present: pageOf(Item${n}), fields: true }),
-    'POST /r${n}': signedIn({ schema: { body: Draft${n} }, present: Item${n}, statusCode: 201 }),
+    'POST /r${n}': signedIn({ input: Draft${n}, present: Item${n}, statusCode: 201 }),
     'GET /r${n}/:id${n}': signedIn({ schema: { params: Id${n} }, present: Item${n}, fails: [Gone${n}] }),
     'DELETE /r${n}/:id${n}': signedIn({ schema: { params: Id${n} }, statusCode: 204 }),`,
   handlers: `
