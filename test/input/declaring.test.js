@@ -42,6 +42,8 @@ t.test('a mistake in a declaration names the field', async t => {
     [accepting(Type1.Decode(Type1.String(), Number)), /'a'.*its transform is not run/],
     [accepting({ contains: Int, minContains: 2 }), /'a'.*minContains cannot be enforced/],
     [accepting({ if: {}, then: { properties: { x: Text } } }), /'x' is declared only under a condition/],
+    [accepting({ if: {}, then: {}, else: { properties: { x: Text } }, properties: {} }),
+      /'x' is declared/],
     [using(Type.Not(Type.RegExp(/a/i))), /'a'.*its `not` cannot be enforced/],
     [using({ oneOf: [Int, { minimum: 1 }] }), /'a'.*its `oneOf` cannot be enforced/],
     [using(Type.Recursive(Self => Type.Object({ c: Type.Intersect([Self, Tag.schema]) }))), /`\$ref`/],
