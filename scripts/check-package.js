@@ -9,7 +9,8 @@ import { join } from 'node:path'
 const MOST_BYTES = 500_000
 
 const { scripts, ...manifest } = JSON.parse(readFileSync('package.json', 'utf8'))
-const subpaths = Object.keys(manifest.exports).filter(key => /^\.\/\w+$/.test(key))
+// All but /drizzle, the one that cannot be loaded without its optional peer.
+const subpaths = Object.keys(manifest.exports).filter(key => /^\.\/(?!drizzle)\w+$/.test(key))
 const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] })
 const show = (cwd, command, ...args) => execFileSync(command, args, { cwd, stdio: 'inherit' })

@@ -14,6 +14,8 @@ const EXPORTS = {
   '/openapi': ['jsendTransform', 'jsendTransformObject'],
   '/entity': ['entity', 'listOf', 'oneOf'],
   '/pagination': ['default', 'paginationPlugin', 'PageQuery', 'pageOf', 'cursorPageOf'],
+  '/drizzle': ['fromDrizzle'],
+  '/kysely': ['fromKysely'],
   '/versioning': ['default', 'versioningPlugin', 'adaptBody'],
   '/locale': ['default', 'localePlugin'],
   '/cache': ['default', 'cachePlugin'],

@@ -11,7 +11,7 @@ Module.prototype.require = function (name) {
 register(`data:text/javascript,${encodeURIComponent(`
   export function resolve (name, context, next) {
     const isOwn = context.parentURL?.startsWith(${JSON.stringify(new URL('../dist/', import.meta.url))})
-    const isDependency = isOwn && !/^(node:|\\.|@fastify\\/swagger)/.test(name)
+    const isDependency = isOwn && !/^(node:|\\.|@fastify\\/swagger|drizzle-orm)/.test(name)
     const alias = name.replace('@', '').replace('/', '-') + '-oldest'
     return next(name === 'fastify' || isDependency ? alias : name, context)
   }

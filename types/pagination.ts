@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import type { OutputOf } from './fields.js'
+import type { ListOptions, ListSource } from './list.js'
 import type { EntityList } from './presenting.js'
 import type { SchemaOf, StaticOf } from './schemas.js'
 
@@ -33,14 +34,14 @@ export interface CursorPaging {
 }
 
 /** The options of `pageOf`. */
-export interface PageOptions {
+export interface PageOptions<Key extends string = string> extends ListOptions<Key> {
   /** How the route spells its paging parameters, links and keys. Default: `'snake_case'`. */
   names?: 'snake_case' | 'camelCase'
 }
 
 /** The options of `cursorPageOf`. */
-export interface CursorPageOptions extends PageOptions {
-  /** Adds `prev_cursor` to `paging`. The handler must give a `loadBefore`. */
+export interface CursorPageOptions<Key extends string = string> extends PageOptions<Key> {
+  /** Adds `prev_cursor` to `paging`. With `reply.paginateByCursor` it needs a `loadBefore`. */
   previous?: boolean
 }
 
@@ -57,10 +58,25 @@ export type PagingFor<Options> = Spelt<Paging, Options>
 export type CursorPagingFor<Options> =
   Spelt<Options extends { previous: true } ? TwoWayCursorPaging : CursorPaging, Options>
 
+type RowOf<Item> = EntityList<Item>['~presents']['input'] extends Iterable<infer Row> ? NonNullable<Row>
+  : never
+
+/** The keys of an entity's model. */
+export type KeyOf<Item> = unknown extends RowOf<Item> ? string : keyof RowOf<Item> & string
+
+/** An inferred object is not checked for excess keys. */
+export type KnownFilters<Item, Options> = Options extends { filter: infer Filter }
+  ? { filter: { [Key in Exclude<keyof Filter, KeyOf<Item>>]: never } }
+  : unknown
+
+export type ListIn<Options> = [keyof Options & keyof ListOptions] extends [never] ? {}
+  : { [Key in keyof Options & keyof ListOptions]: Options[Key] }
+
 /** A list of an entity, presented with its paging. */
-export interface PageOf<Item, Position> extends Omit<EntityList<Item>, 'schema'> {
-  /** It exists in the type only. */
+export interface PageOf<Item, Position, List = {}> extends Omit<EntityList<Item>, 'schema'> {
+  /** These two exist in the type only. */
   readonly '~paging': Position
+  readonly '~list': List
   readonly schema: SchemaOf<{ items: Array<OutputOf<Item>>, paging: Position }>
 }
 
@@ -93,7 +109,8 @@ export type PageSource<Row> =
 declare module 'fastify' {
   interface FastifyReply {
     /**
-     * Reads `page`, `per_page` and `offset`, sets the paging headers and gives the page's rows.
+     * Gives the rows of the page that the request asks for, and sets the paging headers. It sorts and
+     * filters them as the route's `pageOf` or `cursorPageOf` declares.
      *
      * @example
      * app.get('/books', async (request, reply) => reply.paginate(async ({ limit, offset }) => ({
@@ -101,7 +118,7 @@ declare module 'fastify' {
      *   total: await books.count()
      * })))
      */
-    paginate<Row> (source: PageSource<Row>): Promise<Row[]>
+    paginate<Row> (source: PageSource<Row> | ListSource<Row>): Promise<Row[]>
     /**
      * Reads `cursor` and `per_page`, sets the paging headers and gives the page's rows.
      *

@@ -64,7 +64,8 @@ function parameterValuesOf (request: FastifyRequest): ParameterValues {
     version: apiVersion,
     locale,
     selection: fieldSelectionOf(request),
-    paging: parametersOf(routeOf(request)).map(name => search.getAll(name).join())
+    paging: parametersOf(routeOf(request)).map(name => search.getAll(name).join()),
+    list: presentedStyle(routeOf(request))?.list?.cacheKeyOf(request)
   }
 }
 

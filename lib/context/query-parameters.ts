@@ -4,6 +4,7 @@ import type { ValidationIssue } from '../../types/options.js'
 import { kJoi } from '../core/symbols.js'
 import { isObject } from '../core/values.js'
 import type { SchemaNode } from '../schema/node.js'
+import { fromStandardSchema } from '../schema/standard-schema.js'
 import { SchemaWalker } from '../schema/walker.js'
 import { perRoute, routeOf } from './route.js'
 
@@ -14,6 +15,10 @@ export const QUERY_PARAMETERS = {
   per_page: { purpose: 'paging', description: 'Rows on a page.' },
   offset: { purpose: 'paging', description: 'Rows to skip before the first page.' },
   cursor: { purpose: 'paging', description: 'Where to go on, as the previous page said.' },
+  // A list's filters have this purpose too, under their fields' names.
+  sort: {
+    purpose: 'list', description: 'The fields to order by. A `-` before one makes it descending.'
+  },
   include: { purpose: 'selection', description: 'Optional fields to send as well.' },
   fields: { purpose: 'selection', description: 'The only fields to send.' },
   locale: { purpose: 'locale' },
@@ -31,12 +36,16 @@ export function parametersFor (purpose: Purpose): QueryParameter[] {
   return all.filter(name => QUERY_PARAMETERS[name].purpose === purpose)
 }
 
-/** The keys that a closed schema lists; `undefined` if it takes any. */
-type AllowedKeys = Set<string> | undefined
+/** What a route's own querystring schema declares. */
+interface OwnParameters {
+  names: Set<string>
+  /** Whether a plugin's parameter must be hidden from it. */
+  isClosed: boolean
+}
 
 interface JoiSchema { describe (): { keys?: object } }
 
-const allowedKeysOf = perRoute(request => readAllowedKeys(routeOf(request).schema?.querystring, request))
+const ownOf = perRoute(request => readOwn(routeOf(request).schema?.querystring, request))
 
 /** A fault of a plugin's own parameter, in Ajv's shape, so that `validationMessage` can reword it. */
 export type QueryFault = Pick<ValidationIssue, 'instancePath' | 'keyword' | 'params' | 'message'>
@@ -58,20 +67,36 @@ export function hideFromSchema (
 ): void {
   const { query } = request
   if (!isObject(query) || !Object.hasOwn(query, name)) return
-  if (allowedKeysOf(request)?.has(name) !== false) return
+  const { names, isClosed } = ownOf(request)
+  if (!isClosed || names.has(name)) return
   Object.defineProperty(query, name, { enumerable: false })
 }
 
-function readAllowedKeys (given: unknown, { server }: FastifyRequest): AllowedKeys {
-  if (given === undefined) return undefined
-  const schema = given as SchemaNode
-  // Other libraries read the keys that they list by name, but Joi has to be asked.
-  if (kJoi in schema) return new Set(Object.keys({ ...(given as JoiSchema).describe().keys }))
-  if ('~standard' in schema && !('$schema' in schema)) return new Set()
+export function isOwnParameter (request: FastifyRequest, name: string): boolean {
+  return ownOf(request).names.has(name)
+}
 
+function readOwn (given: unknown, { server }: FastifyRequest): OwnParameters {
+  const schema = (given ?? {}) as SchemaNode
+  // Other libraries read the keys that they list by name, but Joi has to be asked.
+  if (kJoi in schema) {
+    return { names: new Set(Object.keys({ ...(given as JoiSchema).describe().keys })), isClosed: true }
+  }
+  const isOfLibrary = '~standard' in schema && !('$schema' in schema)
   const parts = new SchemaWalker(id => server.getSchema(id))
-    .flatten([{ schema }], ['allOf', 'anyOf', 'oneOf']).map(part => part.schema)
-  const isClosed = parts
-    .some(part => (part.additionalProperties ?? part.unevaluatedProperties) === false)
-  return isClosed ? new Set(parts.flatMap(part => Object.keys(part.properties ?? {}))) : undefined
+    .flatten([{ schema: isOfLibrary ? jsonSchemaOf(schema) : schema }], ['allOf', 'anyOf', 'oneOf'])
+    .map(part => part.schema)
+  return {
+    names: new Set(parts.flatMap(part => Object.keys(part.properties ?? {}))),
+    isClosed: isOfLibrary ||
+      parts.some(part => (part.additionalProperties ?? part.unevaluatedProperties) === false)
+  }
+}
+
+function jsonSchemaOf (standard: SchemaNode): SchemaNode {
+  try {
+    return fromStandardSchema(standard, undefined, 'input') ?? {}
+  } catch {
+    return {}
+  }
 }

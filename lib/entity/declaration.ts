@@ -159,6 +159,11 @@ export function sourcesOf (field: Field): Source[] {
   return [...field.mergedFrom, field]
 }
 
+/** The option by which a field is sent as something other than its column. */
+export function computedBy (field: Field): string | undefined {
+  return (['value', 'formatWith', 'load'] as const).find(option => field[option] !== undefined)
+}
+
 export function isOptIn (field: Field): boolean {
   return sourcesOf(field).some(source => source.optIn)
 }

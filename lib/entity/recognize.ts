@@ -11,6 +11,11 @@ type Data = Record<string, unknown>
 /** The JSON Schemas that were made of a spec such as `z.string().optional()`, and no longer say so. */
 export const optionalSchemas = new WeakSet<SchemaNode>()
 
+/** Whether a field's schema lets the model lack it. */
+export function isOptional (schema: SchemaNode): boolean {
+  return kTypeBoxOptional in schema || '~optional' in schema || optionalSchemas.has(schema)
+}
+
 export function verdictOn (data: Data, declaration: Declaration, context: RecognitionContext): Verdict {
   const { union } = declaration
   if (union === undefined) return verdictByKeys(data, declaration, context)
@@ -51,8 +56,7 @@ function isRequired (field: Field): boolean {
 
 function needsValue (schema: SchemaNode): boolean {
   const { type, nullable, anyOf, enum: values } = schema
-  const isOptional = kTypeBoxOptional in schema || '~optional' in schema || optionalSchemas.has(schema)
-  if (nullable || isOptional) return false
+  if (nullable || isOptional(schema)) return false
   if (anyOf !== undefined) return anyOf.every(needsValue)
   return Array.isArray(values) ? !values.includes(null) : typeof type === 'string' && type !== 'null'
 }

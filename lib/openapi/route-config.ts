@@ -51,6 +51,8 @@ export function withRouteConfig (
   const own = (schema.querystring ?? schema.query) as SchemaNode | undefined
   let query = own
   if (paged && (query?.properties || !hasPageQuery(query))) query = withParameters(query, paged.query)
+  const list = style?.list?.describe(version)
+  if (list) query = withParameters(query, components ? components.inline(list) : list)
   const limits = paged && scope && limitsIn(scope, route!)
   if (limits) {
     const name = spell('per_page', style.names)

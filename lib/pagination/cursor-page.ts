@@ -3,6 +3,8 @@ import { CannotPage } from '../core/error-codes.js'
 import { invalidArgument } from '../envelope/values.js'
 import type { Cursor, CursorCodec } from './cursor.js'
 
+export type CursorLoaders = Omit<CursorSource<object, object>, 'by'>
+
 interface CursorPage {
   rows: object[]
   next: Cursor | undefined
@@ -12,9 +14,11 @@ interface CursorPage {
 /** Loads the page that a cursor leads to. Only `after` can be served without `loadBefore`. */
 export class CursorPager {
   constructor (
-    private readonly source: CursorSource<object, object>,
-    private readonly codec: CursorCodec,
-    private readonly perPage: number
+    private readonly source: CursorLoaders,
+    private readonly codec: Pick<CursorCodec, 'positionOf' | 'isAt'>,
+    private readonly perPage: number,
+    /** The option that should tell any two rows apart. */
+    private readonly option: 'by' | 'unique'
   ) {}
 
   load (cursor: Cursor | undefined): Promise<CursorPage> {
@@ -68,7 +72,8 @@ export class CursorPager {
     if (loaded.length === rows.length) return { rows }
     const end = this.codec.positionOf(rows.at(-1))
     if (this.codec.isAt(loaded[this.perPage], end)) {
-      throw new CannotPage('two rows are equal in `by`, so one would be skipped. Add a unique column')
+      const why = `two rows are equal in \`${this.option}\`, so one would be skipped`
+      throw new CannotPage(`${why}. Add a unique column`)
     }
     if (start !== undefined && this.codec.isAt(rows.at(-1), start)) {
       throw new CannotPage('the page ends where the last one did. Use `after` and `before`')

@@ -24,7 +24,7 @@ const NOT_FINITE = 'holds a number that is not finite, or an invalid date'
 /** Where a page lies from a position. `from` and `through` include the row at that position. */
 type Side = 'after' | 'before' | 'from' | 'through'
 
-// A position begins with `e`, as the base64url of any object does. Clients hold these.
+// In base64url a position begins with `e` if it is an object, and `W` if a list. Clients hold these.
 const PREFIXES: Record<Side, string> = { after: '', before: 'b', from: 'f', through: 't' }
 const SIDES = new Map(Object.entries(PREFIXES).map(([side, prefix]) => [prefix, side as Side]))
 
@@ -48,6 +48,21 @@ export interface CursorCodec {
 
 export function encodeCursor ({ side, position }: Cursor): string {
   return PREFIXES[side] + write(position)
+}
+
+export function fitsCursor (position: object): boolean {
+  return write(position).length <= MAX_POSITION_LENGTH
+}
+
+/** `undefined` unless `encodeCursor` could have given this text. */
+export function decodeCursor (text: string): Cursor | undefined {
+  const side = SIDES.get(text.charAt(0)) ?? 'after'
+  const written = text.slice(PREFIXES[side].length)
+  if (written.length > MAX_POSITION_LENGTH) return undefined
+  return tryOrUndefined(() => {
+    const position = JSON.parse(Buffer.from(written, 'base64url').toString())
+    return Object(position) === position && write(position) === written ? { side, position } : undefined
+  })
 }
 
 // By their schema's text, since a handler may build `by` anew for each request.
@@ -102,7 +117,6 @@ function compile (by: SchemaNode): CursorCodec {
   }
 
   function read (text: string): object | undefined {
-    if (text.length > MAX_POSITION_LENGTH) return undefined
     return tryOrUndefined(() => {
       const position = JSON.parse(Buffer.from(text, 'base64url').toString(), dropNul)
       return textOf(position) === text ? position : undefined
@@ -119,9 +133,9 @@ function compile (by: SchemaNode): CursorCodec {
       Object.keys(by.properties!).filter(name => isTimestamp(Object(row)[name], days.includes(name))),
     isAt: (row, position) => tryOrUndefined(() => textOf(row)) === write(position),
     decode (text) {
-      const side = SIDES.get(text.charAt(0)) ?? 'after'
-      const position = read(text.slice(PREFIXES[side].length))
-      return position && { side, position }
+      const cursor = decodeCursor(text)
+      // `read` holds it to `by`.
+      return cursor && read(write(cursor.position)) && cursor
     }
   }
 }

@@ -1,16 +1,26 @@
 // `reply.paginate` and `reply.paginateByCursor`: they load a page's rows, and set its headers.
 import type { FastifyReply } from 'fastify'
+import type { ListSource } from '../../types/list.js'
 import type { CursorPaging, CursorSource, PageSource, Paging } from '../../types/pagination.js'
-import { logOnce } from '../context/route.js'
+import { logOnce, routeOf } from '../context/route.js'
 import { aFunction, checkOptions } from '../core/check-options.js'
+import { CannotPage } from '../core/error-codes.js'
 import { DATE_AS_KEY } from '../core/warnings.js'
 import { invalidArgument } from '../envelope/values.js'
 import { exposeToBrowsers } from '../http/negotiation.js'
-import { CursorPager } from './cursor-page.js'
-import { cursorCodec, encodeCursor } from './cursor.js'
+import { CursorPager, type CursorLoaders } from './cursor-page.js'
+import { cursorCodec, encodeCursor, type CursorCodec } from './cursor.js'
 import type { Limits } from './limits.js'
-import { addLinks, rememberPage, type Links } from './links.js'
+import { addLinks, rememberPage, type Links, type LoadedPage } from './links.js'
+import { fromArray } from './list/array.js'
+import { ListCursors, type Entry } from './list/cursor.js'
+import type { List } from './list/list.js'
+import { byCursor, byOffset, isListSource } from './list/load.js'
+import { readListRequest } from './list/request.js'
 import { readCursorQuery, readPageQuery, type PageRequest } from './query.js'
+import { presentedStyle } from './style.js'
+
+const DECLARED_SOURCES = 'an array, or a source such as fromDrizzle(db, query) or fromKysely(query)'
 
 const SOURCE_RULES = {
   by: { expected: 'a schema', test: (value: unknown) => Object(value) === value, required: true },
@@ -18,8 +28,36 @@ const SOURCE_RULES = {
   loadBefore: aFunction
 }
 
+type Declared = Pick<LoadedPage, 'list' | 'confirm'>
+
 export async function paginate<Row> (
-  reply: FastifyReply, source: PageSource<Row>, limits: Limits
+  reply: FastifyReply, source: PageSource<Row> | ListSource<Row>, limits: Limits
+): Promise<Row[]> {
+  const style = presentedStyle(routeOf(reply.request))
+  const list = style?.list as List | undefined
+  if (list === undefined) {
+    if (!isListSource(source)) return pageByNumber(reply, source as PageSource<Row>, limits)
+    if (style?.decorator === 'paginateByCursor') throw new CannotPage('give cursorPageOf a `sort`')
+    return pageByNumber(reply, byOffset(source as ListSource<Row>, { where: [], order: [] }), limits)
+  }
+  if (!Array.isArray(source) && !isListSource(source)) {
+    throw invalidArgument('The source of a page with `sort` or `filter`', DECLARED_SOURCES, source)
+  }
+
+  const asked = readListRequest(reply.request, list)
+  const rows = Array.isArray(source) ? fromArray<Row>(source, asked.fields) : source as ListSource<Row>
+  const declared = { list, confirm: asked.confirm }
+  if (!list.usesCursors) return pageByNumber(reply, byOffset(rows, asked), limits, declared)
+
+  const cursors = new ListCursors(list.declaration, asked)
+  const { load, loadBefore } = byCursor(rows, asked, cursors)
+  const loaders = style!.previous ? { load, loadBefore } : { load }
+  const entries = await pageByCursor(reply, loaders, cursors, limits, declared)
+  return (entries as Array<Entry<Row>>).map(({ row }) => row)
+}
+
+async function pageByNumber<Row> (
+  reply: FastifyReply, source: PageSource<Row>, limits: Limits, declared?: Declared
 ): Promise<Row[]> {
   const query = readPageQuery(reply.request, limits)
   const { page, perPage, offset } = query
@@ -34,7 +72,7 @@ export async function paginate<Row> (
     prev_page: hasPrev ? page - 1 : null
   }
   setPageHeaders(reply, paging, offset)
-  rememberPage(reply.request, { decorator: 'paginate', paging })
+  rememberPage(reply.request, { decorator: 'paginate', paging, ...declared })
   return rows
 }
 
@@ -43,18 +81,27 @@ export async function paginateByCursor (
 ): Promise<object[]> {
   checkOptions('reply.paginateByCursor', source, SOURCE_RULES)
   const codec = cursorCodec(source.by)
-  const allowsBackward = source.loadBefore !== undefined
-  const { perPage, cursor } = readCursorQuery(reply.request, limits, codec, allowsBackward)
-  const { rows, next, prev } = await new CursorPager(source, codec, perPage).load(cursor)
+  const rows = await pageByCursor(reply, source, codec, limits)
   for (const name of codec.datesIn(rows.at(-1))) {
     const message = `The cursor's column '${name}' is a Date, so rows may be skipped or repeated`
     const advice = `${DATE_AS_KEY}, or give a day the format 'date'`
     logOnce(reply.request, 'FST_JSEND_DATE_AS_KEY', `${message}. ${advice}`)
   }
+  return rows
+}
+
+async function pageByCursor (
+  reply: FastifyReply, loaders: CursorLoaders, codec: Omit<CursorCodec, 'datesIn'>, limits: Limits,
+  declared?: Declared
+): Promise<object[]> {
+  const allowsBackward = loaders.loadBefore !== undefined
+  const { perPage, cursor } = readCursorQuery(reply.request, limits, codec, allowsBackward)
+  const pager = new CursorPager(loaders, codec, perPage, declared ? 'unique' : 'by')
+  const { rows, next, prev } = await pager.load(cursor)
   const paging: AnyCursorPaging = { per_page: perPage, next_cursor: next ? encodeCursor(next) : null }
   if (allowsBackward) paging.prev_cursor = prev ? encodeCursor(prev) : null
   setCursorHeaders(reply, paging)
-  rememberPage(reply.request, { decorator: 'paginateByCursor', paging })
+  rememberPage(reply.request, { decorator: 'paginateByCursor', paging, ...declared })
   return rows
 }
 

@@ -7,11 +7,12 @@ import { kBaseUrl, kPageLimits } from '../core/symbols.js'
 import { paginate, paginateByCursor } from './decorators.js'
 import { DEFAULT_LIMITS, LIMIT_RULES, resolveLimits, routeLimits } from './limits.js'
 import { prepareQuery } from './query.js'
-import { checkSpelling } from './style.js'
+import { checkSpelling, presentedStyle } from './style.js'
 
 export { cursorPageOf, pageOf } from './pages.js'
 export { PageQuery } from './style.js'
 export type { PageParameter, PageQuerySchema } from './style.js'
+export type { ListCondition, ListOperand, ListQuery, ListSource } from '../../types/list.js'
 export type {
   CursorPageOptions, CursorPaging, CursorSource, PageOf, PageOptions, PageSource, PaginationOptions,
   Paging, Slice
@@ -42,6 +43,7 @@ async function plugin (fastify: FastifyInstance, options: PaginationOptions): Pr
   fastify.addHook('onRoute', route => {
     routeLimits(route, limits)
     checkSpelling(route)
+    presentedStyle(route)?.list?.check()
   })
 }
 

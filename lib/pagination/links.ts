@@ -4,7 +4,7 @@ import type { PaginationOptions } from '../../types/pagination.js'
 import { kBaseUrl, kLinks, kPaging } from '../core/symbols.js'
 import { invalidArgument } from '../envelope/values.js'
 import { searchParamsOf } from '../http/semantics.js'
-import type { PagingStyle } from '../present/presentable.js'
+import type { PagingStyle, PresentOptions } from '../present/presentable.js'
 
 // Clients and proxies refuse larger headers, and the links are only a convenience.
 const LONGEST_LINK_HEADER = 8000
@@ -60,7 +60,11 @@ function baseUrlOf ({ [kBaseUrl]: given = '', request }: PagedReply): string {
 }
 
 /** What a decorator leaves on the request, for the page that presents its rows. */
-interface LoadedPage { decorator: PagingStyle['decorator'], paging: object }
+export interface LoadedPage extends Pick<PagingStyle, 'decorator' | 'list'> {
+  paging: object
+  /** Throws if the options hide a field by which the rows were sorted or filtered. */
+  confirm?: ((options: PresentOptions, rows: unknown[]) => void) | undefined
+}
 
 type PagedRequest = FastifyRequest & { [kPaging]?: LoadedPage }
 

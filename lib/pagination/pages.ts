@@ -1,62 +1,90 @@
 import { Type, type TSchema } from '@sinclair/typebox'
 import type { FastifyRequest } from 'fastify'
 import type {
-  CursorPageOptions, CursorPagingFor, PageOf, PageOptions, PagingFor
+  CursorPageOptions, CursorPagingFor, KeyOf, KnownFilters, ListIn, PageOf, PageOptions, PagingFor
 } from '../../types/pagination.js'
 import type { Listable } from '../../types/presenting.js'
 import { routeOf } from '../context/route.js'
 import { aBoolean, anyOf, checkOptions, type OptionRules } from '../core/check-options.js'
 import { getOrInsert } from '../core/collections.js'
-import { CannotPage } from '../core/error-codes.js'
+import { CannotPage, InvalidOption } from '../core/error-codes.js'
 import { kPresentable } from '../core/symbols.js'
-import { targetOf } from '../entity/declaration.js'
+import { lazyItem, targetOf } from '../entity/declaration.js'
 import { entity, listOf } from '../entity/entity.js'
 import type { FieldSelection } from '../present/field-tree.js'
 import {
   presentableOf, type PagingStyle, type Presentable, type Presenter, type PresentOptions
 } from '../present/presentable.js'
 import { loadedPageOf } from './links.js'
+import { declareList, LIST_RULES } from './list/declaration.js'
+import { List } from './list/list.js'
 import { presentedStyle, spell } from './style.js'
 
-const PAGE_RULES: OptionRules<PageOptions> = { names: anyOf('snake_case', 'camelCase') }
+const PAGE_RULES: OptionRules<PageOptions> = { names: anyOf('snake_case', 'camelCase'), ...LIST_RULES }
 const CURSOR_RULES: OptionRules<CursorPageOptions> = { ...PAGE_RULES, previous: aBoolean }
 
 /**
- * Presents the rows of `reply.paginate` as `{ items, paging }`.
+ * Presents the rows of `reply.paginate` as `{ items, paging }`, in pages that have numbers.
  *
  * @example
  * app.get('/books', endpoint({ present: pageOf(Book) }), async (request, reply) =>
  *   reply.paginate(await books.all()))
  */
-export function pageOf<Of extends Listable, const Given extends PageOptions = {}> (
-  item: Of, options?: Given & PageOptions
-): PageOf<Of, PagingFor<Given>> {
+export function pageOf<Of extends Listable, const Given extends PageOptions<KeyOf<Of>> = {}> (
+  item: Of, options?: Given & PageOptions<KeyOf<Of>> & KnownFilters<Of, Given>
+): PageOf<Of, PagingFor<Given>, ListIn<Given>> {
   checkOptions('pageOf', options ?? {}, PAGE_RULES)
-  return pagePresenting(item, styleOf('paginate', options)) as never
+  return pagePresenting(item, styleOf('paginate', item, options ?? {})) as never
 }
 
 /**
- * Presents the rows of `reply.paginateByCursor` as `{ items, paging }`.
+ * As `pageOf`, with cursors in place of page numbers. Without `sort`, it presents the rows of
+ * `reply.paginateByCursor`.
  *
  * @example
- * app.get('/books', endpoint({ present: cursorPageOf(Book) }), async (request, reply) =>
- *   reply.paginateByCursor({ by: BookId, load: ({ limit, after }) => books.after(after?.id, limit) }))
+ * const Feed = cursorPageOf(Book, { sort: { by: ['title'], unique: 'id' } })
+ * app.get('/books', endpoint({ present: Feed }), async (request, reply) =>
+ *   reply.paginate(await books.all()))
  */
-export function cursorPageOf<Of extends Listable, const Given extends CursorPageOptions = {}> (
-  item: Of, options?: Given & CursorPageOptions
-): PageOf<Of, CursorPagingFor<Given>> {
+export function cursorPageOf<
+  Of extends Listable, const Given extends CursorPageOptions<KeyOf<Of>> = {}
+> (
+  item: Of, options?: Given & CursorPageOptions<KeyOf<Of>> & KnownFilters<Of, Given>
+): PageOf<Of, CursorPagingFor<Given>, ListIn<Given>> {
   checkOptions('cursorPageOf', options ?? {}, CURSOR_RULES)
-  return pagePresenting(item, styleOf('paginateByCursor', options)) as never
+  return pagePresenting(item, styleOf('paginateByCursor', item, options ?? {})) as never
 }
 
-function styleOf (decorator: PagingStyle['decorator'], options?: CursorPageOptions): PagingStyle {
-  const names = options?.names === 'camelCase' ? options.names : undefined
-  return { decorator, names, previous: options?.previous === true }
+function styleOf (
+  decorator: PagingStyle['decorator'], item: Listable, options: CursorPageOptions
+): PagingStyle {
+  const names = options.names === 'camelCase' ? options.names : undefined
+  const list = listFor(item, options, decorator === 'paginateByCursor')
+  return { decorator, names, previous: options.previous === true, list }
 }
 
-function pagingFor (request: FastifyRequest | undefined, style: PagingStyle): object {
-  const { decorator, names, previous } = style
+function listFor (item: Listable, options: PageOptions, usesCursors: boolean): List | undefined {
+  const owner = usesCursors ? 'cursorPageOf' : 'pageOf'
+  const declaration = declareList(owner, options)
+  if (declaration === undefined) return undefined
+  if (usesCursors && options.sort === undefined) {
+    throw new InvalidOption(owner, 'sort', 'given beside `filter`, for a cursor needs an order', 'none')
+  }
+  const target = lazyItem(item, owner)
+  const list = new List(declaration, () => target().declaration, usesCursors)
+  // A function, which may also be a member of a `oneOf`, has to wait for its route.
+  if (typeof item !== 'function' && target().declaration.union === undefined) list.check()
+  return list
+}
+
+function pagingFor (rows: unknown, options: PresentOptions, style: PagingStyle): object {
+  const { decorator, names, previous, list } = style
+  const request = options.request as FastifyRequest | undefined
   const loaded = loadedPageOf(request)
+  if (list !== undefined && loaded?.list !== list) {
+    throw new CannotPage("a page with `sort` or `filter` must be the route's `present`, " +
+      "and the handler must return the rows of paginationPlugin's reply.paginate")
+  }
   if (loaded?.decorator !== decorator) {
     throw new CannotPage(`the handler must return the rows of paginationPlugin's reply.${decorator}`)
   }
@@ -66,6 +94,7 @@ function pagingFor (request: FastifyRequest | undefined, style: PagingStyle): ob
   if (names !== undefined && presentedStyle(routeOf(request!))?.names !== names) {
     throw new CannotPage("a page with `names` must be the route's `present`, to spell its parameters")
   }
+  loaded.confirm?.(options, [rows].flat().filter(row => row != null))
   return loaded.paging
 }
 
@@ -80,7 +109,7 @@ function pagePresenting (item: Listable, style: PagingStyle): object {
   const presenter: Presenter = {
     get ofRows () { return ofItems.presenter().ofRows },
     toData (rows, options, context) {
-      const model = { items: rows, paging: pagingFor(options.request as FastifyRequest, style) }
+      const model = { items: rows, paging: pagingFor(rows, options, style) }
       const selection = selectionOfItems(context?.selection, options.include)
       return ofPage.presenter().toData(model, selectingItems(options), { ...context, selection })
     }
@@ -89,6 +118,10 @@ function pagePresenting (item: Listable, style: PagingStyle): object {
     ...ofItems,
     presenter: () => presenter,
     describe: (refer, view) => ofPage.describe(refer, { ...view, whole }),
+    checkVersions (version, seen) {
+      ofItems.checkVersions(version, seen)
+      style.list?.describe(version)
+    },
     target: ofPage.target,
     paging: style
   }

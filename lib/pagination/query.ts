@@ -25,8 +25,10 @@ type PagingFault = Omit<QueryFault, 'instancePath'>
 type PreparedRequest = FastifyRequest & { [kSentPaging]?: string[] }
 
 const INTEGER = /^[+-]?\d+$/
-const REPEATED: PagingFault =
+export const REPEATED: PagingFault =
   { keyword: 'maxItems', params: { limit: 1 }, message: 'must not be repeated' }
+export const NOT_A_CURSOR: PagingFault =
+  { keyword: 'format', params: { format: 'cursor' }, message: 'is not a cursor of this list' }
 
 /**
  * Reads paging parameters from the URL itself: a route's schema may have coerced `1.5` to 1,
@@ -89,18 +91,17 @@ export function readPageQuery (request: FastifyRequest, limits: Limits): PageReq
 }
 
 export function readCursorQuery (
-  request: FastifyRequest, limits: Limits, codec: CursorCodec, allowsBackward: boolean
+  request: FastifyRequest, limits: Limits, codec: Pick<CursorCodec, 'decode'>, allowsBackward: boolean
 ): { perPage: number, cursor: Cursor | undefined } {
   const query = new Query(request)
   const perPage = query.integer('per_page', limits.perPage, 1, limits.maxPerPage)
   const text = query.text('cursor')
   const cursor = text === '' ? undefined : codec.decode(text)
-  const refuse = (message: string): void =>
-    query.refuse('cursor', { keyword: 'format', params: { format: 'cursor' }, message })
   if (cursor === undefined) {
-    if (text !== '') refuse('is not a cursor of this list')
+    if (text !== '') query.refuse('cursor', NOT_A_CURSOR)
   } else if (cursor.side !== 'after' && !allowsBackward) {
-    refuse('is for a list that goes backward, and this one goes only forward')
+    const message = 'is for a list that goes backward, and this one goes only forward'
+    query.refuse('cursor', { ...NOT_A_CURSOR, message })
   }
   query.throwFaults()
   return { perPage, cursor }
@@ -133,6 +134,9 @@ export function prepareQuery (request: PreparedRequest, _reply: FastifyReply, do
     if (isBlank(query![name]) && name !== 'cursor') delete query![name]
     else if (typeof given === 'string' || isRepeated) hideFromSchema(request, parameter, name)
   }
+  const list = request.url.includes('?') ? presentedStyle(routeOf(request))?.list : undefined
+  // Filters have no entry of their own among the plugins' parameters.
+  for (const name of list?.namesIn(request) ?? []) hideFromSchema(request, 'sort', name)
   done()
 }
 

@@ -1,4 +1,5 @@
 // All that the core, OpenAPI and the other plugins ask of an entity, so that none need load entities.
+import type { FastifyRequest } from 'fastify'
 import { CannotPresent, MissingEntity } from '../core/error-codes.js'
 import { kInput, kPresentable } from '../core/symbols.js'
 import { hasKey, isAbandonedPromise, show } from '../core/values.js'
@@ -32,6 +33,20 @@ export interface PagingStyle {
   /** `undefined` for the default, snake_case. */
   names?: 'camelCase' | undefined
   previous?: boolean
+  /** Set if the page declares `sort` or `filter`. */
+  list?: ListParameters | undefined
+}
+
+/** What OpenAPI and the cache ask of a page's `sort` and `filter`. */
+export interface ListParameters {
+  /** Throws if it does not fit the page's entity. */
+  check (): void
+  /** A query schema. */
+  describe (version: ApiVersion | undefined): SchemaNode
+  /** The names in this request's query that the list has declared. */
+  namesIn (request: FastifyRequest): string[]
+  /** All that decides which rows this request gets, as plain data. */
+  cacheKeyOf (request: FastifyRequest): unknown
 }
 
 /** `undefined` for anything else, such as a view. */

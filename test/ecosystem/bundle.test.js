@@ -7,8 +7,9 @@ import { build } from 'esbuild'
 import t from 'tap'
 
 const { exports, peerDependenciesMeta } = JSON.parse(readFileSync('package.json', 'utf8'))
-const entries =
-  Object.keys(exports).filter(key => !key.endsWith('.json')).map(key => `fastify-jsend${key.slice(1)}`)
+// An app that imports /drizzle has that peer.
+const entries = Object.keys(exports).filter(key => !/\.json$|drizzle/.test(key))
+  .map(key => `fastify-jsend${key.slice(1)}`)
 
 const appWith = load => `
   ${load('fastify', 'fastify')}

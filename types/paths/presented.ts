@@ -4,7 +4,7 @@ import type { Field, OutputOf } from '../fields.js'
 type Newest<Fields> = Exclude<Fields, { removed: true }>
 
 /** The fields of an entity, of a list's item, or of all the members of a `oneOf`. */
-type FieldsOf<Of> = Of extends { '~fields': infer Fields } ? Newest<Fields>
+export type FieldsOf<Of> = Of extends { '~fields': infer Fields } ? Newest<Fields>
   : Of extends { '~item': infer Item } ? FieldsOf<Item>
     : Of extends { '~members': infer Members } ? FieldsOf<Members[keyof Members]>
       : Of extends () => infer Target ? FieldsOf<Target> : never

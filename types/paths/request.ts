@@ -1,5 +1,6 @@
 import type { Facts } from '../facts.js'
 import type { At, Sent } from '../sent.js'
+import type { ListQuery } from './list.js'
 import type { FieldNames, OptInNames } from './presented.js'
 import type { NamesIn } from './url.js'
 
@@ -24,8 +25,9 @@ export type Flat<Type> = { [Key in keyof Type]: Type[Key] } & {}
 type Joined<Own, Added> = [Own] extends [never] ? [keyof Added] extends [never] ? never : Flat<Added>
   : Flat<Own & (string extends keyof Own ? Added : Omit<Added, keyof Own>)>
 
-export type Query<Of extends Facts> =
-  Joined<Part<Of['schema'], 'querystring' | 'query'>, PagingOf<Of> & NamesQuery<Of>>
+export type Query<Of extends Facts> = Joined<
+  Part<Of['schema'], 'querystring' | 'query'>, PagingOf<Of> & NamesQuery<Of> & ListQuery<Of['present']>
+>
 
 type PathValues<Names extends string, Declared> = [Names] extends [never] ? never : {
   [Name in Names]: [At<Declared, Name>] extends [never] ? string : Exclude<At<Declared, Name>, undefined>

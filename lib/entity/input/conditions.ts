@@ -6,12 +6,8 @@ import { hasKey } from '../../core/values.js'
 import type { MetCondition } from '../../present/body-reader.js'
 import type { PresentOptions } from '../../present/presentable.js'
 import type { Condition } from '../declaration.js'
+import { answerWithoutModel } from '../without-model.js'
 import type { InputField } from './resolve.js'
-
-const READ_MODEL = new Error('A condition has read the model')
-
-/** Every trap throws, so that a function cannot decide by a model that is not there. */
-const NO_MODEL = new Proxy({}, new Proxy({}, { get () { throw READ_MODEL } }))
 
 /** What decides whether a request may give a field; `undefined` if any may. */
 export function conditionOf (field: InputField): MetCondition | undefined {
@@ -20,14 +16,14 @@ export function conditionOf (field: InputField): MetCondition | undefined {
   if (conditions.length === 0 && !isGuarded) return undefined
 
   function ownHolds (test: Condition, options: PresentOptions): boolean {
-    const answer = answerOf(test, options)
+    const answer = answerWithoutModel(test, options)
     if (answer !== undefined) return answer
     throw new InvalidEntity(owner, 'its condition has no model. Write `(_, options) => …`')
   }
 
   // Who may see a row's field says nothing of who may write it.
   function entitysHolds (test: Condition, options: PresentOptions): boolean {
-    const answer = answerOf(test, options)
+    const answer = answerWithoutModel(test, options)
     if (answer === undefined && conditions.length === 0) warnOfModel(owner, options)
     return answer !== false
   }
@@ -36,16 +32,6 @@ export function conditionOf (field: InputField): MetCondition | undefined {
     owner,
     holds: options => conditions.every(test => ownHolds(test, options)) &&
       (!isGuarded || guards.some(tests => tests.every(test => entitysHolds(test, options))))
-  }
-}
-
-/** `undefined` if the condition depends on the model. */
-function answerOf (test: Condition, options: PresentOptions): boolean | undefined {
-  try {
-    return Boolean(test(NO_MODEL, options))
-  } catch (error) {
-    if (error !== READ_MODEL) throw error
-    return undefined
   }
 }
 

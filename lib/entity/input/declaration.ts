@@ -6,7 +6,7 @@ import { kInput, kTypeBoxKind } from '../../core/symbols.js'
 import { hasKey, show } from '../../core/values.js'
 import { bodyReaderOf } from '../../present/body-reader.js'
 import { isPresentable, type PresentOptions } from '../../present/presentable.js'
-import { sourcesOf, type Condition, type Declaration, type Field } from '../declaration.js'
+import { computedBy, sourcesOf, type Condition, type Declaration, type Field } from '../declaration.js'
 import { aCondition, conditionsOf, explaining, type ExposeOptions } from '../expose.js'
 import { valueSchemaOf, type ValueSchema } from './value-schema.js'
 
@@ -99,11 +99,6 @@ export function standingFor (key: string, fields: readonly Field[]): Field[] {
   const all = fields.filter(field => field.key === key && field.mergedFrom.length === 0)
   const copies = all.filter(field => computedBy(field) === undefined)
   return copies.length > 0 ? copies : all
-}
-
-/** The option by which a field is sent as something other than its column. */
-function computedBy (field: Field): string | undefined {
-  return (['value', 'formatWith', 'load'] as const).find(option => field[option] !== undefined)
 }
 
 /** Throws unless the entity says what a client sends for a key. */

@@ -29,10 +29,19 @@ const validators = new LRUCache<string, Validator>({ max: 1000 })
 
 /** Throws if a rule of the schema would not be checked, unless its own library checks that. */
 export function validatorOf ({ schema, standard }: ValueSchema): Validator {
+  return validatorChecking(schema, standard ? undefined : refuseUnchecked)
+}
+
+/** It skips the rules that it cannot check, such as an unknown format. */
+export function lenientValidatorOf (schema: SchemaNode): Validator {
+  return validatorChecking(schema, undefined)
+}
+
+function validatorChecking (schema: SchemaNode, check: typeof refuseUnchecked | undefined): Validator {
   const { root, targets } = bundle(schema)
   function written (part: SchemaNode): SchemaNode {
     const own = portable(part, { targets })
-    if (!standard) refuseUnchecked(part, own)
+    check?.(part, own)
     return withFiles(withRegExpsAsJson(own))
   }
   const parts = Array.from(targets, ([$ref, target]) => [$ref, written(target)])
