@@ -12,6 +12,7 @@ export const Author = entity<AuthorRow>('Author').expose({
 
 // Postgres cannot store a NUL character.
 const Text = Type.String({ pattern: '^[^\\u0000]*$' })
+const Timestamp = Type.String({ format: 'date-time' })
 const Line = Type.String({ ...Text, maxLength: 200 })
 
 // Its schemas, its names and its rename in v3 also hold for what clients write: see requests.ts.
@@ -30,7 +31,7 @@ export const Post = entity<PostRow, Viewer>('Post', { names: 'snake_case' })
   })
   .expose('subtitle', Line, { nullable: true, removedIn: 'v3' })
   .expose('subtitle', Line, { nullable: true, addedIn: 'v3', as: 'tagline' })
-  .expose('updatedAt', Type.String({ format: 'date-time' }))
+  .expose('updatedAt', Timestamp)
   .expose('views', Type.String({ description: 'A 64-bit count, for admins only.' }), { if: 'isAdmin' })
 
 export const PostSummary = Post.named('PostSummary')
@@ -51,26 +52,27 @@ export const FeedPost = PostSummary.named('FeedPost')
     load: { by: 'id', match: 'postId', rows: (ids, { posts }) => posts.comments(ids) },
     optIn: true
   })
+  // The feed's cursors hold it.
+  .expose('createdAt', Timestamp, { optIn: true })
 
 type RowOf<Kind> = Extract<ActivityRow, { kind: Kind }>
 
-const Entry = entity<ActivityRow>()
-  .expose({ id: Type.Integer(), at: Type.String({ format: 'date-time' }) })
-  .expose('postId', Type.Integer(), { as: 'post_id' })
+const entry = { id: Type.Integer(), at: Timestamp, postId: Type.Integer() }
+const names = 'snake_case'
 
-const Published = entity<RowOf<'published'>>('Published')
+const Published = entity<RowOf<'published'>>('Published', { names })
   .expose('kind', Type.Literal('published'))
-  .expose('entry', Entry, { value: row => row, merge: true })
+  .expose(entry)
 
-const Renamed = entity<RowOf<'renamed'>>('Renamed')
+const Renamed = entity<RowOf<'renamed'>>('Renamed', { names })
   .expose({ kind: Type.Literal('renamed'), from: Type.String(), to: Type.String() })
-  .expose('entry', Entry, { value: row => row, merge: true })
+  .expose(entry)
 
-const Commented = entity<RowOf<'commented'>, { isAdmin: boolean }>('Commented')
+const Commented = entity<RowOf<'commented'>, { isAdmin: boolean }>('Commented', { names })
   .expose({ kind: Type.Literal('commented'), text: Type.String() })
   .expose('email', Type.String(), { formatWith: email => email.replace(/^[^@]*/, '***') })
   .expose('ip', Type.String({ description: 'For admins only.' }), { if: 'isAdmin' })
-  .expose('entry', Entry, { value: row => row, merge: true })
+  .expose(entry)
 
 // Each member has its own literal in `kind`, so a generated client can narrow by it.
 export const Activity = oneOf('kind', { published: Published, renamed: Renamed, commented: Commented })

@@ -1,4 +1,6 @@
-import { desc, eq, inArray, lt, sql } from 'drizzle-orm'
+import { eq, inArray, sql } from 'drizzle-orm'
+import { fromDrizzle } from 'fastify-jsend/drizzle'
+import type { ListSource } from 'fastify-jsend/pagination'
 import { activity, authors, comments, posts } from './db.js'
 import type { Database, PostEvent } from './db.js'
 import { NoSuchPost } from './failures.js'
@@ -7,27 +9,14 @@ export type AuthorRow = typeof authors.$inferSelect
 export type PostRow = typeof posts.$inferSelect
 export type CommentRow = typeof comments.$inferSelect
 export type ActivityRow = Omit<typeof activity.$inferSelect, 'event'> & PostEvent
-type Position = { position: string, id: number }
 type Draft = Pick<typeof posts.$inferInsert, 'slug' | 'title' | 'subtitle' | 'body'>
 
 export class Posts {
   constructor (private readonly db: Database, private readonly onChange: () => Promise<void>) {}
 
-  async page (range: { limit: number, offset: number }): Promise<{ items: PostRow[], total: number }> {
-    const items = await this.db.query.posts.findMany({ ...range, orderBy: posts.id })
-    return { items, total: await this.db.$count(posts) }
-  }
-
-  newestFirst (
-    { limit, after }: { limit: number, after: Position | undefined }
-  ): Promise<Array<PostRow & Position>> {
-    return this.db.query.posts.findMany({
-      // As text, since a Date would drop the microseconds.
-      extras: { position: sql<string>`to_json(${posts.createdAt})`.as('position') },
-      where: after && sql`(${posts.createdAt}, ${posts.id}) < (${after.position}, ${after.id})`,
-      orderBy: [desc(posts.createdAt), desc(posts.id)],
-      limit
-    })
+  /** A page that declares a `sort` replaces this order. */
+  all (): ListSource<PostRow> {
+    return fromDrizzle(this.db, this.db.select().from(posts).orderBy(posts.id))
   }
 
   /** Those with these ids, or all. */
@@ -39,12 +28,8 @@ export class Posts {
     return this.db.select().from(comments).where(inArray(comments.postId, postIds)).orderBy(comments.id)
   }
 
-  async activity (
-    { limit, after }: { limit: number, after: { id: number } | undefined }
-  ): Promise<ActivityRow[]> {
-    const rows = await this.db.select().from(activity)
-      .where(after && lt(activity.id, after.id)).orderBy(desc(activity.id)).limit(limit)
-    return rows.map(({ event, ...row }) => ({ ...event, ...row }))
+  activity (): ListSource<typeof activity.$inferSelect> {
+    return fromDrizzle(this.db, this.db.select().from(activity))
   }
 
   async find (id: number): Promise<PostRow> {

@@ -16,7 +16,7 @@ export async function v1 (fastify: FastifyInstance): Promise<void> {
     schema: { summary: 'List posts', querystring: PageQuery },
     present: listOf(Post),
     options: viewerOf
-  }), async (_request, reply) => reply.paginate(range => app.posts.page(range)))
+  }), async (_request, reply) => reply.paginate(app.posts.all()))
 
   app.get('/posts/:id', endpoint({
     schema: { summary: 'Get a post', params: PostId },

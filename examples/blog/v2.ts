@@ -4,7 +4,6 @@ import type { JSendTypeProvider } from 'fastify-jsend'
 import { listOf } from 'fastify-jsend/entity'
 import { cursorPageOf, pageOf } from 'fastify-jsend/pagination'
 import { Activity, Author, FeedPost, PostSummary } from './entities.js'
-import { ActivityPosition, FeedPosition } from './requests.js'
 import { roleOf, viewerOf } from './viewer.js'
 
 /** Lists leave out the bodies, and have their paging in the data. The rest is inherited from v1. */
@@ -13,26 +12,31 @@ export async function v2 (fastify: FastifyInstance): Promise<void> {
 
   app.get('/posts', endpoint({
     schema: { summary: 'List posts, without their bodies' },
-    present: pageOf(PostSummary),
+    present: pageOf(PostSummary, {
+      sort: { by: ['title', 'updatedAt', 'views'], unique: 'id' },
+      filter: { title: 'contains', subtitle: 'equals', updatedAt: 'range' }
+    }),
     options: viewerOf
   }), async (request, reply) => reply.cache(
     { audience: roleOf(request), tags: ['posts'] },
-    () => reply.paginate(range => app.posts.page(range))
+    () => reply.paginate(app.posts.all())
   ))
 
   app.get('/feed', endpoint({
     schema: { summary: 'Follow posts, the newest first' },
-    present: cursorPageOf(FeedPost),
+    present: cursorPageOf(FeedPost, { sort: { default: '-createdAt', unique: 'id' } }),
     options: viewerOf
-  }), async (_request, reply) =>
-    reply.paginateByCursor({ by: FeedPosition, load: range => app.posts.newestFirst(range) }))
+  }), async (_request, reply) => reply.paginate(app.posts.all()))
 
   app.get('/activity', endpoint({
     schema: { summary: 'Follow what happens to posts, the newest first' },
-    present: cursorPageOf(Activity),
+    present: cursorPageOf(Activity,
+      { sort: { default: '-id', unique: 'id' }, filter: { postId: 'equals' } }),
     options: viewerOf
-  }), async (_request, reply) =>
-    reply.paginateByCursor({ by: ActivityPosition, load: range => app.posts.activity(range) }))
+  }), async (_request, reply) => {
+    const rows = await reply.paginate(app.posts.activity())
+    return rows.map(({ event, ...row }) => ({ ...event, ...row }))
+  })
 
   app.get('/authors', endpoint({
     schema: { summary: 'List authors, with the fields that you choose' },

@@ -46,7 +46,7 @@ t.test('the documents are valid, and show entities and paging', async t => {
   for (const document of Object.values(documents)) {
     t.strictSame(await new Validator().validate(structuredClone(document)), { valid: true })
     const { parameters, responses: { 200: page } } = document.paths['/posts'].get
-    t.strictSame(parameters.map(({ name }) => name), ['page', 'per_page', 'offset'])
+    t.strictSame(parameters.map(({ name }) => name).slice(-3), ['page', 'per_page', 'offset'])
     t.ok(page.headers['X-Total'])
     const { data } = page.content['application/json'].schema.properties
     const { $ref } = (data.properties?.items ?? data).items
@@ -64,6 +64,23 @@ t.test('lists are paged, and differ by version', async t => {
   const old = await call(t, 'GET', '/posts', { version: 'v1' })
   t.has(old.envelope.data[0], { words: undefined, body: 'The text of post 1.' })
   await expectAnswer(t, call(t, 'GET', '/posts?page=900719925474099', { version: 'v1' }), 200, ok([]))
+})
+
+t.test('posts are sorted and filtered, by their views for admins only', async t => {
+  const { envelope } = await call(t, 'GET', '/posts?sort=-title&title[contains]=POST+4')
+  t.strictSame(envelope.data.items.map(({ id }) => id), [42, 41, 40, 4])
+  t.match(await call(t, 'GET', '/posts?sort=views'),
+    { envelope: failed({ sort: /Allowed: title, updated_at$/ }) })
+})
+
+t.test('the feeds take the cursors that they gave before they declared a sort', async t => {
+  const released = {
+    '/feed': ['eyJwb3NpdGlvbiI6IjIxMDAtMDEtMDFUMDA6MDA6MDAuMDAwMDAxKzAwOjAwIiwiaWQiOjF9', 42],
+    '/activity': ['eyJpZCI6MzV9', 34]
+  }
+  for (const [path, [cursor, id]] of Object.entries(released)) {
+    t.has((await call(t, 'GET', `${path}?cursor=${cursor}`)).envelope.data.items[0], { id })
+  }
 })
 
 t.test('the feed gives each post once, the newest first', async t => {
