@@ -3,11 +3,11 @@ import { execFileSync } from 'node:child_process'
 import { cpus } from 'node:os'
 import Fastify from 'fastify'
 import { installLts } from '../scripts/lts.js'
-import cursors from './cases/cursors.js'
 import drivers from './cases/drivers.js'
 import endpoints from './cases/endpoints.js'
 import graphs from './cases/graphs.js'
 import inputs from './cases/inputs.js'
+import lists from './cases/lists.js'
 import processes from './cases/processes.js'
 import relations from './cases/relations.js'
 import requests from './cases/requests.js'
@@ -26,7 +26,7 @@ const CASES = {
   ...relations,
   ...graphs,
   ...versions,
-  ...cursors,
+  ...lists,
   ...processes,
   ...types
 }

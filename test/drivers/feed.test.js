@@ -1,4 +1,5 @@
 // The manual's cursor recipes on the drivers that need a server. pagination/feed.test.js has PGlite.
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import pg from 'pg'
@@ -7,12 +8,13 @@ import postgres3 from 'postgres-3'
 import t from 'tap'
 import { paginationPlugin } from 'fastify-jsend/pagination'
 import { buildApp } from '../helpers.js'
-import { recipe } from '../manual.js'
+import { compile, recipe } from '../manual.js'
 import { startPostgres, withoutPostgres } from '../postgres.js'
 
 t.test('a walk has each row once, in order', { skip: withoutPostgres }, async t => {
   const folder = t.testdir({
-    'feed.js': recipe('pagination', 'feed.ts'), 'tasks.js': recipe('reference/pagination', 'tasks.ts')
+    'feed.js': recipe('reference/pagination', 'feed.ts'),
+    'tasks.js': compile(readFileSync('test/pagination/fixtures/tasks.ts', 'utf8'))
   })
   const { addFeed } = await import(pathToFileURL(join(folder, 'feed.js')))
   const { byDueDate } = await import(pathToFileURL(join(folder, 'tasks.js')))

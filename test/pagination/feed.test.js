@@ -1,4 +1,5 @@
 // The manual's recipes, on Postgres, which also says what the order is.
+import { readFileSync } from 'node:fs'
 import { deepStrictEqual } from 'node:assert'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
@@ -9,11 +10,12 @@ import { endpoint } from 'fastify-jsend'
 import { cursorPageOf, paginationPlugin } from 'fastify-jsend/pagination'
 import { buildApp } from '../helpers.js'
 import { PGlite } from '../pglite.js'
-import { recipe } from '../manual.js'
+import { compile, recipe } from '../manual.js'
 import { Item } from './lists.js'
 
 const folder = t.testdir({
-  'feed.js': recipe('pagination', 'feed.ts'), 'tasks.js': recipe('reference/pagination', 'tasks.ts')
+  'feed.js': recipe('reference/pagination', 'feed.ts'),
+  'tasks.js': compile(readFileSync('test/pagination/fixtures/tasks.ts', 'utf8'))
 })
 const { addFeed } = await import(pathToFileURL(join(folder, 'feed.js')))
 const { byDueDate } = await import(pathToFileURL(join(folder, 'tasks.js')))
