@@ -12,6 +12,7 @@ import processes from './cases/processes.js'
 import relations from './cases/relations.js'
 import requests from './cases/requests.js'
 import types from './cases/types.js'
+import unions from './cases/unions.js'
 import versions from './cases/versions.js'
 import { median } from './measure.js'
 import { installPeers, racePeers } from './peers/race.js'
@@ -24,6 +25,7 @@ const CASES = {
   ...drivers,
   ...inputs,
   ...relations,
+  ...unions,
   ...graphs,
   ...versions,
   ...lists,

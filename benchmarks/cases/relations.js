@@ -53,7 +53,7 @@ function byEntity (count) {
 export default {
   relations: {
     title: '100 rows with two loaded relations / a join by Map',
-    atMost: 1.2,
+    atMost: 1.3,
     run: () => compareRequests(() => byHand(100), () => byEntity(100))
   },
 

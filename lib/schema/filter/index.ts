@@ -5,6 +5,7 @@ import { bundle } from '../bundle.js'
 import { jsonTypeOf, nodesOf, type SchemaNode } from '../node.js'
 import { normalize } from '../normalize.js'
 import { Children, read, withKey, type Fields } from './children.js'
+import { branchByRequiredKeys } from './required-keys.js'
 import { SchemaResolver, type ResolvedSchema, type ScalarType } from './resolved-schema.js'
 import { convert, hasRightType, unboxed } from './scalars.js'
 import { narrow, UnionMatcher } from './unions.js'
@@ -113,7 +114,8 @@ class Filter {
     const branches = branching.test === undefined
       ? narrow(schema, value)
       : [(this.#matcher ??= new UnionMatcher()).branchAt(schema, value)]
-    if (branches.length === 1) return this.#decide(branches[0]!, value)
+    const branch = branches.length === 1 ? branches[0] : branchByRequiredKeys(branches, value)
+    if (branch !== undefined) return this.#decide(branch, value)
 
     this.#matcher ??= new UnionMatcher()
     const { output, refusal, hasNoBranch, hasWrongType } = this.#matcher.attempt(schema, value)
