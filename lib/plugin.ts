@@ -3,6 +3,7 @@ import fp from 'fastify-plugin'
 import type { JSendOptions } from '../types/options.js'
 import { checkInternals } from './context/internals.js'
 import { rememberScope, resolveSettings, scopeSettings, type Settings } from './context/settings.js'
+import { stopStreamsOnClose } from './context/streams.js'
 import { kRoute, kSettings, kState } from './core/symbols.js'
 import { checkRoutesWhenReady } from './endpoint/check-route.js'
 import { refuseStrayPresent } from './endpoint/hooks.js'
@@ -37,6 +38,7 @@ function setUp (fastify: FastifyInstance, settings: Settings): void {
   fastify.addHook('onRoute', refuseStrayPresent)
   checkRoutesWhenReady(fastify)
   addHooks(fastify)
+  stopStreamsOnClose(fastify)
   installErrorHandler(fastify, settings)
 }
 

@@ -12,7 +12,7 @@ const EXPORTS = {
   ],
   '/envelope': BUILDERS,
   '/openapi': ['jsendTransform', 'jsendTransformObject'],
-  '/entity': ['entity', 'listOf', 'oneOf'],
+  '/entity': ['entity', 'listOf', 'oneOf', 'streamOf'],
   '/pagination': ['default', 'paginationPlugin', 'PageQuery', 'pageOf', 'cursorPageOf'],
   '/drizzle': ['fromDrizzle'],
   '/kysely': ['fromKysely'],
@@ -22,7 +22,8 @@ const EXPORTS = {
   '/rpc': ['rpcFormat'],
   '/problem': ['problemFormat'],
   '/client': [
-    'InvalidEnvelopeError', 'JSendResponseError', 'isEnvelope', 'isFail', 'parseEnvelope', 'unwrap'
+    'InvalidEnvelopeError', 'JSendResponseError', 'isEnvelope', 'isFail', 'parseEnvelope', 'readRows',
+    'unwrap'
   ]
 }
 

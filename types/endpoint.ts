@@ -7,6 +7,7 @@ import type { Facts } from './facts.js'
 import type { InputOf } from './fit.js'
 import type { AnyInput, WithInput } from './input.js'
 import type { Presenter, ReturnedOptions, RunOptions } from './presenter.js'
+import type { Source } from './presenting.js'
 import type { Returns, StaticOf } from './schemas.js'
 import type { JSendTypeProvider } from './type-provider.js'
 
@@ -41,13 +42,16 @@ export interface DeclaredFail<Code extends string = string, Data = undefined, St
 
 type AnyView = (value: never, options: never) => unknown
 
+type ModelOf<Item> = Item extends { '~fullModel': infer Model } ? Model : InputOf<Item>
+
 // By now a `oneOf` is fully declared, so the models of its recursive members are known too.
 type ValueOf<Present> =
   Present extends (value: infer Value, options: never) => unknown ? Value
     : Present extends { '~fullModel': infer Model } ? Model
-      : Present extends { '~item': { '~fullModel': infer Model } }
-        ? InputOf<{ '~isList': true, '~item': { '~model': Model } }>
-        : InputOf<Present>
+      : Present extends { '~isStream': true, '~item': infer Item } ? Source<ModelOf<Item>>
+        : Present extends { '~item': { '~fullModel': infer Model } }
+          ? InputOf<{ '~isList': true, '~item': { '~model': Model } }>
+          : InputOf<Present>
 
 type OptionsOf<Present> = Present extends Presenter<unknown, infer Options> ? Options
   : Present extends (value: never, options: infer Options) => unknown ? Omit<Options, keyof RunOptions>

@@ -81,3 +81,16 @@ export interface EntityList<Item> {
   /** The TypeBox schema of the presented list. */
   readonly schema: SchemaOf<ManyOutput<OutputOf<Item>, RootOf<Item>>>
 }
+
+/** An iterable, an async one, or a Node or web stream. Node's streams do not know their rows' type. */
+export type Source<Model> = Iterable<Model> | AsyncIterable<Model> | {
+  getReader (): { read (): Promise<{ done: boolean, value?: Model }> }
+}
+
+type RowOf<Item> = ModelOf<Item> extends Iterable<infer Model> ? Model : never
+
+/** A list of an entity that is sent as its rows come. */
+export interface EntityStream<Item> extends Omit<EntityList<Item>, '~presents' | '~isList'> {
+  readonly '~presents': { input: Source<RowOf<Item>>, options: OptionsOf<Item> }
+  readonly '~isStream': true
+}

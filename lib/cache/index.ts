@@ -2,10 +2,12 @@ import type { FastifyInstance, FastifyPluginAsync, FastifyReply } from 'fastify'
 import fp from 'fastify-plugin'
 import type { CacheOptions, CacheStore, CallOptions } from '../../types/cache.js'
 import { sharedInApp } from '../context/apps.js'
+import { routeOf } from '../context/route.js'
+import { rowStreamOf } from '../context/streams.js'
 import {
   aBoolean, aFunction, aString, checkOptions, checkPluginOptions, type OptionRule, type OptionRules
 } from '../core/check-options.js'
-import { InvalidOption, NeedsEnvelopes } from '../core/error-codes.js'
+import { CannotCacheStream, InvalidOption, NeedsEnvelopes } from '../core/error-codes.js'
 import { kCaches, kSettings } from '../core/symbols.js'
 import { show } from '../core/values.js'
 import { invalidArgument } from '../envelope/values.js'
@@ -107,6 +109,7 @@ const CALL_RULES: OptionRules<CallOptions> = {
 function checkCall (reply: FastifyReply, options: CallOptions, load: unknown): void {
   checkOptions('reply.cache', options, CALL_RULES)
   const { method } = reply.request
+  if (rowStreamOf(routeOf(reply.request).config.present)) throw new CannotCacheStream()
   if (options.key === undefined) {
     if (options.audience === undefined) {
       throw new InvalidOption('reply.cache', 'audience', anAudience.expected, 'neither it nor a `key`')

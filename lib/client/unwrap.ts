@@ -1,11 +1,6 @@
 import type { Envelope, ErrorEnvelope, FailEnvelope, Marked } from '../../types/envelope.js'
 import { markEnvelope, whyNotEnvelope } from '../envelope/values.js'
 
-export type {
-  Envelope, ErrorEnvelope, FailEnvelope, Marked, SuccessEnvelope, ValidationDetail
-} from '../../types/envelope.js'
-export type { PathsOf } from '../../types/paths/index.js'
-
 // Neither has a `status`, `statusCode` or `headers`: left uncaught in a route, Fastify would take
 // those for its own, and an upstream's 401 would become this server's.
 
@@ -82,16 +77,12 @@ export function unwrap<Result extends FetchResult> (
 ): Promise<DataOfResult<Result>>
 export function unwrap<Data = unknown> (pending: Response | PromiseLike<Response>): Promise<Data>
 export async function unwrap (pending: unknown): Promise<unknown> {
-  const result = await Promise.resolve(pending).catch(rethrow) as Response & FetchResult
-  const isResponse = typeof Object(result).text === 'function'
-  const response: Response | undefined = isResponse ? result : Object(result).response
-  if (typeof response?.status !== 'number') {
-    throw new TypeError('unwrap takes the whole result of fetch or of openapi-fetch, or its promise')
-  }
+  const { result, response } = await responseOf(pending, 'unwrap')
+  const isResponse = result === response
   const { status } = response
   if (status === 204 || status === 205) return null
 
-  const body = isResponse ? await result.text() : bodyOf(result)
+  const body = isResponse ? await response.text() : bodyOf(result as FetchResult)
   if (body === '' && expectsNoBody(response, isResponse)) {
     if (response.ok) return null
     const message = `The server answered HTTP ${status}`
@@ -100,6 +91,16 @@ export async function unwrap (pending: unknown): Promise<unknown> {
   const envelope = parseBody(body, response)
   if (envelope.status === 'success') return envelope.data
   throw new JSendResponseError(envelope, response)
+}
+
+/** `caller` is for the error. */
+export async function responseOf (
+  pending: unknown, caller: string
+): Promise<{ result: unknown, response: Response }> {
+  const result = await Promise.resolve(pending).catch(rethrow)
+  const response = typeof Object(result).text === 'function' ? result : Object(result).response
+  if (typeof response?.status === 'number') return { result, response }
+  throw new TypeError(`${caller} takes the whole result of fetch or of openapi-fetch, or its promise`)
 }
 
 /** openapi-fetch parses a 2xx body itself, and rejects without the response if it is not JSON. */

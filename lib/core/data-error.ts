@@ -23,7 +23,7 @@ export class DataError extends Error {
 
 export class TooDeep extends DataError {}
 
-export const ASYNC_ITERATOR = 'it is an async iterator. Collect its items in an array first'
+export const ASYNC_ITERATOR = 'it is an async iterator. Present it by streamOf, or collect its items'
 
 const PROMISE =
   'it is a promise. Await it first, a list with Promise.all; the functions of an entity cannot be async'

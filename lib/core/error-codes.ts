@@ -31,6 +31,8 @@ export const CannotReadBody = createError<[why: string]>(
 )
 
 // No mistake, and so no 5xx. The status is nginx's for a client that has closed its connection.
+export const ServerClosing = createError('FST_JSEND_SERVER_CLOSING', 'The server is closing', 503)
+
 export const ClientLeft = createError(
   'FST_JSEND_CLIENT_LEFT', 'The client left before its relations were loaded', 499
 )
@@ -55,6 +57,10 @@ export const MissingPeer = createError<[owner: string, name: string, name: strin
 )
 
 export const CannotPage = createError<[why: string]>('FST_JSEND_CANNOT_PAGE', 'Cannot page: %s')
+
+export const CannotCacheStream = createError(
+  'FST_JSEND_CANNOT_CACHE', 'reply.cache cannot store a streamOf. Use listOf, or leave the cache out'
+)
 
 export const CannotInvalidate = createError<[why: string]>(
   'FST_JSEND_CANNOT_INVALIDATE', 'invalidateCache: %s'

@@ -20,6 +20,7 @@ export const kHookOwner = Symbol.for('fastify-jsend.hookOwner')
 /** The start-up check of a route that the plugin's `onRoute` hook has missed. */
 export const kCheckRoute = Symbol.for('fastify-jsend.checkRoute')
 export const kRescuers = Symbol.for('fastify-jsend.rescuers')
+export const kOpenStreams = Symbol.for('fastify-jsend.openStreams')
 export const kPageLimits = Symbol.for('fastify-jsend.pageLimits')
 /** Each `ApiVersion` by its name. */
 export const kVersions = Symbol.for('fastify-jsend.versions')
@@ -60,6 +61,8 @@ export const kEnvelope = Symbol.for('fastify-jsend.envelope')
 export const kRawJson = Symbol.for('fastify-jsend.rawJson')
 /** On an entity, a `oneOf`, a list or a page: its `Presentable`. */
 export const kPresentable = Symbol.for('fastify-jsend.presentable')
+/** On a `streamOf`: its `RowStream`. */
+export const kRowStream = Symbol.for('fastify-jsend.rowStream')
 /** On an input or a list of one: its `BodyReader`. */
 export const kInput = Symbol.for('fastify-jsend.input')
 /** On the function that merges an endpoint's `options` with those of its defaults. */

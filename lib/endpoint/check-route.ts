@@ -1,6 +1,8 @@
 // The start-up checks of a route's schemas, in which an entity or its `.schema` does no work.
 import type { FastifyInstance, RouteOptions } from 'fastify'
+import { endpointOf } from '../context/endpoint.js'
 import { bodySchemasOf } from '../context/responses.js'
+import { rowStreamOf } from '../context/streams.js'
 import { InvalidEntity } from '../core/error-codes.js'
 import { kCheckRoute } from '../core/symbols.js'
 import { bypassedBy, warnOfRouteBypass } from '../present/bypass.js'
@@ -28,6 +30,9 @@ function checkRoute (route: RouteOptions): void {
     throw new InvalidEntity(`The ${part} schema of ${method} ${url}`, why)
   }
 
+  if (rowStreamOf(config?.present) && endpointOf(route) === undefined) {
+    throw new InvalidEntity(`${method} ${url}`, 'a streamOf must be the `present` of endpoint()')
+  }
   if (config?.present !== undefined) return
   const field = bodySchemasOf(schema.response).map(bypassedBy).find(Boolean)
   // A handler that calls `reply.present` or `represent` is judged by what it sends.

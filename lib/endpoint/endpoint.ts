@@ -1,6 +1,7 @@
 import type { EndpointFunction } from '../../types/endpoint.js'
 import { endpointOf, type Endpoint, type FailDeclaration } from '../context/endpoint.js'
 import { isBareResponse } from '../context/responses.js'
+import { rowStreamOf } from '../context/streams.js'
 import { aBoolean, aFunction, checkOptions, type OptionRule } from '../core/check-options.js'
 import { InvalidOption, NeedsEnvelopes, UnknownOption } from '../core/error-codes.js'
 import { kEndpoint, kFailDeclaration, kMergesOptions } from '../core/symbols.js'
@@ -38,15 +39,17 @@ function routeOptionsOf (given: EndpointOptions): object {
   const presentable = presentableOf(present)
   const selecting = fields || presentable?.mayOptIn ? [selectionHook(presentable!, fields)] : []
   const hooks = (name: string): unknown[] => [route[name] ?? []].flat()
+  const streaming = [rowStreamOf(present)?.takeSources ?? []].flat()
   const beforeHandler = [
+    ...streaming,
     ...input?.hasConditions ? [confirmConditions] : [],
     ...statusCode === undefined ? [] : [statusHook(statusCode)]
   ]
   return {
     ...route,
     config: { ...route.config, ...present !== undefined && { present }, [kEndpoint]: declared },
-    // The guard stands in two hooks, since options that are spread over these may replace either.
-    onRequest: [refuseUnlessServed, ...hooks('onRequest'), ...selecting],
+    // Each guard stands in two hooks, since options that are spread over these may replace either.
+    onRequest: [refuseUnlessServed, ...streaming, ...hooks('onRequest'), ...selecting],
     preSerialization: [refuseToSerialize, ...hooks('preSerialization')],
     ...input && { preValidation: [...hooks('preValidation'), readBody] },
     ...beforeHandler.length > 0 && { preHandler: [...hooks('preHandler'), ...beforeHandler] }

@@ -2,6 +2,7 @@
 import type { TSchema } from '@sinclair/typebox'
 import type { Casing } from '../../types/names.js'
 import type { Root } from '../../types/presenting.js'
+import { rowStreamOf } from '../context/streams.js'
 import { reachable } from '../core/collections.js'
 import { InvalidEntity, MissingEntity } from '../core/error-codes.js'
 import { show } from '../core/values.js'
@@ -99,7 +100,7 @@ export function checkName (owner: string, name: string): string {
 
 /** Whether a spec is an entity, a `oneOf` or a `listOf`. */
 export function isNestable (spec: unknown): boolean {
-  return isPresentable(spec) && presentableOf(spec)!.paging === undefined
+  return isPresentable(spec) && presentableOf(spec)!.paging === undefined && !rowStreamOf(spec)
 }
 
 /** The declaration behind what can be presented; `undefined` for a view. */

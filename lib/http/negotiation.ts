@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache'
 import Negotiator from 'negotiator'
 import vary from 'vary'
 
-// What versioning and locale share: reading an Accept-like header, and saying so in Vary.
+// What versions, locales and streams share: reading an Accept-like header, and saying so in Vary.
 
 const REMEMBERED_HEADERS = 500
 const LONGEST_REMEMBERED = 256
@@ -24,6 +24,11 @@ export function preferencesOf (kind: 'mediaTypes' | 'languages', header: string)
   const excluded = new Set(header.includes(';') ? rank(header.replace(/;[^,]*/g, '')) : [])
   for (const choice of accepted) excluded.delete(choice)
   return { accepted, excluded }
+}
+
+/** Whether an Accept header ranks a media type above the usual one. */
+export function prefers (accept: string | undefined, type: string, usual: string): boolean {
+  return new Negotiator({ headers: { accept } }).mediaType([usual, type]) === type
 }
 
 /** Clients repeat their headers, so recent results are kept: a bounded number, of short ones. */

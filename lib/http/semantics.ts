@@ -1,6 +1,7 @@
 // HTTP's own rules for statuses, media types and headers.
 import { STATUS_CODES } from 'node:http'
 
+export const NDJSON = 'application/x-ndjson'
 export const JSON_TYPE = 'application/json; charset=utf-8'
 
 const PARAMETER = /^[\w-]+=(?:[\w.+-]+|"[ !#-~]*")$/

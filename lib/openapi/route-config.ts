@@ -1,7 +1,9 @@
 import type { FastifyInstance, RouteOptions } from 'fastify'
 import { endpointOf } from '../context/endpoint.js'
 import { isBareResponse } from '../context/responses.js'
+import { rowStreamOf } from '../context/streams.js'
 import { hasKey } from '../core/values.js'
+import { NDJSON } from '../http/semantics.js'
 import { limitsIn } from '../pagination/limits.js'
 import { describePaging, hasPageQuery, pagingStyleOf, spell } from '../pagination/style.js'
 import type { BodyReader } from '../present/body-reader.js'
@@ -32,13 +34,14 @@ export function withRouteConfig (
   const statusCode = endpoint?.statusCode
   if (presented === undefined && !paged && statusCode === undefined) return schema
 
+  const body = withRows(presented, present, components)
   const response = { ...schema.response as Responses }
   const successes = new Set(Object.keys(response).filter(key => key.startsWith('2')))
   if (statusCode !== undefined || successes.size === 0) successes.add(String(statusCode ?? 200))
   for (const key of successes) {
     let success = response[key] ?? response['2xx'] ?? response.default ?? {}
     const isBare = isBareResponse(success)
-    if (isBare && key !== '204') success = { ...presented, ...success }
+    if (isBare && key !== '204') success = { ...body, ...success }
     else if (isBare && statusCode === 204) success = { ...NO_CONTENT, ...success }
     if (paged) success = { ...success, headers: { ...paged.headers, ...success.headers as object } }
     response[key] = success
@@ -60,6 +63,17 @@ export function withRouteConfig (
     query = overriding(query!, pageSizeOf(own, name, standard, limits, id => scope.getSchema(id)))
   }
   return { ...schema, querystring: names ? withParameters(query, names) : query, response }
+}
+
+/** A `streamOf` also answers with one row a line. Swagger 2.0 has no schema for each media type. */
+function withRows (
+  list: SchemaNode | undefined, present: unknown, components: Components | undefined
+): SchemaNode | undefined {
+  const stream = rowStreamOf(present)
+  if (stream === undefined || !components?.dialect.startsWith('3')) return list
+  const root = stream.rootOf()
+  const row = (root === undefined ? list! : list!.properties![root]!).items as SchemaNode
+  return { content: { 'application/json': { schema: list! }, [NDJSON]: { schema: row } } }
 }
 
 /** A version that adapts the body has put its own schema there. */

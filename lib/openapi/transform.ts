@@ -2,7 +2,9 @@ import type { FastifyInstance, FastifyRequest, FastifySchema, RouteOptions } fro
 import { appOf, declaringScopeOf, lastHeadScopeOf } from '../context/apps.js'
 import { endpointOf } from '../context/endpoint.js'
 import { DEFAULT_SETTINGS, scopeOf, scopeSettings, type Settings } from '../context/settings.js'
+import { rowStreamOf } from '../context/streams.js'
 import { mediaTypeFor } from '../envelope/format.js'
+import { NDJSON } from '../http/semantics.js'
 import type { SchemaNode } from '../schema/node.js'
 import { Components, type Document } from './components.js'
 import { sharedEnvelopes } from './envelopes.js'
@@ -48,6 +50,9 @@ export function jsendTransform (input: TransformInput): { schema: FastifySchema,
 
   const declared = withoutPlaceholders({ ...input.schema }, route)
   const schema = withRouteConfig(declared, route, scope, components)
+  if (input.swaggerObject !== undefined && rowStreamOf(route?.config?.present)) {
+    schema.produces ??= ['application/json', NDJSON]
+  }
   const isValidated = VALIDATED_PARTS.some(part => part in schema)
   const response = describeResponses(schema, {
     settings,

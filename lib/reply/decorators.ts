@@ -2,6 +2,7 @@
 import type { FastifyReply } from 'fastify'
 import type { Envelope, ErrorDetails } from '../../types/envelope.js'
 import { routeOf } from '../context/route.js'
+import { rowStreamOf } from '../context/streams.js'
 import { isObject } from '../core/values.js'
 import { error, fail, isMarkedEnvelope, success } from '../envelope/values.js'
 import type { Deferred, PresentOptions } from '../present/presentable.js'
@@ -33,6 +34,11 @@ export const decorators = {
     const deferred: Deferred = { loading: undefined }
     let data: unknown
     try {
+      const present = isObject(options) &&
+        'with' in options
+        ? options.with
+        : routeOf(this.request).config.present
+      if (rowStreamOf(present)?.send(this, value, options)) return this
       data = presentValue(this.request, routeOf(this.request).presenter, value, options, deferred)
     } catch (fault) {
       return sendFault(this, fault)

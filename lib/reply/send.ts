@@ -104,17 +104,20 @@ const responses = channel('fastify-jsend:response')
  * `validation` says that it is the `fail` of a request that broke its schema.
  */
 export function render (reply: FastifyReply, envelope: Envelope, validation = false): string {
-  const { request, statusCode } = reply
-  const state = stateOf(reply)
   // An Error's own fields, such as a database's `table` and `detail`, were not made for clients.
   if (envelope.data instanceof Error) envelope = { ...envelope, data: {} }
+  if (settingsOf(reply).checksOutput && !validation) checkOutput(reply, envelope)
+  return renderUnchecked(reply, envelope, validation)
+}
 
-  const context = { request, statusCode, validation }
-  const settings = settingsOf(reply)
-  if (settings.checksOutput && !validation) checkOutput(reply, envelope)
-  const body = settings.writer.write(envelope, context)
+/** For a stream, whose envelope has only a mark in place of its rows. */
+export function renderUnchecked (reply: FastifyReply, envelope: Envelope, validation = false): string {
+  const { request, statusCode } = reply
+  const state = stateOf(reply)
+  const { writer } = settingsOf(reply)
+  const body = writer.write(envelope, { request, statusCode, validation })
   // Only now, since until here the reply's type has chosen the schema of the data.
-  const type = settings.writer.types?.[envelope.status]
+  const type = writer.types?.[envelope.status]
   if (type !== undefined && !keepsOwnType(reply, envelope)) reply.type(type)
   state.phase = 'final'
   state.written = { body, statusCode }

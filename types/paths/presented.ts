@@ -1,5 +1,6 @@
 // What an entity, a list or a page means for a client: its data, and the names that it can ask for.
 import type { Field, OutputOf } from '../fields.js'
+import type { AsJson } from '../fit.js'
 
 type Newest<Fields> = Exclude<Fields, { removed: true }>
 
@@ -46,6 +47,11 @@ type NarrowedData<Present> =
       : RootOf<Present> extends { alwaysList: true }
         ? Under<RootOf<Present>, 'plural', Array<Narrowed<Present>>>
         : Under<RootOf<Present>, 'singular', Narrowed<Present>>
+
+/** A `streamOf` also answers with one row a line. */
+export type RowContent<Present, Fields> = Present extends { '~isStream': true, '~item': infer Item }
+  ? { 'application/x-ndjson': AsJson<true extends Fields ? Narrowed<Item> : OutputOf<Item>> }
+  : unknown
 
 /** A view has no schema, so its data is unknown. */
 export type PresentedData<Present, Fields> = true extends Fields ? NarrowedData<Present>

@@ -3,7 +3,7 @@ import type { ErrorEnvelope, FailEnvelope, SuccessEnvelope, ValidationDetail } f
 import type { Facts } from '../facts.js'
 import type { AsJson } from '../fit.js'
 import type { DescribesEnvelope, JsonSchemaOf, Members, StaticOf } from '../schemas.js'
-import type { PresentedData } from './presented.js'
+import type { PresentedData, RowContent } from './presented.js'
 import type { Query } from './request.js'
 
 /** The options of the plugin that change what a client gets. */
@@ -91,7 +91,7 @@ export type Responses<Method, Of extends Facts, Options> = {
         : {
             content: {
               'application/json': Body<Status, OwnSchema<Declared<Of['schema']>, Status>, Of, Options>
-            }
+            } & (RangeOf<Status> extends '2XX' ? RowContent<Of['present'], Of['fields']> : unknown)
           }
   )
 }
