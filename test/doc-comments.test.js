@@ -9,7 +9,8 @@ import { typeCheck } from './processes.js'
 const NEED_AN_EXAMPLE = [
   'jsendPlugin', 'paginationPlugin', 'versioningPlugin', 'localePlugin', 'cachePlugin',
   'EndpointFunction()', 'EndpointFunction.with', 'defineFail', 'defineApi', 'implement', 'PathsOf',
-  'entity', 'listOf', 'oneOf', 'pageOf', 'cursorPageOf', 'adaptBody', 'jsendTransform',
+  'entity', 'listOf', 'streamOf', 'readRows', 'fromDrizzle', 'fromKysely', 'oneOf',
+  'pageOf', 'cursorPageOf', 'adaptBody', 'jsendTransform',
   'problemFormat', 'unwrap', 'isFail', 'FastifyInstance.rescueFrom', 'FastifyReply.fail',
   'FastifyReply.paginate', 'FastifyReply.paginateByCursor', 'FastifyReply.cache'
 ]
@@ -18,8 +19,11 @@ const NEED_AN_EXAMPLE = [
 const PRELUDE = `
 import swagger from '@fastify/swagger'
 import { Type } from '@sinclair/typebox'
+import { integer, pgTable, text } from 'drizzle-orm/pg-core'
+import type { PgliteDatabase } from 'drizzle-orm/pglite'
 import Fastify from 'fastify'
 import type { FastifyPluginAsync, FastifyRequest } from 'fastify'
+import type { Kysely } from 'kysely'
 import createClient from 'openapi-fetch'
 
 interface BookRow { id: number, title: string }
@@ -31,6 +35,8 @@ declare const books: {
   slice (offset: number, limit: number): Promise<BookRow[]>
   after (id: number | undefined, limit: number): Promise<BookRow[]>
 }
+declare const drizzle: PgliteDatabase
+declare const kysely: Kysely<{ books: BookRow }>
 declare class RowNotFound extends Error {}
 declare const v1Routes: FastifyPluginAsync
 declare function verifyToken (request: FastifyRequest): Promise<void>
@@ -40,6 +46,8 @@ const app = Fastify().withTypeProvider<JSendTypeProvider>()
 const BookId = Type.Object({ id: Type.Integer() })
 const DraftV2 = Type.Object({ summary: Type.String() })
 const Book = entity<BookRow>('Book').expose({ id: Type.Integer(), title: Type.String() })
+const Books = pageOf(Book, { sort: { unique: 'id' } })
+const bookTable = pgTable('books', { id: integer().notNull(), title: text().notNull() })
 const User = entity<{ name: string }>('User').expose('name', Type.String())
 const Opened = entity<{ kind: 'opened' }>('Opened').expose('kind', Type.Literal('opened'))
 const Commented = entity<{ kind: 'commented' }>('Commented').expose('kind', Type.Literal('commented'))

@@ -10,7 +10,7 @@ const SUITES = {
   compiler: /^(types\/|doc-comments)/,
   heap: /loading\/bounds|heap/,
   apps: /^(blog\/|guide)/,
-  drivers: /^(drivers|lists)\//,
+  drivers: /^(drivers|lists|streams)\//,
   entity: /^(entity|graphs|input)\//,
   documents: /^(openapi|schema|versioning)\//,
   plugins: /^(cache|pagination|locale|client|ecosystem)\/|^docs/,

@@ -3,7 +3,7 @@ import { InvalidEnvelopeError, responseOf, unwrap } from './unwrap.js'
 /** What a call of openapi-fetch resolves to. */
 type FetchResult = { response: Response }
 
-/** Of an operation in `PathsOf` or in openapi-typescript's `paths`, its row. Any other type is the row. */
+/** The row of an operation in `PathsOf` or in generated `paths`. Any other type is the row itself. */
 type RowOf<Given> = Given extends { responses: infer Responses }
   ? Responses[keyof Responses] extends infer Answer
     ? Answer extends { content: { 'application/x-ndjson': infer Row } } ? Row : never

@@ -70,8 +70,10 @@ export class Batches {
   async next (): Promise<unknown[]> {
     this.#read()
     if (this.#isReading && !this.#isOver) {
-      if (this.#rows.length > 0) this.#startTimer()
-      await new Promise<void>(resolve => { this.#wake = resolve })
+      await new Promise<void>(resolve => {
+        this.#wake = resolve
+        if (this.#rows.length > 0) this.#startTimer()
+      })
       clearTimeout(this.#timer)
       this.#timer = this.#wake = undefined
     }

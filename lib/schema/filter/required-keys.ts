@@ -31,7 +31,7 @@ function isPlain (value: object): boolean {
   return (prototype === Object.prototype || prototype === Array.prototype) && !('toJSON' in value)
 }
 
-/** False in any doubt. Bounds and formats are skipped, since they decide nothing against a missing key. */
+/** False in any doubt. Bounds and formats are skipped, as they weigh less than a missing key. */
 function surelyFits (schema: ResolvedSchema, value: unknown, levels: number): boolean {
   const { branching, nodes, rules } = schema
   if (schema.isNever || nodes.some(node => node.not !== undefined || node.contains !== undefined)) {
