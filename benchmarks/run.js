@@ -11,6 +11,7 @@ import lists from './cases/lists.js'
 import processes from './cases/processes.js'
 import relations from './cases/relations.js'
 import requests from './cases/requests.js'
+import streams from './cases/streams.js'
 import types from './cases/types.js'
 import unions from './cases/unions.js'
 import versions from './cases/versions.js'
@@ -29,6 +30,7 @@ const CASES = {
   ...graphs,
   ...versions,
   ...lists,
+  ...streams,
   ...processes,
   ...types
 }

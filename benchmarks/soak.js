@@ -1,5 +1,5 @@
 // npm run soak [-- requests]: mixed requests, 500,000 unless told, to a server of its own on loopback.
-// It fails on a crash, a hang, a wrong or leaking answer, or a heap that grows.
+// It fails on a crash, a hang, a wrong or leaking answer, a source left open, or a heap that grows.
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
 import { Agent, request } from 'node:http'
@@ -57,8 +57,8 @@ const giving = (dataFor, ...kind) => async n => assert.deepEqual(await expecting
 const authorOf = n => ({ id: n % 20, name: `User ${n % 20}` })
 
 /** Follows a cursor forward, and the next page's back to the first. */
-async function thereAndBack (n) {
-  const pageAt = cursor => expecting(200, 'GET', `/feed?per_page=2&cursor=${cursor}`)(n)
+const thereAndBack = path => async n => {
+  const pageAt = cursor => expecting(200, 'GET', `${path}&per_page=2&cursor=${cursor}`)(n)
   const first = await pageAt('')
   const second = await pageAt(first.paging.next_cursor)
   assert.deepEqual((await pageAt(second.paging.prev_cursor)).items, first.items)
@@ -82,6 +82,13 @@ function aborting (line, rest) {
     await new Promise(resolve => socket.write(bytes, resolve))
     socket.resetAndDestroy()
   }
+}
+
+async function leavingAnExport (n) {
+  const headers = { ...headersFor(n), accept: 'application/x-ndjson' }
+  const [response] = await once(request(`${address}/export/1000000`, { headers }).end(), 'response')
+  assert.match(String((await once(response, 'data'))[0]), /^{"id":0,/)
+  response.destroy()
 }
 
 const KINDS = [
@@ -121,7 +128,18 @@ const KINDS = [
   expecting(400, 'POST', '/notes', '{"summary":"$n"}', 'v3'),
   giving(n => ({ currency: currencyOf(n) }), 200, 'GET', '/prices/1'),
   giving(n => ({ currency: currencyOf(n) }), 200, 'GET', '/prices/$n'),
-  thereAndBack,
+  thereAndBack('/feed?'),
+  thereAndBack('/sorted?sort=-subtitle,views&views[lt]=1000$n'),
+  expecting(200, 'GET', '/sorted?title[contains]=$n'),
+  expecting(400, 'GET', '/sorted?sort=x$n&y$n[gt]=1&views=z'),
+  giving(n => ({ title: `${n}` }), 200, 'POST', '/inputs', '{"title":"$n"}', 'v1'),
+  giving(n => ({ summary: `${n}` }), 200, 'POST', '/inputs', '{"summary":"$n"}', 'v2'),
+  expecting(400, 'POST', '/inputs', '{"summary":$n,"x$n":1}', 'v2'),
+  giving(() => [0, 1].map(id => ({ id, author: authorOf(id) })), 200, 'GET', '/export/2'),
+  expecting(500, 'GET', '/export/0'),
+  n => assert.rejects(expecting(200, 'GET', '/export/-60')(n), { code: 'ECONNRESET' }),
+  leavingAnExport,
+  aborting('GET /export/1000000', '\r\n'),
   expecting(200, 'POST', '/newer/accounts', '{}'),
   deployed('/shapes', n => n),
   deployed('/shapes', () => 1),
@@ -143,7 +161,9 @@ for (let batch = 1; batch <= BATCHES; batch++) {
       await KINDS[n % KINDS.length](n)
     }
   }))
-  const heap = await ask(child, 'heap') / 2 ** 20
+  const { heapUsed, openSources } = await ask(child, 'heap')
+  assert.equal(openSources, 0, "An export's source is still open")
+  const heap = heapUsed / 2 ** 20
   if (next >= CACHES_FULL_AT) heaps.push(heap)
   console.log(`${next} requests, heap ${heap.toFixed(1)} MB`)
 }

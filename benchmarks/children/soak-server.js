@@ -6,7 +6,7 @@ import axios from 'axios'
 import Fastify from 'fastify'
 import jsendPlugin, { defineFail, endpoint, JSendFail, jsendServerOptions } from 'fastify-jsend'
 import { cachePlugin } from 'fastify-jsend/cache'
-import { entity, listOf } from 'fastify-jsend/entity'
+import { entity, listOf, streamOf } from 'fastify-jsend/entity'
 import { localePlugin } from 'fastify-jsend/locale'
 import { cursorPageOf, pageOf, paginationPlugin } from 'fastify-jsend/pagination'
 import { adaptBody, versioningPlugin } from 'fastify-jsend/versioning'
@@ -47,7 +47,32 @@ const upstream = createServer((_request, response) =>
 await once(upstream.listen(0, '127.0.0.1'), 'listening')
 const askUpstream = () => axios.get(`http://127.0.0.1:${upstream.address().port}`, { proxy: false })
 
+const NewNote = Note.input('NewNote').accept('title')
+
+const Posts = cursorPageOf(NamedPost, {
+  previous: true,
+  sort: { by: ['views', 'subtitle'], default: '-createdAt', unique: 'id' },
+  filter: { title: 'contains', views: 'range' }
+})
+
+let openSources = 0
+
+/** With a negative count, it fails after so many rows. */
+async function * issues (count) {
+  openSources++
+  try {
+    for (let id = 0; id < Math.abs(count); id++) yield id % 50 === 0 ? await tick(rowOf(id)) : rowOf(id)
+    if (count <= 0) throw new Error('secret')
+  } finally {
+    openSources--
+  }
+}
+
 async function v1 (app) {
+  app.post('/inputs', endpoint({ input: NewNote, present: Note }), async ({ body }) => body)
+  app.get('/sorted', endpoint({ present: Posts }), (_, reply) => reply.paginate(rows))
+  app.get('/export/:count', endpoint({ present: streamOf(Issue) }), ({ params }) =>
+    issues(Number(params.count)))
   app.get('/posts', { config: { present: listOf(Post) } }, (_, reply) => reply.paginate(rows))
   app.post('/posts', { schema: { body: Type.Pick(Row, ['title']) } }, request => request.body)
   app.get('/cached/:id', { config: { present: Post } }, (_, reply) =>
@@ -97,7 +122,9 @@ app.register(versioningPlugin, {
 app.register(deployments)
 await serve(app)
 
-process.on('message', () => {
+process.on('message', async () => {
+  // The last clients have only just hung up.
+  await sleep(500)
   globalThis.gc()
-  process.send(process.memoryUsage().heapUsed)
+  process.send({ heapUsed: process.memoryUsage().heapUsed, openSources })
 })
