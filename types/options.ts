@@ -39,7 +39,7 @@ export interface JSendOptions {
   validationMessage?: (issue: ValidationIssue & { code: string }, request: FastifyRequest) => string
   /** Sends a list of `{ code, message, params }` for each invalid field. Default: `false`. */
   validationDetails?: boolean
-  /** URL prefixes, or a test, for requests whose answers are left alone. */
+  /** Requests to leave alone: URL prefixes, which match whole segments of the full path, or a test. */
   ignore?: readonly string[] | ((request: FastifyRequest) => boolean)
   /** Sends a payload that is a valid envelope as the app wrote it. Default: `false`. */
   keepEnvelopes?: boolean
