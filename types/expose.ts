@@ -26,7 +26,7 @@ export interface SharedOptions<Model, Options, Value, Result, Nullable, ExposeNu
   default?: Result
   /** `false` leaves the field out when it is null. */
   exposeNull?: ExposeNull
-  /** Admits null in the type and the schema. */
+  /** Admits null in the type and the schema. With `merge`, it makes the merged fields optional. */
   nullable?: Nullable
   /** Sends the field only when `?include=` or the option `include` names it. */
   optIn?: OptIn
@@ -46,7 +46,7 @@ export interface Sources<Model, Options, Value, By, Match, Rows> {
 export interface OwnOptions<As, Merge, Of> {
   /** The name in the output. */
   as?: As
-  /** Puts a nested entity's fields in this one. */
+  /** Puts a nested entity's fields in this one. A null adds nothing. */
   merge?: NoInfer<Of> extends { '~members': unknown } ? false | 'a oneOf cannot be merged' : Merge
 }
 

@@ -150,16 +150,25 @@ type Valid<GivenOwn, GivenOf> = [GivenOwn, GivenOf] extends [infer Own extends F
   : never
 
 interface AcceptOptions<Options, Own extends Field, Of, Result, IsOptional, Default> {
-  /** The field may be absent. */
+  /** The field may be absent. An optional schema alone does not allow that. */
   optional?: IsOptional
-  /** The column's value for an absent field. Each request gets its own copy. */
+  /**
+   * The column's value for an absent field. Each request gets its own copy, except of an instance of
+   * your own class.
+   */
   default?: Default
   /** The field is refused like an unknown one, unless this holds of the endpoint's options. */
   if?: Condition<unknown, Options>
   unless?: Condition<unknown, Options>
-  /** In place of the entity's: a schema, an input, or a `listOf` one. */
+  /**
+   * In place of the entity's: a schema, an input, or a `listOf` one. The field keeps its name, and
+   * stays `nullable` if it was. The key then need not be the model's.
+   */
   schema?: Of
-  /** Makes the column's value of one that is valid and not null. */
+  /**
+   * Makes the column's value of one that is not null, once the whole body is valid. It cannot be async.
+   * What it throws is answered like a handler's error, and an invalid Date fails validation.
+   */
   parseWith?: (value: Valid<Own, Of>, options: Options & RunOptions) => Result
 }
 
@@ -192,7 +201,7 @@ export interface Input<
   ): Input<Model, Options, Fields, Exclude<All, { key: Key }> |
     NewAccepted<Fields, Flags, Key, never, never, never, never, never>, Flags, Root>
 
-  /** Accepts keys of the model, with options. */
+  /** Accepts keys of the model, with options. A later `accept` of a key replaces the earlier. */
   accept<
     Key extends string, Given extends string = never, Of extends object = never,
     const Result extends Anything = never, IsOptional extends boolean = never, const Default = never
@@ -205,19 +214,25 @@ export interface Input<
   ): Input<Model, Options, Fields, Exclude<All, { key: Key }> |
     NewAccepted<Fields, Flags, Key, Of, Given, Result, IsOptional, Default>, Flags, Root>
 
-  /** For a PATCH: each field is optional and has no default, so an absent key stays absent. */
+  /** For a PATCH: each field is optional and has no default. A nested input stays whole. */
   partial (name: string): Input<Model, Options, Fields, AsPartial<All>, Flags, Root>
 
-  /** Reads the fields from under one key of the body. */
+  /** Reads the fields from under one key of the body. It does not apply in a list or another input. */
   root<Key extends string>(key: Key): Input<Model, Options, Fields, All, Flags, Key>
 
-  /** The same fields under another name, to go on from. */
+  /** The same fields under another name. Inputs that differ cannot share one in a document. */
   named (name: string): Input<Model, Options, Fields, All, Flags, Root>
 
-  /** Does with a value what an endpoint does with a body, and throws the same failure. */
+  /**
+   * Does with a value what an endpoint does with a body, and throws the same failure. For a request's
+   * version, pass `{ request }`.
+   */
   parse (value: unknown, ...options: ParseArguments<Options>): BodyOf<All>
 
-  /** A validation failure to throw, with messages by the model's keys. A client gets its own names. */
+  /**
+   * A validation failure to throw, with messages by the model's keys or by paths such as `tags.0.name`.
+   * A client gets the names of its version.
+   */
   invalid (messages: Messages<All['key'] | keyof Model>): Error
 }
 

@@ -22,11 +22,17 @@ type IdOf<Value> = 0 extends 1 & Value ? Value : Value extends Ids<infer Id> ? N
 
 /** How a field is fetched for all the models of an answer at once. */
 export interface Load<Model, Options, By, Match, Rows> {
-  /** The key of the model whose value finds its rows. A list of keys is a composite key. */
+  /**
+   * The key of the model whose value finds its rows. A list of keys is a composite key. A model that
+   * lacks the key counts as null.
+   */
   by: By
   /** The key of a row that has that value, or a list as long as `by`. */
   match: Match
-  /** Gives the rows for up to 1,000 distinct keys, in any order. It may be async. */
+  /**
+   * Gives the rows for up to 1,000 distinct keys, in any order, as an array, a Set or an iterator.
+   * A null row is skipped. It may be async.
+   */
   rows: (keys: Array<KeyOf<Model, By>>, options: Options & RunOptions) => Rows
 }
 
