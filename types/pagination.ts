@@ -4,6 +4,10 @@ import type { ListOptions, ListSource } from './list.js'
 import type { EntityList } from './presenting.js'
 import type { SchemaOf, StaticOf } from './schemas.js'
 
+/**
+ * OpenAPI shows these as the `default` and `maximum` of `per_page`. The query schema's own default or
+ * lower maximum comes first, and a default that the schema may refuse is not shown.
+ */
 export interface PageLimits {
   /** Rows on a page when the client does not say. Default: 10. */
   perPage?: number
@@ -80,9 +84,16 @@ export interface PageOf<Item, Position, List = {}> extends Omit<EntityList<Item>
   readonly schema: SchemaOf<{ items: Array<OutputOf<Item>>, paging: Position }>
 }
 
-/** How `reply.paginateByCursor` orders and fetches its rows. */
+/**
+ * How `reply.paginateByCursor` orders and fetches its rows. A request calls one loader once, for one
+ * row more than the page. Going back from an empty page takes up to three calls.
+ */
 export interface CursorSource<By extends object, Row> {
-  /** The schema of the columns that order the rows. Together they must be unique. */
+  /**
+   * The schema of the columns that order the rows. Together they must be unique. An integer must fit
+   * 64 bits, unless it has its own `minimum` and `maximum`. The formats `date-time` and `time` also take
+   * SQL's text and a time with no zone, which stay as they are.
+   */
   by: By
   /** Gives up to `limit` rows in that order, from past `after`, or from the start. */
   load (
