@@ -71,7 +71,8 @@ function writeFields (unit: CodeUnit): string {
     writer.write(name, candidates, variable)
     if (candidates.some(isLoaded)) {
       const isPending = `${variable} instanceof ${unit.refer(PendingRelation)}`
-      placings.push(`if (${isPending}) ${variable}.placeIn(object)`)
+      // Null stands in the output until the rows come, so that the key keeps its place.
+      placings.push(`if (${isPending}) { ${variable}.placeIn(object); object[${literal(name)}] = null }`)
     }
     return { name, variable, isCertain: presence === 'always' && !unit.mode.isSelected }
   })

@@ -36,6 +36,11 @@ export class KeyMap<Value> {
 
   /** The value of this very key, which is made if the key is new. */
   getOrAdd (key: unknown, make: (key: unknown) => Value): Value {
+    if (typeof key === 'number') {
+      let value = this.#byText.get(key)
+      if (value === undefined) this.#byText.set(key, value = make(key))
+      return value
+    }
     const exact = exactTextOf(key)
     const map = exact === undefined ? this.#byText : this.#byValue ??= new Map()
     const id = exact === undefined ? this.#textIdOf(key) : idOf(exact)

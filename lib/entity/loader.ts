@@ -199,10 +199,8 @@ export class PendingRelation {
     private readonly selection: Selection | undefined
   ) {}
 
-  /** Null stands in the output until `fill`, so that the key keeps its place. */
   placeIn (output: Record<string, unknown>): void {
     this.#output = output
-    output[this.relation.name] = null
   }
 
   sharesRowWith (other: PendingRelation | undefined): boolean {
