@@ -39,9 +39,10 @@ function surelyFits (schema: ResolvedSchema, value: unknown, levels: number): bo
   }
   if (isScalar(value)) {
     if (schema.isStructured && typeof value === 'string') return false
-    const json = asJsonScalar(schema, value)
+    const scalar = asJsonScalar(schema, value)
+    const json = scalar instanceof Date ? scalar.toJSON() : scalar
     if (branching === undefined) return rules.every(rule => rule.weight === 'bound' || rule.holds(json))
-    return branching.test === undefined && schema.branches.some(it => surelyFits(it, json, levels))
+    return branching.test === undefined && schema.branches.some(it => surelyFits(it, scalar, levels))
   }
 
   const isSimple = branching === undefined && levels > 0 && isPlain(value as object) &&
@@ -50,7 +51,9 @@ function surelyFits (schema: ResolvedSchema, value: unknown, levels: number): bo
   if (!isSimple) return false
   const children = Children.of(schema)
   if (Array.isArray(value)) {
-    return value.every((item, index) => surelyFits(children.ofItem(index), item ?? null, levels - 1))
+    // Unlike `every`, this also visits a hole.
+    return value.findIndex((item, at) =>
+      !surelyFits(children.ofItem(at), item ?? null, levels - 1)) === -1
   }
   return !lacksKey(schema, value as object) && children.ofObject(value as Fields).every(child => {
     const part = read(value as Fields, child.key)
