@@ -302,7 +302,8 @@ t.test("the URL has each version's names, and a cursor serves in all", async t =
   const cursor =
     (await app.inject('/v1/a?sort=title&title[contains]=5&per_page=1')).headers['x-next-cursor']
   t.strictSame(await idsAt(app, `/v2/a?sort=summary&summary[contains]=5&cursor=${cursor}`), [3])
-  for (const url of ['/v1/a?sort=summary', '/v2/a?title[contains]=5', '/v1/a?total[gt]=1']) {
+  for (const url of ['/v1/a?sort=summary', '/v2/a?title=5', '/v2/a?title[contains]=5',
+    '/v1/a?total[gt]=1']) {
     t.equal((await idsAt(app, url))[0], 400, url)
   }
   const parametersIn = async version => Object.fromEntries(

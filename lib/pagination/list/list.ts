@@ -21,6 +21,8 @@ const RESERVED = [...Object.keys(QUERY_PARAMETERS), ...SPELLINGS.map(([name]) =>
 export class List implements ListParameters {
   // A version lives as long as its app, and a page may outlive that.
   readonly #fields = new WeakMap<object, ListField[]>()
+  /** In the model and in any version. */
+  #filterNames: string[] | undefined
 
   constructor (
     readonly declaration: ListDeclaration,
@@ -99,7 +101,12 @@ export class List implements ListParameters {
   }
 
   parametersIn (request: FastifyRequest): Parameter[] {
-    return parametersIn(request.url, this.declaration, this.fieldsIn(versionOf(request)))
+    const { declaration } = this
+    this.#filterNames ??= membersOf(this.entity()).flatMap(({ fields }) => fields)
+      .filter(field => Object.hasOwn(declaration.filters, field.key) && isCopy(field, field.key))
+      .flatMap(({ key, name }) => RESERVED.includes(key) ? name : [key, name])
+    const fields = this.fieldsIn(versionOf(request))
+    return parametersIn(request.url, declaration, fields, this.#filterNames)
   }
 
   get #owner (): string {

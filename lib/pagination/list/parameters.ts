@@ -18,11 +18,10 @@ export interface Parameter {
   isDeclared: boolean
 }
 
-/** Those of the declaration, and any other that has a filter's operator, which is to be refused. */
+/** Those of the declaration, and those to refuse: a filter's other names, and any with an operator. */
 export function parametersIn (
-  url: string, { sortable, filters }: ListDeclaration, fields: ListField[]
+  url: string, { sortable, filters }: ListDeclaration, fields: ListField[], filterNames: string[]
 ): Parameter[] {
-  const takesFilters = Object.keys(filters).length > 0
   const found: Parameter[] = []
   for (const [parameter, text] of searchParamsOf(url)) {
     const name = parameter.split('[', 1)[0]!
@@ -31,7 +30,8 @@ export function parametersIn (
     const isDeclared = name === 'sort'
       ? sortable.length > 0
       : fields.some(field => field.name === name && Object.hasOwn(filters, field.key))
-    if (isDeclared || (takesFilters && ALL_OPERATORS.includes(operator!))) {
+    const looksLikeFilter = filterNames.includes(name) || ALL_OPERATORS.includes(operator!)
+    if (isDeclared || (filterNames.length > 0 && looksLikeFilter)) {
       found.push({ parameter, name, operator, text, isDeclared })
     }
   }
