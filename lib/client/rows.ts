@@ -3,6 +3,8 @@ import { InvalidEnvelopeError, responseOf, unwrap } from './unwrap.js'
 /** What a call of openapi-fetch resolves to. */
 type FetchResult = { response: Response }
 
+const UNREAD = "readRows needs an unread body. Pass parseAs: 'stream'"
+
 /** The row of an operation in `PathsOf` or in generated `paths`. Any other type is the row itself. */
 type RowOf<Given> = Given extends { responses: infer Responses }
   ? Responses[keyof Responses] extends infer Answer
@@ -21,13 +23,16 @@ type RowOf<Given> = Given extends { responses: infer Responses }
 export async function * readRows<Row = unknown> (
   pending: Response | FetchResult | PromiseLike<Response | FetchResult>
 ): AsyncGenerator<RowOf<Row>, void, undefined> {
-  const { result, response } = await responseOf(pending, 'readRows')
+  const { result, response } = await responseOf(pending, 'readRows').catch(error => {
+    // openapi-fetch has failed to parse the lines as one value.
+    throw error instanceof InvalidEnvelopeError ? new TypeError(UNREAD, { cause: error }) : error
+  })
   if (!response.ok || !/^application\/x-ndjson\b/i.test(response.headers.get('content-type') ?? '')) {
     // openapi-fetch has read the body of a failure, and left that of a stream.
     const data = await unwrap<unknown>((response.bodyUsed ? result : response) as Response)
     return yield * rowsIn(data, response) as Array<RowOf<Row>>
   }
-  if (response.bodyUsed) throw new TypeError("readRows needs an unread body. Pass parseAs: 'stream'")
+  if (response.bodyUsed) throw new TypeError(UNREAD)
   if (response.body === null) return
 
   // Not every browser can iterate over a stream.

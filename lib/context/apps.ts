@@ -37,9 +37,9 @@ interface Tables {
 
 const tables = sharedByBuilds(kApps, startWatching)
 
-/** Adds an `onRoute` hook to all apps, which must do nothing but throw. */
-export function checkEveryRoute (check: App['onRoute'][0]): void {
-  tables.checks.add(check)
+/** Adds an `onRoute` hook to all apps. It must leave alone a route that uses nothing of this package. */
+export function onEveryRoute (hook: App['onRoute'][0]): void {
+  tables.checks.add(hook)
 }
 
 function startWatching (): Tables {
@@ -55,8 +55,8 @@ function watch (root: FastifyInstance): void {
   root.addHook('onRoute', function (options) {
     app.routes.push({ options, scope: this, url: options.url, constraints: options.constraints })
     tables.scopes.set(options, this)
-    if (options.method === 'HEAD') tables.headScopes.set(options.handler, new WeakRef(this))
     for (const hook of [...tables.checks, ...app.onRoute]) hook.call(this, options)
+    if (options.method === 'HEAD') tables.headScopes.set(options.handler, new WeakRef(this))
   })
   // An app's OpenAPI `transform` may copy a route's options, and only a mark on them survives that.
   root.addHook('onReady', done => {

@@ -9,6 +9,8 @@ export interface RowStream {
   send (reply: FastifyReply, value: unknown, options: PresentOptions): boolean
   /** A hook after which `reply.send` calls `send` first. */
   takeSources (request: FastifyRequest, reply: FastifyReply, done: () => void): void
+  /** Closes a source that will not be sent. */
+  discard (reply: FastifyReply, value: unknown): void
   /** The key under which the entity presents a list. */
   rootOf (): string | undefined
 }

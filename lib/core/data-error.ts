@@ -90,7 +90,7 @@ export function asArray (value: unknown): unknown[] | null | undefined {
   const list = spreadIfList(value)
   if (Array.isArray(list)) return list
   assertSettled(value)
-  throw new DataError('listOf needs an array or a Set, or an iterator')
+  throw new DataError('listOf needs an array or a Set, or an iterator. streamOf also takes a stream')
 }
 
 export function atPath (error: unknown, key: string | number, value: unknown): unknown {

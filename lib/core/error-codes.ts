@@ -31,8 +31,6 @@ export const CannotReadBody = createError<[why: string]>(
 )
 
 // No mistake, and so no 5xx. The status is nginx's for a client that has closed its connection.
-export const ServerClosing = createError('FST_JSEND_SERVER_CLOSING', 'The server is closing', 503)
-
 export const ClientLeft = createError(
   'FST_JSEND_CLIENT_LEFT', 'The client left before its relations were loaded', 499
 )
@@ -54,6 +52,12 @@ export const UnsupportedFastify = createError<[version: string, name: string]>(
 
 export const MissingPeer = createError<[owner: string, name: string, name: string]>(
   'FST_JSEND_MISSING_PEER', '%s: cannot load %s. Install it with: npm install %s'
+)
+
+export const ServerClosing = createError('FST_JSEND_SERVER_CLOSING', 'The server is closing', 503)
+
+export const StreamTimeout = createError<[ms: number]>(
+  'FST_JSEND_STREAM_TIMEOUT', 'The stream took longer than its handlerTimeout of %s ms', 503
 )
 
 export const CannotPage = createError<[why: string]>('FST_JSEND_CANNOT_PAGE', 'Cannot page: %s')

@@ -1,7 +1,7 @@
 // The `.schema` of an entity that is too large to write with all that it nests in place.
 import { Kind, Type, type TSchema } from '@sinclair/typebox'
 import type { FastifyInstance, RouteOptions } from 'fastify'
-import { checkEveryRoute } from '../context/apps.js'
+import { onEveryRoute } from '../context/apps.js'
 import { bodySchemasOf } from '../context/responses.js'
 import { InvalidEntity } from '../core/error-codes.js'
 import { kHoldsEntities, kLargeEntity, kRefersTo } from '../core/symbols.js'
@@ -56,7 +56,7 @@ const TOO_MANY_PATHS = "its entities refer to each other along too many paths fo
 
 /** What a large `.schema` has beside its definitions, so that a route that uses it can be checked. */
 export function largeSchemaMark (top: Declaration): object {
-  checkEveryRoute(refuseTooManyPaths)
+  onEveryRoute(refuseTooManyPaths)
   return { [kLargeEntity]: () => top }
 }
 

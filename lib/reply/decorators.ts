@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify'
 import type { Envelope, ErrorDetails } from '../../types/envelope.js'
 import { routeOf } from '../context/route.js'
 import { rowStreamOf } from '../context/streams.js'
-import { isObject } from '../core/values.js'
+import { hasKey, isObject } from '../core/values.js'
 import { error, fail, isMarkedEnvelope, success } from '../envelope/values.js'
 import type { Deferred, PresentOptions } from '../present/presentable.js'
 import { afterLoading, sendEarlyReply } from './early-reply.js'
@@ -34,12 +34,10 @@ export const decorators = {
     const deferred: Deferred = { loading: undefined }
     let data: unknown
     try {
-      const present = isObject(options) &&
-        'with' in options
-        ? options.with
-        : routeOf(this.request).config.present
+      const { config, presenter } = routeOf(this.request)
+      const present = hasKey(options, 'with') ? options.with : config.present
       if (rowStreamOf(present)?.send(this, value, options)) return this
-      data = presentValue(this.request, routeOf(this.request).presenter, value, options, deferred)
+      data = presentValue(this.request, presenter, value, options, deferred)
     } catch (fault) {
       return sendFault(this, fault)
     }

@@ -27,8 +27,13 @@ const PAUSED_SENT: PropertyDescriptor & ThisType<FastifyReply> = {
   }
 }
 
-/** Calls `send`, and keeps the request from going on while that answer is under way. */
-export function sendEarlyReply (reply: FastifyReply, send: () => void): void {
+/**
+ * Calls `send`, and keeps the request from going on while that answer is under way. For a long answer,
+ * `hasLeftHooks` says when its `onSend` hooks are done.
+ */
+export function sendEarlyReply (
+  reply: FastifyReply, send: () => void, hasLeftHooks?: Promise<void>
+): void {
   // A second answer must see the first as sent, so that Fastify drops it. And after an error,
   // Fastify runs no further hook of the request anyway.
   if (reply.sent || stateOf(reply).failure !== undefined) return send()
@@ -38,7 +43,8 @@ export function sendEarlyReply (reply: FastifyReply, send: () => void): void {
   }
   earlyRepliesUnderWay++
   // Before Node 24, the storage slows every promise for as long as it is enabled.
-  whenOver(reply).then(() => { if (--earlyRepliesUnderWay === 0) outgoing.disable() })
+  const ends = hasLeftHooks ? Promise.race([hasLeftHooks, whenOver(reply)]) : whenOver(reply)
+  ends.then(() => { if (--earlyRepliesUnderWay === 0) outgoing.disable() })
   outgoing.run(reply, send)
   pauseUnlessFailed(reply)
 }

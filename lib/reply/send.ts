@@ -4,6 +4,7 @@ import type { FastifyReply } from 'fastify'
 import type { Envelope } from '../../types/envelope.js'
 import { routeOf } from '../context/route.js'
 import { settingsOf } from '../context/settings.js'
+import { rowStreamOf } from '../context/streams.js'
 import { checkOutput } from '../endpoint/check-output.js'
 import { isRawJson, stringify } from '../envelope/values.js'
 import { isJSendFail } from '../errors/classes.js'
@@ -15,7 +16,10 @@ import { clearSerializer, hasTimedOut, isAnsweringError, stateOf } from './state
 export function sendEnvelope (reply: FastifyReply, envelope: Envelope): FastifyReply {
   const { status, data } = envelope
   // `send` logs a second answer and drops it. The first one's status and state must stay as they are.
-  if (isTooLate(reply)) return reply.send()
+  if (isTooLate(reply)) {
+    rowStreamOf(routeOf(reply.request).config.present)?.discard(reply, data)
+    return reply.send()
+  }
   if (isThrowable(envelope)) return reply.send(data)
 
   useEnvelope(reply, envelope)

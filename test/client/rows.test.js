@@ -82,6 +82,7 @@ t.test('what is no whole stream of rows is an error', async t => {
     invalid(/a line is not JSON/))
   await t.rejects(all(readRows(Response.json(ok({ items: [], paging: {} })))),
     invalid(/the data is no list/))
+  await t.rejects(all(readRows(Promise.resolve().then(() => JSON.parse('1\n2')))), /parseAs: 'stream'/)
   await t.rejects(all(readRows({})), /readRows takes the whole result/)
   t.strictSame(await all(readRows(new Response(null, { status: 204 }))), [])
 })

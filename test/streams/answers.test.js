@@ -4,7 +4,7 @@ import compress from '@fastify/compress'
 import { Type } from '@sinclair/typebox'
 import fc from 'fast-check'
 import t from 'tap'
-import { endpoint, success } from 'fastify-jsend'
+import { endpoint, fail, success, SuccessSchema } from 'fastify-jsend'
 import { cachePlugin } from 'fastify-jsend/cache'
 import { entity, listOf, streamOf } from 'fastify-jsend/entity'
 import { pageOf } from 'fastify-jsend/pagination'
@@ -114,6 +114,9 @@ t.test("a type of the handler's own holds", async t => {
     { headers: { 'content-type': 'application/hal+json' } })
   t.equal((await typed('text/csv', Readable.from(['a,', 'b']))).body, 'a,b')
   t.equal((await typed('text/csv', new Blob(['a,b']).stream())).body, 'a,b')
+  for (const models of [Readable.from(rowsOf(1)), ReadableStream.from(rowsOf(1))]) {
+    answers(t, await typed('text/csv', models), 500, MASKED)
+  }
   t.equal((await typed('text/csv', Buffer.from('a,b'))).body, 'a,b')
 })
 
@@ -140,14 +143,28 @@ t.test('options, versions and a chosen entity apply', async t => {
   t.equal(await bodyAt('/c', 'v2'), JSON.stringify(ok([{ key: 0 }])))
 })
 
-t.test("a response schema and the app's serializer withhold from a stream too", async t => {
-  const response = { 200: Type.Array(Type.Object({ id: Int })) }
-  const bySchema = await appWith(t, () => rowsOf(2), { schema: { response } })
-  const byApp = (await appWith(t, () => [])).setReplySerializer(data => JSON.stringify(data, ['id']))
-    .get('/own', endpoint({ present }), () => rowsOf(2))
-  for (const [app, url] of [[bySchema, '/'], [byApp, '/own']]) {
-    t.equal((await app.inject(url)).body, JSON.stringify(ok([{ id: 0 }, { id: 1 }])))
-    t.equal((await app.inject({ url, headers: ACCEPTS_ROWS })).body, '{"id":0}\n{"id":1}\n')
+t.test('a schema or a serializer withholds from every batch', async t => {
+  const schema = Type.Array(Type.Object({ id: Int }))
+  const byType = { 200: { content: { 'application/json': { schema } } } }
+  const onlyIds = data => JSON.stringify(data, ['id'])
+  const rows = () => rowsOf(1001)
+  const apps = [
+    await appWith(t, rows, { schema: { response: { 200: schema } } }),
+    await appWith(t, rows, { schema: { response: { 200: SuccessSchema(schema) } } }),
+    await appWith(t, rows, { schema: { response: byType } }),
+    await appWith(t, rows, { schema: { response: byType } },
+      { format: { ...metaFormat, contentType: { success: 'application/vnd.api+json' } } }),
+    await appWith(t, (_, reply) =>
+      reply.type('application/x-ndjson').send(rows()), { schema: { response: byType } }),
+    await appWith(t, (_, reply) => reply.serializer(onlyIds).send(rows())),
+    (await buildApp(t)).setReplySerializer(onlyIds).get('/',
+      endpoint({ present, schema: { response: byType } }), rows)
+  ]
+  for (const [index, app] of apps.entries()) {
+    for (const headers of [{}, ACCEPTS_ROWS]) {
+      const { body } = await app.inject({ url: '/', headers })
+      t.strictSame([body.includes('{"id":1000}'), body.includes('text')], [true, false], `case ${index}`)
+    }
   }
 })
 
@@ -175,13 +192,28 @@ t.test('it is compressed, and a failure before the first row is not garbled', as
   answers(t, await app.inject({ url: '/broken', headers }), 500, MASKED)
 })
 
+t.test('a row may be a tuple, or have a getter that is not exposed', async t => {
+  const Pair = entity().expose('id', Int, { value: ([id]) => id }).expose('length', Int)
+  const pairs = await appWith(t, () => [[7, 8]], { present: streamOf(Pair) })
+  t.equal((await pairs.inject('/')).body, JSON.stringify(ok([{ id: 7, length: 2 }])))
+  const lazy = await appWith(t, () => [{ id: 1, text: 'a', get lazy () { throw new Error('no') } }])
+  t.equal((await lazy.inject('/')).body, JSON.stringify(ok([{ id: 1, text: 'a' }])))
+})
+
+t.test("an iterator is no failure's data", async t => {
+  const app = await appWith(t, (_, reply) =>
+    reply.code(404).send(Object.assign([].values(), { sql: 'secret' })))
+  answers(t, await app.inject('/'), 500, MASKED)
+})
+
 t.test('large rows come in smaller batches', async t => {
   const calls = []
   const load = { by: 'id', match: 'id', rows: ids => calls.push(ids.length) && [] }
   const Large = entity().expose('row', Row, { load, nullable: true })
   const [text, bytes] = ['x'.repeat(1_000_000), Buffer.alloc(1_000_000)]
   const app = await appWith(t, () =>
-    [...[1, 2, 3, 4, 5].map(id => ({ id, text, bytes })), null], { present: streamOf(Large) })
+    [...[1, 2, 3, 4, 5].map(id => ({ id, json: { texts: [text] }, bytes })), null],
+  { present: streamOf(Large) })
   await app.inject('/')
   t.strictSame(calls, [2, 2, 1])
 })
@@ -195,6 +227,8 @@ t.test('a failure before the first row is an ordinary envelope, and closes the s
     [/load/, rows => rows, { present: streamOf(Loading) }],
     [/'data.0.id' must be >= 5/, rows => rows, { present: streamOf(Wrong) }, { checkOutput: true }],
     [/its status is 404/, (rows, reply) => reply.code(404).send(rows)],
+    [/its status is 400/, (rows, reply) => reply.fail(Readable.from(rows))],
+    [/its status is 400/, rows => fail(rows)],
     [/its data more than once/, rows => rows, {}, { format: twice }],
     [/as JSON on one line/, (rows, reply) =>
       reply.serializer(data => JSON.stringify(data, null, 1)).send(rows)]
@@ -217,6 +251,7 @@ t.test('what is no source of models is a logged 500', async t => {
     [/listOf needs an array/, new Map([[1, {}]])],
     [/it is bytes/, Readable.from(['a'], { objectMode: false })],
     [/locked/, locked],
+    [/it gives lists, and not rows/, [rowsOf(2)]],
     [/some text/, watched(1, throwing('some text')).rows]
   ]
   for (const [message, value] of cases) {

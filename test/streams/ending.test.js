@@ -24,7 +24,7 @@ const Row = entity('Row').expose({ id: Type.Integer(), text: Type.String() })
 const present = streamOf(Row)
 const GZIP = { 'accept-encoding': 'gzip' }
 
-/** `sourceOf(last)` gives `last` rows, and then fails if that is negative. `isReleased` says that it is closed. */
+/** `sourceOf(last)` gives `last` rows, or fails after so many if that is negative. */
 async function tryEndings (t, server, sourceOf, isReleased) {
   async function serving (t, last, route) {
     const app = await buildApp(t, undefined, server)
@@ -135,7 +135,8 @@ t.test('from Postgres', { skip: withoutPostgres }, async t => {
     const body = await open(await appOver(t, () => rowsOf(pool, queryOf(100_000_000))), '/')
     const other = new pg.Client(url)
     await other.connect()
-    await other.query("select pg_terminate_backend(pid) from pg_stat_activity where query like 'select id%'")
+    await other.query(`select pg_terminate_backend(pid) from pg_stat_activity
+      where query like 'select id%'`)
     await other.end()
     await t.rejects(text(body))
     await until(() => pool.totalCount === 0)
@@ -224,6 +225,75 @@ t.test('a server that closes before the first row answers 503', async t => {
   await app.close()
   for (const body of bodies) t.has(JSON.parse(await body), { status: 'error', code: 503 })
   t.ok(sources.every(source => source.destroyed))
+})
+
+t.test('a source that comes after a timeout is closed', { skip: !timeoutTakesOver }, async t => {
+  const ways =
+    [rows => rows, ...['send', 'success', 'present'].map(name => (rows, reply) => { reply[name](rows) })]
+  for (const way of ways) {
+    let isClosed = false
+    const rows = Object.assign([1, 2].values(), { return: () => { isClosed = true } })
+    const app = await appOver(t, (_, reply) =>
+      sleep(50).then(() => way(rows, reply)), { handlerTimeout: 10 })
+    t.equal((await app.inject('/')).statusCode, 503)
+    await until(() => isClosed)
+  }
+})
+
+t.test('a timeout also ends the answer to a POST, and is logged', { skip: !timeoutTakesOver },
+  async t => {
+    const watch = watched(Infinity, () => sleep(10))
+    const app = (await buildApp(t)).post('/', endpoint({ present, handlerTimeout: 300 }), () =>
+      watch.rows)
+    await t.rejects(fetch(await listen(app), { method: 'POST', body: 'a' }).then(response =>
+      response.text()))
+    t.match(app.errorLogs()[0], { level: 50, err: { code: 'FST_JSEND_STREAM_TIMEOUT' } })
+    await until(() => watch.isClosed)
+  })
+
+t.test('a handler that goes on cannot replace the answer', async t => {
+  for (const after of [() => {}, () => 'other', throwing(new Error('late'))]) {
+    const app = await buildApp(t)
+    await app.register(compress)
+    app.get('/', endpoint({ present }), async (_, reply) => {
+      reply.present(watched(3, id => id > 0 && sleep(60)).rows)
+      return sleep(50).then(after)
+    })
+    const response = await fetch(await listen(app), { headers: { 'accept-encoding': 'br' } })
+    t.equal((await response.json()).data.length, 3)
+    app.server.closeAllConnections()
+  }
+})
+
+t.test('the sources of pipelined requests are closed with their connection', async t => {
+  const watches = [watched(), watched(), watched()]
+  let [asked, proceed] = [0]
+  const left = new Promise(resolve => { proceed = resolve })
+  const app = await appOver(t, async () => {
+    const index = asked++
+    if (index === 2) await left
+    return watches[index].rows
+  })
+  await listen(app)
+  const socket = connect(app.server.address().port, '127.0.0.1')
+  socket.write('GET / HTTP/1.1\r\nHost: a\r\n\r\n'.repeat(3))
+  await until(() => watches[1].given > 0)
+  socket.destroy()
+  await until(() => watches[0].isClosed && watches[1].isClosed)
+  proceed()
+  await until(() => watches[2].isClosed)
+  t.strictSame(app.errorLogs().filter(({ level }) => level >= 50), [])
+})
+
+t.test('a hook that reads the whole body is told of a failure', async t => {
+  let isTold = false
+  const onSend = (_, _reply, body) => typeof body === 'string'
+    ? Promise.resolve(body)
+    : text(body).catch(() => { isTold = true })
+  const app = await appOver(t, () =>
+    watched(9, id => { if (id === 2) throw new Error('x') }).rows, { onSend })
+  await t.rejects(fetch(await listen(app)))
+  await until(() => isTold)
 })
 
 t.test('a hook that fails the answer closes the source', async t => {

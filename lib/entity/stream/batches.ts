@@ -1,6 +1,5 @@
 // Reads a source of rows in batches, no further ahead than one batch.
-import { Readable } from 'node:stream'
-import { hasKey } from '../../core/values.js'
+import { readerOf, type RowReader } from './sources.js'
 
 export const MAX_BATCH_ROWS = 1000
 /** Of a batch's columns, so that large rows come in smaller batches. */
@@ -8,52 +7,13 @@ const MAX_BATCH_CHARACTERS = 4_000_000
 /** How long a row waits for others, to share their queries for relations. */
 const MAX_WAIT_MS = 20
 
-interface RowReader {
-  next (): IteratorResult<unknown> | PromiseLike<IteratorResult<unknown>>
-  close (): unknown
-}
-
-/** Whether a value is an iterable of rows, an async one, or a Node or web stream. */
-export function isSource (value: unknown): value is object {
-  if (typeof value !== 'object' || value === null) return false
-  if (ArrayBuffer.isView(value) || value instanceof Map) return false
-  return Symbol.iterator in value || isAsyncSource(value)
-}
-
-export function isAsyncSource (value: object): boolean {
-  return Symbol.asyncIterator in value || hasKey(value, 'pipe')
-}
-
-/** A stream is closed directly, since its iterator would first wait for the next row. */
-function readerOf (source: object): RowReader {
-  if (hasKey(source, 'getReader')) {
-    const reader = (source as ReadableStream).getReader()
-    return {
-      next: () => reader.read() as Promise<IteratorResult<unknown>>,
-      close: () =>
-        reader.cancel()
-    }
-  }
-  if (hasKey(source, 'pipe')) {
-    // An error after the last read must not end the process.
-    const stream = (source as Readable).on('error', () => {})
-    const modern = Symbol.asyncIterator in source
-      ? stream
-      : new Readable({ objectMode: true }).wrap(stream)
-    const iterator = modern[Symbol.asyncIterator]()
-    return { next: () => iterator.next(), close: () => stream.destroy() }
-  }
-  const iterator = Symbol.asyncIterator in source
-    ? (source as AsyncIterable<unknown>)[Symbol.asyncIterator]()
-    : (source as Iterable<unknown>)[Symbol.iterator]()
-  return { next: () => iterator.next(), close: () => iterator.return?.() }
-}
-
 export class Batches {
   readonly #reader: RowReader
   #rows: unknown[] = []
   #characters = 0
+  #rowSize = 0
   #isReading = false
+  /** Whether the source has ended, failed or been closed. */
   #isOver = false
   /** Boxed, since any value can be thrown. */
   #failure: { error: unknown } | undefined
@@ -86,27 +46,26 @@ export class Batches {
 
   /** Releases the source, unless it has ended by itself. */
   async close (): Promise<void> {
+    this.#rows = []
     if (this.#isOver) return
     this.#isOver = true
-    this.#rows = []
     this.#wake?.()
     await this.#reader.close()
+  }
+
+  get #isFull (): boolean {
+    return this.#rows.length >= this.mostRows || this.#characters >= MAX_BATCH_CHARACTERS
   }
 
   async #read (): Promise<void> {
     if (this.#isReading) return
     this.#isReading = true
     try {
-      while (!this.#isOver && this.#rows.length < this.mostRows &&
-        this.#characters < MAX_BATCH_CHARACTERS) {
+      while (!this.#isOver && !this.#isFull) {
         const pending = this.#reader.next()
         const { done, value } = 'then' in pending ? await pending : pending
-        if (done || this.#isOver) {
-          this.#isOver = true
-          break
-        }
-        this.#characters += sizeOf(value)
-        if (this.#rows.push(value) === 1 && this.#wake) this.#startTimer()
+        if (done || this.#isOver) this.#isOver = true
+        else this.#add(value)
       }
     } catch (error) {
       if (!this.#isOver) this.#failure = { error }
@@ -116,17 +75,35 @@ export class Batches {
     this.#wake?.()
   }
 
+  #add (row: unknown): void {
+    const count = this.#rows.push(row)
+    // Measuring costs more than presenting, so one row stands for the next few.
+    if (count <= 4 || count % 50 === 0) this.#rowSize = sizeOf(row)
+    this.#characters += this.#rowSize
+    if (count === 1 && this.#wake) this.#startTimer()
+  }
+
   #startTimer (): void {
     this.#timer = setTimeout(this.#wake!, MAX_WAIT_MS)
   }
 }
 
-/** About the size of a row's own text and bytes. It calls no getter of a class. */
+const MAX_MEASURED_OBJECTS = 1000
+const FOR_A_VALUE = 8
+
+/** About the size of a row with its JSON columns. It calls no getter, since one may start a query. */
 function sizeOf (row: unknown): number {
   let size = 0
-  for (const value of Object.values(row ?? {})) {
-    if (typeof value === 'string') size += value.length
-    else if (typeof value === 'object' && ArrayBuffer.isView(value)) size += value.byteLength
+  // A Set's iterator also visits what is added on the way.
+  const found = new Set<object>([Object(row)])
+  for (const holder of found) {
+    for (const { value } of Object.values(Object.getOwnPropertyDescriptors(holder))) {
+      size += typeof value === 'string'
+        ? value.length
+        : ArrayBuffer.isView(value) ? value.byteLength : FOR_A_VALUE
+      const isData = Array.isArray(value) || value?.constructor === Object
+      if (isData && found.size < MAX_MEASURED_OBJECTS) found.add(value)
+    }
   }
   return size
 }

@@ -3,16 +3,16 @@ import { Readable } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { FastifyReply } from 'fastify'
 import { settingsOf } from '../../context/settings.js'
-import { openStreamsOf } from '../../context/streams.js'
-import { CannotCacheStream, CannotPresent, ServerClosing } from '../../core/error-codes.js'
-import { asThrown } from '../../core/values.js'
+import { CannotCacheStream, CannotPresent } from '../../core/error-codes.js'
 import { checkOutput } from '../../endpoint/check-output.js'
 import { allowsBody } from '../../http/semantics.js'
 import type { Deferred } from '../../present/presentable.js'
-import { afterLoading } from '../../reply/early-reply.js'
+import { afterLoading, sendEarlyReply } from '../../reply/early-reply.js'
 import { asError } from '../../reply/failure/lost-answer.js'
-import { clearSerializer, isOver, stateOf, whenOver } from '../../reply/state.js'
+import { isOver, stateOf } from '../../reply/state.js'
 import { Batches, MAX_BATCH_ROWS } from './batches.js'
+import { cutOff, watchForEnd } from './endings.js'
+import { needsClosing } from './sources.js'
 import { StreamText } from './text.js'
 
 export interface Rows {
@@ -22,12 +22,32 @@ export interface Rows {
   present (models: unknown[], deferred: Deferred): unknown
 }
 
+const bodies = new WeakSet<object>()
+
+/** Whether this is the text of rows that are presented already. */
+export function isRowsBody (payload: unknown): boolean {
+  return bodies.has(payload as object)
+}
+
 export function sendRows (reply: FastifyReply, rows: Rows): void {
+  if (reply.sent || stateOf(reply).phase !== 'open') {
+    reply.log.warn('A stream was dropped, since its request had been answered')
+    return discard(reply, rows.source)
+  }
   try {
     new RowSender(reply, rows).start()
   } catch (error) {
     reply.send(asError(error))
   }
+}
+
+/** Closes a source that came too late. */
+export function discard (reply: FastifyReply, value: unknown): void {
+  if (needsClosing(value)) warnUnlessClosed(reply, async () => new Batches(value, 1).close())
+}
+
+function warnUnlessClosed ({ log }: FastifyReply, close: () => Promise<void>): void {
+  close().catch(err => log.warn({ err }, 'A stream failed to close'))
 }
 
 class RowSender {
@@ -51,19 +71,7 @@ class RowSender {
 
   start (): void {
     const { reply } = this
-    const open = openStreamsOf(reply.server)
-    const stop = (): void => this.#fail(new ServerClosing())
-    open.stops.add(stop)
-    whenOver(reply).then(() => {
-      open.stops.delete(stop)
-      this.#close()
-    })
-    if (reply.sent) {
-      // Fastify logs a second answer, and drops it.
-      reply.send()
-      return this.#close()
-    }
-    if (open.isClosing) stop()
+    watchForEnd(reply, reason => this.#fail(reason), () => this.#close())
     if (stateOf(reply).onRender !== undefined) this.#fail(new CannotCacheStream())
     if (reply.statusCode >= 300 && allowsBody(reply.statusCode)) {
       this.#fail(new CannotPresent('a stream', `its status is ${reply.statusCode}, and not a success`))
@@ -108,40 +116,33 @@ class RowSender {
       body.push(text ?? tail)
       if (text === undefined) body.push(null)
     }
+    let onRead = (): void => {}
     const body = this.#body = new Readable({
       // One batch waits at most, so a slow client slows the source.
       highWaterMark: 1,
-      read: () => { pushNext().catch(error => this.#fail(error)) }
+      read: () => {
+        onRead()
+        pushNext().catch(error => this.#fail(error))
+      }
     })
+    bodies.add(body)
     if (this.#sendsRows) body.push(head + (first ?? tail))
     if (!this.#sendsRows || first === undefined) body.push(null)
-    clearSerializer(reply).send(body)
+    // Until the body has ended, Fastify would let a hook or the handler answer again.
+    const isRead = new Promise<void>(resolve => { onRead = resolve })
+    sendEarlyReply(reply, () => reply.send(body), isRead)
   }
 
   #fail (error: unknown): void {
     const { reply } = this
     if (this.#body === undefined) this.#refusal ??= error as Error
-    else if (!isOver(reply)) cutOff(reply, error)
+    else if (!isOver(reply) && !this.#isClosed) cutOff(reply, error)
     this.#close()
   }
 
   #close (): void {
     this.#isClosed = true
-    this.#batches.close().catch(err => this.reply.log.warn({ err }, 'A stream failed to close'))
+    this.#body?.destroy()
+    warnUnlessClosed(this.reply, () => this.#batches.close())
   }
-}
-
-/** Ends the answer so that no client takes a part for the whole. */
-function cutOff (reply: FastifyReply, err: unknown): void {
-  const { raw, request, log } = reply
-  const level = asThrown(err).code === 'FST_JSEND_SERVER_CLOSING' ? 'warn' : 'error'
-  log[level]({ req: request, res: reply, err }, 'A stream was cut off')
-  try {
-    // In HTTP/1.0, as some proxies speak it, a body ends where its connection does.
-    if (request.raw.httpVersion === '1.0') raw.socket!.resetAndDestroy()
-  } catch {
-    // Only a plain TCP socket can be reset.
-  }
-  // Without an error, HTTP/2 would end the stream as if nothing were wrong.
-  raw.destroy(asError(err))
 }

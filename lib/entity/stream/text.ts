@@ -1,14 +1,12 @@
 // The text of a streamed answer: the parts of an envelope around its rows, or one row a line.
 import { randomUUID } from 'node:crypto'
 import type { FastifyReply } from 'fastify'
-import { responseFor } from '../../context/responses.js'
-import { routeOf } from '../../context/route.js'
 import { CannotPresent } from '../../core/error-codes.js'
 import { JsonText } from '../../envelope/values.js'
 import { extendVary, prefers } from '../../http/negotiation.js'
 import { isAnyJsonType, JSON_TYPE, mediaTypeOf, NDJSON, withCharset } from '../../http/semantics.js'
 import { renderUnchecked } from '../../reply/send.js'
-import { serializeData } from '../../reply/success/serialize.js'
+import { lastingSerializerOf } from '../../reply/success/serialize.js'
 
 const NDJSON_TYPE = withCharset(NDJSON)
 
@@ -16,23 +14,22 @@ export class StreamText {
   readonly #isNdjson: boolean
   readonly #serialize: (data: unknown) => unknown
   /** What stands before and after the rows in the text of a batch's data. */
-  readonly #open: string
-  readonly #close: string
+  readonly #prefix: string
+  readonly #suffix: string
   #separator = ''
 
   /** `root` is the key under which the entity presents a list. */
   constructor (private readonly reply: FastifyReply, private readonly root: string | undefined) {
-    const { request, statusCode } = reply
+    const { request } = reply
     const type = reply.getHeader('content-type')
     this.#isNdjson = type === undefined
       ? prefers(request.headers.accept, NDJSON_TYPE, JSON_TYPE)
       : mediaTypeOf(type) === NDJSON
-    // The route's schema and the app's serializer withhold from a stream what they would from a list.
-    this.#serialize = responseFor(routeOf(request).responses, statusCode) === undefined
-      ? data => reply.serialize(data)
-      : data => serializeData(reply, data)
-    this.#open = root === undefined ? '[' : `{${JSON.stringify(root)}:[`
-    this.#close = root === undefined ? ']' : ']}'
+    // The route's schema for JSON withholds from each line what it would from a list.
+    if (this.#isNdjson) reply.removeHeader('content-type')
+    this.#serialize = lastingSerializerOf(reply)
+    this.#prefix = root === undefined ? '[' : `{${JSON.stringify(root)}:[`
+    this.#suffix = root === undefined ? ']' : ']}'
   }
 
   /** The text of one presented batch. */
@@ -55,7 +52,7 @@ export class StreamText {
     const { reply } = this
     if (!isAnyJsonType(reply.getHeader('content-type'))) reply.type(JSON_TYPE)
     const mark = randomUUID()
-    const data = new JsonText(this.#open + mark + this.#close)
+    const data = new JsonText(this.#prefix + mark + this.#suffix)
     const parts = renderUnchecked(reply, { status: 'success', data }).split(mark)
     extendVary(reply, 'Accept')
     if (this.#isNdjson) reply.type(NDJSON_TYPE)
@@ -65,8 +62,9 @@ export class StreamText {
 
   #rowsIn (data: unknown): string {
     const text = String(this.#serialize(data))
-    if (text.startsWith(this.#open) && text.endsWith(this.#close) && text[1] !== '\n') {
-      return text.slice(this.#open.length, -this.#close.length)
+    const isIndented = text[1] === '\n'
+    if (text.startsWith(this.#prefix) && text.endsWith(this.#suffix) && !isIndented) {
+      return text.slice(this.#prefix.length, -this.#suffix.length)
     }
     throw new CannotPresent('a stream', "the route's serializer must write a list as JSON on one line")
   }

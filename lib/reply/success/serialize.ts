@@ -43,6 +43,15 @@ export function serializeSuccess (
   return body && serializerFor(reply, response.key, body, 'success')(data)
 }
 
+/** For a stream: how a success's data is serialized now, whatever content type the reply gets later. */
+export function lastingSerializerOf (reply: FastifyReply): (data: unknown) => unknown {
+  const response = responseFor(routeOf(reply.request).responses, reply.statusCode)
+  const body = response && bodyFor(response, reply)
+  const isPlain = body === undefined || (body.mediaType === undefined && body.envelopes.length === 0)
+  if (isPlain || usesAppSerializer(reply.request)) return data => reply.serialize(data)
+  return serializerFor(reply, response!.key, body, 'success')
+}
+
 /** The schema within a response for the reply's content type, or for the one that it is to get. */
 export function bodyFor ({ bodies }: ResponseSchema, reply: FastifyReply): BodySchema | undefined {
   if (bodies[0]?.mediaType === undefined) return bodies[0]
