@@ -52,7 +52,8 @@ export async function buildApp (options: FastifyServerOptions = {}): Promise<Fas
     docs: {
       routePrefix: '/docs',
       openapi: {
-        info: { title: 'Blog' },
+        info: { title: 'Blog', license: { name: 'MIT', url: 'https://opensource.org/license/mit' } },
+        servers: [{ url: '/' }],
         components: { securitySchemes: { admin: { type: 'http', scheme: 'bearer' } } },
         security: [{}, { admin: [] }]
       }

@@ -13,20 +13,20 @@ export async function v1 (fastify: FastifyInstance): Promise<void> {
   const app = fastify.withTypeProvider<JSendTypeProvider>()
 
   app.get('/posts', endpoint({
-    schema: { summary: 'List posts', querystring: PageQuery },
+    schema: { operationId: 'listPosts', summary: 'List posts', querystring: PageQuery },
     present: listOf(Post),
     options: viewerOf
   }), async (_request, reply) => reply.paginate(app.posts.all()))
 
   app.get('/posts/:id', endpoint({
-    schema: { summary: 'Get a post', params: PostId },
+    schema: { operationId: 'getPost', summary: 'Get a post', params: PostId },
     present: Post,
     options: viewerOf,
     fails: [NoSuchPost]
   }), async request => app.posts.find(request.params.id))
 
   app.post('/posts', endpoint({
-    schema: { summary: 'Write a post' },
+    schema: { operationId: 'createPost', summary: 'Write a post' },
     input: NewPost,
     present: Post,
     options: viewerOf,
@@ -35,7 +35,7 @@ export async function v1 (fastify: FastifyInstance): Promise<void> {
   }), async request => app.posts.create(request.body))
 
   app.patch('/posts/:id', endpoint({
-    schema: { summary: 'Change a post', params: PostId },
+    schema: { operationId: 'updatePost', summary: 'Change a post', params: PostId },
     input: PostPatch,
     present: Post,
     options: viewerOf,
@@ -43,7 +43,9 @@ export async function v1 (fastify: FastifyInstance): Promise<void> {
   }), async request => app.posts.update(request.params.id, request.body))
 
   app.delete('/posts/:id', endpoint({
-    schema: { summary: 'Delete a post', params: PostId, response: { 200: Type.Null() } },
+    schema: {
+      operationId: 'deletePost', summary: 'Delete a post', params: PostId, response: { 200: Type.Null() }
+    },
     fails: [NoSuchPost]
   }), async request => app.posts.remove(request.params.id))
 }

@@ -11,7 +11,7 @@ export async function v2 (fastify: FastifyInstance): Promise<void> {
   const app = fastify.withTypeProvider<JSendTypeProvider>()
 
   app.get('/posts', endpoint({
-    schema: { summary: 'List posts, without their bodies' },
+    schema: { operationId: 'listPosts', summary: 'List posts, without their bodies' },
     present: pageOf(PostSummary, {
       sort: { by: ['title', 'updatedAt', 'views'], unique: 'id' },
       filter: { title: 'contains', subtitle: 'equals', updatedAt: 'range' }
@@ -23,13 +23,13 @@ export async function v2 (fastify: FastifyInstance): Promise<void> {
   ))
 
   app.get('/feed', endpoint({
-    schema: { summary: 'Follow posts, the newest first' },
+    schema: { operationId: 'listFeed', summary: 'Follow posts, the newest first' },
     present: cursorPageOf(FeedPost, { sort: { default: '-createdAt', unique: 'id' } }),
     options: viewerOf
   }), async (_request, reply) => reply.paginate(app.posts.all()))
 
   app.get('/activity', endpoint({
-    schema: { summary: 'Follow what happens to posts, the newest first' },
+    schema: { operationId: 'listActivity', summary: 'Follow what happens to posts, the newest first' },
     present: cursorPageOf(Activity,
       { sort: { default: '-id', unique: 'id' }, filter: { postId: 'equals' } }),
     options: viewerOf
@@ -39,7 +39,7 @@ export async function v2 (fastify: FastifyInstance): Promise<void> {
   })
 
   app.get('/authors', endpoint({
-    schema: { summary: 'List authors, with the fields that you choose' },
+    schema: { operationId: 'listAuthors', summary: 'List authors, with the fields that you choose' },
     present: listOf(Author),
     fields: true
   }), async () => app.posts.authors())

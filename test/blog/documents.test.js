@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { readFileSync, writeFileSync } from 'node:fs'
+import { createConfig, lintFromString } from '@redocly/openapi-core'
 import t from 'tap'
 import { register } from 'tsx/esm/api'
 // Loaded before tsx is registered, which would rewrite its `import()` and so misplace its coverage.
@@ -21,6 +22,15 @@ for (const version of ['v1', 'v2']) {
     assert.deepEqual(document, JSON.parse(readFileSync(copy, 'utf8')))
   })
 }
+
+t.test("each document passes Redocly's recommended rules, with no warning", async t => {
+  const config = await createConfig({ extends: ['recommended'] })
+  for (const version of ['v1', 'v2', 'v3']) {
+    const problems =
+      await lintFromString({ source: (await app.inject(`/docs/${version}/json`)).body, config })
+    t.strictSame(problems.map(({ ruleId, location }) => [ruleId, location[0].pointer]), [], version)
+  }
+})
 
 t.test("the manual's recipe compares and updates in the same way", async t => {
   const stepsIn = file => readFileSync(file, 'utf8').match(/^ {4}const copy =[^]+?^ {2}}\)/m)[0]
