@@ -11,6 +11,7 @@ const PARTS = [
   { type: 'string', format: 'date-time' }, { type: ['string', 'null'], pattern: '^a' },
   { anyOf: [Text, { type: 'null' }] }, { if: Text, then: { const: 'a' } },
   { type: 'array', items: { const: 'a' } }, { type: 'array', items: Text, minItems: 2 },
+  { anyOf: [{ type: 'integer', minimum: 5 }, { type: 'null' }] },
   { type: 'array', contains: Text }, { type: 'object', properties: { a: Text }, required: ['a'] }
 ]
 

@@ -1,6 +1,6 @@
 // A quick way through most unions that have no tag: a value has the required keys of one branch only.
 import { jsonTypeOf, requiredOf } from '../node.js'
-import { Children, read, type Fields } from './children.js'
+import { Children, type Fields } from './children.js'
 import type { ResolvedSchema } from './resolved-schema.js'
 import { asJsonScalar } from './scalars.js'
 import { isScalar } from './values.js'
@@ -23,7 +23,16 @@ export function branchByRequiredKeys (
 }
 
 function lacksKey ({ nodes }: ResolvedSchema, value: object): boolean {
-  return nodes.some(node => requiredOf(node).some(key => read(value as Fields, key) === undefined))
+  return nodes.some(node => requiredOf(node).some(key => peek(value, key) === undefined))
+}
+
+/** It is there, and fits no schema for sure. */
+const UNREAD = new Map()
+
+/** A getter must be called only once, so it is left to the full way. */
+function peek (object: object, key: string): unknown {
+  const property = Object.getOwnPropertyDescriptor(object, key)
+  return property?.get ? UNREAD : property?.value
 }
 
 function isPlain (value: object): boolean {
@@ -46,9 +55,8 @@ function surelyFits (schema: ResolvedSchema, value: unknown, levels: number): bo
   }
 
   const isSimple = branching === undefined && levels > 0 && isPlain(value as object) &&
-    schema.allows(jsonTypeOf(value)) &&
-      rules.every(({ weight }) => weight === 'type' || weight === 'bound')
-  if (!isSimple) return false
+    rules.every(({ weight }) => weight === 'type' || weight === 'bound')
+  if (!isSimple || !schema.allows(jsonTypeOf(value))) return false
   const children = Children.of(schema)
   if (Array.isArray(value)) {
     // Unlike `every`, this also visits a hole.
@@ -56,7 +64,7 @@ function surelyFits (schema: ResolvedSchema, value: unknown, levels: number): bo
       !surelyFits(children.ofItem(at), item ?? null, levels - 1)) === -1
   }
   return !lacksKey(schema, value as object) && children.ofObject(value as Fields).every(child => {
-    const part = read(value as Fields, child.key)
+    const part = peek(value as object, child.key)
     return part === undefined || surelyFits(child.schema, part, levels - 1)
   })
 }
