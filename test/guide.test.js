@@ -71,5 +71,5 @@ t.test("the README's client calls the README's server", async t => {
   })
   await serve(t, cwd)
   t.equal(await typeCheck([`${cwd}/client.ts`]), '')
-  t.equal((await npx('npx tsx client.ts', cwd)).stdout, 'HENRY\n')
+  t.equal((await npx('npx tsx client.ts', cwd)).stdout, 'DOLLY\n')
 })

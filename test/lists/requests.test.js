@@ -10,6 +10,7 @@ import { z } from 'zod'
 import { endpoint } from 'fastify-jsend'
 import { cachePlugin } from 'fastify-jsend/cache'
 import { entity, oneOf } from 'fastify-jsend/entity'
+import { jsendTransform } from 'fastify-jsend/openapi'
 import { cursorPageOf, pageOf } from 'fastify-jsend/pagination'
 import { versioningPlugin } from 'fastify-jsend/versioning'
 import { inTimeZone, isOldestFastify } from '../helpers.js'
@@ -329,6 +330,19 @@ for (const dialect of Object.keys(DIALECTS)) {
     t.notMatch(JSON.stringify(document.paths['/'].get.parameters), /example|The default is/)
   })
 }
+
+t.test("a filter's key may be a plugin's parameter, if its output name is another", async t => {
+  const Sheet = entity('Sheet').expose('id', Int).expose('page', Int, { as: 'sheet' })
+  const rows = [1, 2, 3].map(id => ({ id, page: id }))
+  const app = await appWith(t, pageOf(Sheet, { filter: { page: 'range' } }), { rows })
+  t.strictSame(await idsAt(app, '/?sheet[gt]=1&page=2&per_page=1'), [3])
+})
+
+t.test('the transform has the parameters with no document too', async t => {
+  const route = endpoint({ present: pageOf(Order, LIST) })
+  t.hasProps(jsendTransform({ schema: {}, url: '/', route }).schema.querystring.properties,
+    ['sort', 'total[gt]'])
+})
 
 t.test('nulls come last in a second key too, and contain no text', async t => {
   const Noted = entity('Noted').expose({ id: Int, total: Int }).expose('note', Text, { nullable: true })

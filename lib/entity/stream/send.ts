@@ -116,7 +116,8 @@ class RowSender {
       body.push(text ?? tail)
       if (text === undefined) body.push(null)
     }
-    let onRead = (): void => {}
+    let onRead!: () => void
+    const isRead = new Promise<void>(resolve => { onRead = resolve })
     const body = this.#body = new Readable({
       // One batch waits at most, so a slow client slows the source.
       highWaterMark: 1,
@@ -129,7 +130,6 @@ class RowSender {
     if (this.#sendsRows) body.push(head + (first ?? tail))
     if (!this.#sendsRows || first === undefined) body.push(null)
     // Until the body has ended, Fastify would let a hook or the handler answer again.
-    const isRead = new Promise<void>(resolve => { onRead = resolve })
     sendEarlyReply(reply, () => reply.send(body), isRead)
   }
 
