@@ -37,14 +37,14 @@ export interface CursorPaging {
   next_cursor: string | null
 }
 
-/** The options of `pageOf`. */
-export interface PageOptions<Key extends string = string> extends ListOptions<Key> {
+/** The options of `pageOf`. `Key` is what `sort` and `filter` may name. */
+export interface PageOptions<Key extends string = never> extends ListOptions<Key> {
   /** How the route spells its paging parameters, links and keys. Default: `'snake_case'`. */
   names?: 'snake_case' | 'camelCase'
 }
 
 /** The options of `cursorPageOf`. */
-export interface CursorPageOptions<Key extends string = string> extends PageOptions<Key> {
+export interface CursorPageOptions<Key extends string = never> extends PageOptions<Key> {
   /** Adds `prev_cursor` to `paging`. With `reply.paginateByCursor` it needs a `loadBefore`. */
   previous?: boolean
 }
@@ -69,12 +69,13 @@ type RowOf<Item> = EntityList<Item>['~presents']['input'] extends Iterable<infer
 export type KeyOf<Item> = unknown extends RowOf<Item> ? string : keyof RowOf<Item> & string
 
 /** An inferred object is not checked for excess keys. */
-export type KnownFilters<Item, Options> = Options extends { filter: infer Filter }
-  ? { filter: { [Key in Exclude<keyof Filter, KeyOf<Item>>]: never } }
-  : unknown
+export type KnownFilters<Item, Options extends { filter?: unknown }> =
+  { filter?: { [Key in Exclude<keyof Options['filter'], KeyOf<Item>>]?: never } }
 
-export type ListIn<Options> = [keyof Options & keyof ListOptions] extends [never] ? {}
-  : { [Key in keyof Options & keyof ListOptions]: Options[Key] }
+type Declared<Options> = [keyof Options & ('sort' | 'filter')] extends [never] ? {}
+  : { [Key in keyof Options & ('sort' | 'filter')]: Options[Key] }
+
+export type ListIn<Options> = Declared<Options>
 
 /** A list of an entity, presented with its paging. */
 export interface PageOf<Item, Position, List = {}> extends Omit<EntityList<Item>, 'schema'> {

@@ -56,14 +56,14 @@ export function cursorPageOf<
 }
 
 function styleOf (
-  decorator: PagingStyle['decorator'], item: Listable, options: CursorPageOptions
+  decorator: PagingStyle['decorator'], item: Listable, options: CursorPageOptions<string>
 ): PagingStyle {
   const names = options.names === 'camelCase' ? options.names : undefined
   const list = listFor(item, options, decorator === 'paginateByCursor')
   return { decorator, names, previous: options.previous === true, list }
 }
 
-function listFor (item: Listable, options: PageOptions, usesCursors: boolean): List | undefined {
+function listFor (item: Listable, options: PageOptions<string>, usesCursors: boolean): List | undefined {
   const owner = usesCursors ? 'cursorPageOf' : 'pageOf'
   const declaration = declareList(owner, options)
   if (declaration === undefined) return undefined

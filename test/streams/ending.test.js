@@ -107,7 +107,7 @@ t.test('from Postgres', { skip: withoutPostgres }, async t => {
   const pool = new pg.Pool({ connectionString: url, max: 1 })
   t.teardown(() => pool.end().then(stop))
   const db = new Kysely({ dialect: new PostgresDialect({ pool, cursor: Cursor }) })
-  const folder = t.testdir({ 'cursor.js': recipe('reference/streams', 'cursor.js') })
+  const folder = t.testdir({ 'cursor.js': recipe('reference/streams', 'cursor.ts') })
   const { rowsOf } = await import(pathToFileURL(join(folder, 'cursor.js')))
   const queryOf = last =>
     `select id, repeat(md5(id::text), 6 + 0 * (1 / (id + ${Math.min(last, 0)}))) as text

@@ -41,8 +41,8 @@ test("a source has its query's rows", () => {
   const app = Fastify().withTypeProvider<JSendTypeProvider>()
   app.get('/', endpoint({ present: Orders }), (_request, reply) =>
     reply.paginate(fromKysely(kysely.selectFrom('orders').selectAll())))
-  // @ts-expect-error is not assignable
   app.get('/', endpoint({ present: Orders }), (_request, reply) =>
+    // @ts-expect-error is not assignable
     reply.paginate(fromKysely(kysely.selectFrom('orders').select('id'))))
 })
 

@@ -1,5 +1,7 @@
 import { Type } from '@sinclair/typebox'
 import type { FastifyReply } from 'fastify'
+import { readRows } from 'fastify-jsend/client'
+import { streamOf } from 'fastify-jsend/entity'
 import { cursorPageOf, pageOf, PageQuery } from 'fastify-jsend/pagination'
 import type { CursorPageOptions, PageOptions } from 'fastify-jsend/pagination'
 import { Either, User } from './entities.js'
@@ -21,3 +23,7 @@ export const Joined = Type.Composite([PageQuery, Type.Object({ q: Type.String() 
 export const Fewer = Type.Omit(PageQuery, ['offset'])
 export const Demanding = Type.Required(PageQuery)
 export function rows<Row> (reply: FastifyReply, all: Row[]) { return reply.paginate(all) }
+export const sorted =
+  cursorPageOf(User, { sort: { by: ['at'], unique: 'name' }, filter: { name: 'contains' } })
+export const exported = streamOf(User)
+export function rowsAt<Row> (url: string) { return readRows<Row>(fetch(url)) }
