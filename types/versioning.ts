@@ -41,7 +41,12 @@ export interface DocsOptions {
   /** Swagger UI is at `<routePrefix>/<version>`, and the document below it at `/json`. */
   routePrefix: string
   /** The `openapi` option of @fastify/swagger. `info.version` is set to the version's name. */
-  openapi?: { info?: { title?: string, description?: string }, [field: string]: unknown }
+  openapi?: {
+    info?: {
+      title?: string, description?: string, termsOfService?: string, contact?: object, license?: object
+    }
+    [field: string]: unknown
+  }
   /** Applied to each route before `jsendTransform`: Zod's `jsonSchemaTransform`, for one. */
   transform?: Callables['transform']
   /** Applied to each document before `jsendTransformObject`: Zod's `jsonSchemaTransformObject`. */
