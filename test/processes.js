@@ -14,7 +14,9 @@ const { NODE_V8_COVERAGE, ...inherited } = process.env
 const preloads = ['oldest.js', 'next.js']
   .filter(file => process.execArgv.some(flag => flag.includes(`test/${file}`)))
   .map(file => `--import=${new URL(file, import.meta.url)}`)
-export const cleanEnv = { ...inherited, NODE_OPTIONS: preloads.join(' ') }
+// Those call `module.register`, of which Node 26 warns.
+const flags = preloads.length > 0 ? ['--disable-warning=DEP0205', ...preloads] : []
+export const cleanEnv = { ...inherited, NODE_OPTIONS: flags.join(' ') }
 
 /** The package of the compiler. A run on the oldest dependencies has the oldest that is supported. */
 export const COMPILER = cleanEnv.NODE_OPTIONS.includes('oldest.js') ? 'typescript-5.9' : 'typescript'

@@ -1,6 +1,7 @@
 // What an input makes of a JSON body.
 import { FormatRegistry, Type } from '@sinclair/typebox'
 import { type } from 'arktype'
+import { FormatRegistry as OldestRegistry } from 'sinclair-typebox-oldest'
 import t from 'tap'
 import Type1 from 'typebox'
 import { z } from 'zod'
@@ -186,8 +187,11 @@ t.test("Zod's own checks and changes apply, on the entity's schema too", async t
 })
 
 t.test("a pattern keeps its flags, and TypeBox's formats hold", async t => {
-  FormatRegistry.Set('even', text => text.length % 2 === 0)
-  t.teardown(() => FormatRegistry.Delete('even'))
+  // Under `npm run test:oldest`, the package has the other copy of TypeBox.
+  for (const registry of [FormatRegistry, OldestRegistry]) {
+    registry.Set('even', text => text.length % 2 === 0)
+    t.teardown(() => registry.Delete('even'))
+  }
   for (const [spec, message] of [
     [Type.RegExp(/^[a-z]{2}$/i), 'must match pattern "^[a-z]{2}$"'],
     [z.string().regex(/^[a-z]{2}$/i, 'is no code'), 'is no code'],

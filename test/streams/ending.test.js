@@ -1,6 +1,7 @@
 // However an answer ends, its source is closed, and no client takes a part for the whole.
 import { once } from 'node:events'
 import { connect } from 'node:net'
+import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { PassThrough } from 'node:stream'
 import { text } from 'node:stream/consumers'
@@ -316,9 +317,9 @@ t.test('in HTTP/1.0, which has no chunks, a failure resets the connection', asyn
   await t.rejects(text(request({ host: '127.0.0.1', port: app.server.address().port })),
     { code: 'ECONNRESET' })
 
-  const path = join(t.testdir(), 's')
+  // A socket's path has about 100 characters at most.
+  const path = join(tmpdir(), `fastify-jsend-${process.pid}.sock`)
   const local = await appOver(t, failing)
-  await local.listen({ path: path.replace(`${process.cwd()}/`, '') })
-  t.match(await text(request({ path: local.server.address() })), /^HTTP\/1.1 200/,
-    'a local socket only ends')
+  await local.listen({ path })
+  t.match(await text(request({ path })), /^HTTP\/1.1 200/, 'a local socket only ends')
 })
