@@ -32,8 +32,7 @@ async function compareExports (baseline, candidate, figure, unit, rounds) {
     const sides = {
       baseline: await sideOf(baseline),
       candidate: await sideOf(candidate),
-      control:
-      await sideOf(baseline)
+      control: await sideOf(baseline)
     }
     const result = { unit, ...await compare(sides, rounds) }
     const bodyOf = async way => (await fetch(`${servers[1].address}/${way}/2000`)).text()
